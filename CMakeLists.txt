@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.18...4.4)
+project(wfomc LANGUAGES CXX)
+
+option(WFOMC_SANITIZE "Build the kernels with AddressSanitizer and UBSan" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+# NOMINSIZE keeps -O3: by default nanobind optimises for size.
+nanobind_add_module(_native NOMINSIZE
+  native/module.cpp native/symmetric/bind.cpp native/diagrams/bind.cpp)
+target_link_libraries(_native PRIVATE Threads::Threads)
+target_compile_options(_native PRIVATE -Wall -Wextra)
+
+if(WFOMC_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_compile_options(_native PRIVATE ${sanitizers} -g -O1 -D_GLIBCXX_ASSERTIONS)
+  target_link_options(_native PRIVATE ${sanitizers})
+endif()
+
+install(TARGETS _native LIBRARY DESTINATION wfomc)
+install(DIRECTORY grammar DESTINATION wfomc)

@@ -1,0 +1,79 @@
+// The decision-diagram counter as Python sees it. A literal's variable is its level plus one.
+#include <cstdlib>
+
+#include "../python.hpp"
+#include "execution.hpp"
+
+namespace wfomc::diagrams {
+namespace {
+
+using Literals = std::vector<int>;
+using Hex = std::string;
+using ConstraintRow = std::tuple<Literals, std::vector<Hex>, Hex, Hex, Hex, bool, int, bool>;
+using WeightRow = std::tuple<uint32_t, uint32_t, uint32_t>;
+using StepRow = std::tuple<std::vector<uint32_t>, std::vector<Level>, int>;
+
+Literal from_dimacs(int literal) { return {Level(std::abs(literal) - 1), literal > 0}; }
+
+std::vector<Literal> from_dimacs(const Literals& literals) {
+  std::vector<Literal> result;
+  for (int literal : literals) result.push_back(from_dimacs(literal));
+  return result;
+}
+
+Plan make_plan(const std::vector<Literals>& clauses, const std::vector<ConstraintRow>& constraints,
+               const std::vector<WeightRow>& weights, const std::vector<StepRow>& steps) {
+  Plan plan;
+  for (const Literals& clause : clauses) plan.clauses.push_back(from_dimacs(clause));
+  for (const auto& [literals, coefficients, low, high, modulus, is_negated, tie, is_bottom_up] :
+       constraints) {
+    Constraint constraint{from_dimacs(literals), {}, Integer::from_hex(low), Integer::from_hex(high),
+                          Integer::from_hex(modulus), is_negated, std::nullopt, is_bottom_up};
+    for (const Hex& hex : coefficients) constraint.coefficients.push_back(Integer::from_hex(hex));
+    if (tie != kTrueLiteral) constraint.tie = from_dimacs(tie);
+    plan.constraints.push_back(std::move(constraint));
+  }
+  for (const auto& [yes, no, either] : weights) plan.weights.push_back({yes, no, either});
+  for (const auto& [operands, eliminated, kind] : steps)
+    plan.steps.push_back({operands, eliminated, Step::Kind(kind)});
+  return plan;
+}
+
+template <class Algebra>
+typename Algebra::Value execute(const Plan& plan, Algebra& algebra, size_t memory) {
+  typename Algebra::Value count{};
+  Crew crew;
+  run_interruptibly(crew, 1, plan.stack_bytes(), [&](unsigned) {
+    count = Execution<Algebra>(plan, algebra, memory, crew).count();
+  });
+  return count;
+}
+
+}  // namespace
+}  // namespace wfomc::diagrams
+
+void wfomc::bind_diagrams(nb::module_& module) {
+  using namespace diagrams;
+  using namespace nb::literals;
+  nb::class_<Plan>(module, "DiagramPlan")
+      .def(nb::new_(&make_plan), "clauses"_a, "constraints"_a, "weights"_a, "steps"_a)
+      .def("count",
+           [](const Plan& plan, const std::vector<Hex>& inputs, size_t memory) {
+             Integers integers(inputs);
+             return execute(plan, integers, memory).hex();
+           })
+      .def("count_series",
+           [](const Plan& plan, const std::vector<std::vector<Hex>>& inputs, uint32_t degree,
+              size_t memory) {
+             Series series(inputs, degree);
+             const Series::Value count = execute(plan, series, memory);
+             std::vector<Hex> coefficients(count.lowest, "0");
+             for (const Integer& c : count.coefficients) coefficients.push_back(c.hex());
+             return coefficients;
+           })
+      .def("compile", [](const Plan& plan, uint32_t inputs, size_t memory) {
+        Recorder recorder(inputs);
+        const Recorder::Value root = execute(plan, recorder, memory);
+        return export_circuit(recorder, root);
+      });
+}

@@ -1,0 +1,116 @@
+// Counts of components by key, shared between threads.
+//
+// The table is cut into shards that lock and grow on their own. A shard that may not grow any more
+// forgets the half of its entries that were cheapest to compute.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <optional>
+#include <thread>
+#include <vector>
+
+#include "../hash.hpp"
+
+namespace wfomc::symmetric {
+
+template <class Algebra>
+class Cache {
+ public:
+  using Value = typename Algebra::Value;
+
+  std::optional<Value> find(Fingerprint key) {
+    Shard& shard = shards_[key.b & kShardMask];
+    const Lock lock(shard);
+    if (shard.entries.empty()) return std::nullopt;
+    const Entry& entry = slot(shard.entries, key);
+    if (entry.cost() == 0) return std::nullopt;
+    return entry.value;
+  }
+
+  // `work` is what the value took to compute. The cache stays near `budget` bytes.
+  void store(Fingerprint key, const Value& value, uint64_t work, size_t budget) {
+    Shard& shard = shards_[key.b & kShardMask];
+    const Lock lock(shard);
+    const bool is_crowded = 4 * shard.size >= 3 * shard.entries.size();
+    const size_t share = budget / kShards;
+    const size_t grown = std::max<size_t>(8, shard.entries.size() * 3 / 2);
+    if (is_crowded && (shard.size < 8 || grown * sizeof(Entry) + shard.heap_bytes <= share))
+      rebuild(shard, grown, 0);
+    else if (is_crowded || (shard.size >= 8 && shard.bytes() > share))
+      evict(shard, share);
+    Entry& entry = slot(shard.entries, key);
+    if (entry.cost() != 0) return;
+    entry = {{key.a, (key.b & ~kShardMask) | uint64_t(64 - __builtin_clzll(work | 1))}, value};
+    shard.size++;
+    shard.heap_bytes += Algebra::heap_bytes(value);
+  }
+
+ private:
+  static constexpr uint64_t kShards = 256, kShardMask = kShards - 1;
+
+  // The key's bits that chose the shard hold the logarithm of the work instead; zero is empty.
+  struct Entry {
+    Fingerprint key;
+    Value value{};
+    unsigned cost() const { return key.b & kShardMask; }
+  };
+
+  struct alignas(64) Shard {
+    std::atomic<bool> is_locked{false};
+    std::vector<Entry> entries;
+    size_t size = 0, heap_bytes = 0;
+    size_t bytes() const { return entries.size() * sizeof(Entry) + heap_bytes; }
+  };
+
+  struct Lock {
+    Shard& shard;
+    explicit Lock(Shard& locked) : shard(locked) {
+      while (shard.is_locked.exchange(true, std::memory_order_acquire)) std::this_thread::yield();
+    }
+    ~Lock() { shard.is_locked.store(false, std::memory_order_release); }
+  };
+
+  std::array<Shard, kShards> shards_;
+
+  // The key's entry, or the empty one where it belongs.
+  static Entry& slot(std::vector<Entry>& entries, Fingerprint key) {
+    size_t i = size_t(((unsigned __int128)key.a * entries.size()) >> 64);
+    for (;; i = i + 1 == entries.size() ? 0 : i + 1) {
+      Entry& entry = entries[i];
+      if (entry.cost() == 0 || (entry.key.a == key.a && (entry.key.b ^ key.b) < kShards))
+        return entry;
+    }
+  }
+
+  // Costs are coarse, so bits of the key break their ties.
+  static uint64_t worth(const Entry& entry) {
+    return uint64_t(entry.cost()) << 32 | uint32_t(entry.key.b >> 8);
+  }
+
+  static void evict(Shard& shard, size_t share) {
+    std::vector<uint64_t> worths;
+    for (const Entry& entry : shard.entries)
+      if (entry.cost() != 0) worths.push_back(worth(entry));
+    const auto median = worths.begin() + worths.size() / 2;
+    std::nth_element(worths.begin(), median, worths.end());
+    const size_t fitting = (share - std::min(share, shard.heap_bytes)) / sizeof(Entry);
+    rebuild(shard, std::min(shard.entries.size(), std::max(fitting, shard.size + 4)), *median);
+  }
+
+  // Keeps the entries that are worth more than `threshold`.
+  static void rebuild(Shard& shard, size_t capacity, uint64_t threshold) {
+    std::vector<Entry> entries(capacity);
+    shard.size = shard.heap_bytes = 0;
+    for (Entry& entry : shard.entries) {
+      if (entry.cost() == 0 || worth(entry) <= threshold) continue;
+      shard.size++;
+      shard.heap_bytes += Algebra::heap_bytes(entry.value);
+      slot(entries, entry.key) = std::move(entry);
+    }
+    shard.entries = std::move(entries);
+  }
+};
+
+}  // namespace wfomc::symmetric

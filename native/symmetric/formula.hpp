@@ -1,0 +1,85 @@
+// The input of the symmetric counter: clauses and sums over variables that are named by atoms.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace wfomc::symmetric {
+
+// Variable v has the literals 2v and 2v + 1 (negated). Variable 0 is constantly true.
+using Var = uint32_t;
+using Lit = uint32_t;
+constexpr Lit kTrue = 0, kFalse = 1;
+
+inline Var var_of(Lit lit) { return lit >> 1; }
+inline Lit positive(Var var) { return 2 * var; }
+inline Lit negation(Lit lit) { return lit ^ 1; }
+
+struct Term {
+  Lit lit;
+  int64_t coefficient;  // positive
+};
+
+// `tie` is true exactly when the true terms add up to a value in [low, high] or, with a modulus,
+// to one congruent to `low`. An asserted sum is tied to kTrue. The terms' variables are distinct.
+struct Sum {
+  Lit tie;
+  int64_t low, high, modulus;
+  std::vector<Term> terms;
+  // The tie weighs one either way and no earlier sum mentions it. So once nothing else
+  // mentions it either, the sum can be dropped with its tie, and the count stays.
+  bool only_defines = false;
+};
+
+// A ground atom that is equivalent to `lit`. Elements of different sorts have different numbers.
+struct Name {
+  Lit lit;
+  uint32_t predicate;
+  std::vector<uint32_t> elements;
+};
+
+// Indices of the algebra's inputs. Equal indices mean equal weights.
+struct Weights {
+  uint32_t of[2];   // by the literal's sign bit
+  uint32_t either;  // their sum
+};
+
+struct Formula {
+  uint32_t variables = 1;  // with variable 0
+  uint32_t elements = 1;
+  std::vector<Lit> pairs, triples;  // short clauses, flat; other clauses are sums
+  std::vector<Sum> sums;
+  std::vector<Weights> weights;
+  // Every variable has a name, and no two names are the same atom.
+  std::vector<Name> names;
+};
+
+// Lists of items by key, in one array.
+template <class Item>
+class Lists {
+ public:
+  struct Range {
+    const Item *first, *last;
+    const Item* begin() const { return first; }
+    const Item* end() const { return last; }
+  };
+
+  Lists() = default;
+  // `each(add)` calls add(key, item) for every item; it runs twice.
+  template <class Each>
+  Lists(size_t keys, Each each) : starts_(keys + 2) {
+    each([&](size_t key, const Item&) { starts_[key + 2]++; });
+    for (size_t i = 2; i < starts_.size(); i++) starts_[i] += starts_[i - 1];
+    items_.resize(starts_.back());
+    each([&](size_t key, const Item& item) { items_[starts_[key + 1]++] = item; });
+  }
+  Range operator[](size_t key) const {
+    return {items_.data() + starts_[key], items_.data() + starts_[key + 1]};
+  }
+
+ private:
+  std::vector<size_t> starts_;
+  std::vector<Item> items_;
+};
+
+}  // namespace wfomc::symmetric

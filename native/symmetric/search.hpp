@@ -1,0 +1,195 @@
+// Counting by DPLL with components and a cache that is keyed up to renaming of the domain.
+//
+// The search keeps its own stack of frames. Several threads run the same search over one cache and
+// take the two branches of a decision in different orders, so they part at once, and whichever
+// ends its half first goes on to help in the other's.
+#pragma once
+
+#include <deque>
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "../control.hpp"
+#include "branching.hpp"
+#include "cache.hpp"
+#include "key.hpp"
+#include "restrict.hpp"
+#include "split.hpp"
+
+namespace wfomc::symmetric {
+
+struct Settings {
+  Branching branching;
+  uint64_t seed = 0;
+  unsigned threads = 1;
+  size_t memory = SIZE_MAX;
+  uint64_t budget = UINT64_MAX;  // of work, for each thread
+  bool full_keys = false;
+};
+
+template <class Algebra, int Arity>
+class Search {
+ public:
+  using Value = typename Algebra::Value;
+
+  Search(const Formula& formula, const Occurrences& occurrences, const Settings& settings,
+         Algebra& algebra, Cache<Algebra>& cache, FullKeys& full_keys, const Crew& crew,
+         unsigned thread)
+      : formula_(formula), settings_(settings), algebra_(algebra), cache_(cache),
+        full_keys_(full_keys), crew_(crew), thread_(thread), trail_(formula, occurrences),
+        restrictor_(formula, trail_),
+        splitter_(formula), renaming_(formula), keys_(formula, settings.seed),
+        exponents_(algebra.inputs()), powers_(algebra.inputs()) {
+    while ((1u << thread_bits_) < settings.threads) thread_bits_++;
+  }
+
+  // The weighted count, or nothing if the budget of work runs out.
+  std::optional<Value> count() {
+    if (!trail_.start()) return zero();
+    const Value factor = restrict(whole(formula_), frame_at(0).component);
+    std::optional<Value> returned = open(0, false);
+    size_t depth = returned ? 0 : 1;  // frames in progress
+    while (depth > 0) {
+      crew_.poll();
+      if (work_ > settings_.budget) return std::nullopt;
+      Frame& frame = frames_[depth - 1];
+      if (returned) absorb(frame, *returned);
+      returned.reset();
+      if (advance(frame, frame_at(depth).component)) {
+        returned = open(depth, !frame.parts.empty());
+        depth += !returned;
+      } else {
+        cache_.store(frame.key, frame.value, work_ - frame.work_before, cache_budget());
+        returned = std::move(frame.value);
+        depth--;
+      }
+    }
+    return algebra_.multiply(factor, *returned);
+  }
+
+  // The sizes of all components looked up: a measure of time that repeats exactly.
+  uint64_t work() const { return work_; }
+
+ private:
+  // A product over `parts` or, if there are none, a sum over the two values of `decision`.
+  struct Frame {
+    Component component;
+    std::vector<Component> parts;
+    Fingerprint key;
+    Lit decision = 0;
+    size_t step = 0, trail_size = 0, bytes = 0;
+    uint64_t work_before = 0;
+    Value value{}, coefficient{};
+  };
+
+  static constexpr uint64_t kWorkPerLookup = 40;
+
+  const Formula& formula_;
+  const Settings& settings_;
+  Algebra& algebra_;
+  Cache<Algebra>& cache_;
+  FullKeys& full_keys_;
+  const Crew& crew_;
+  const unsigned thread_;
+  unsigned thread_bits_ = 1;
+  Trail trail_;
+  Restrictor restrictor_;
+  Splitter splitter_;
+  Renaming<Arity> renaming_;
+  Keys<Arity> keys_;
+  std::deque<Frame> frames_;
+  size_t frame_bytes_ = 0;
+  uint64_t work_ = 0;
+  std::vector<uint32_t> exponents_, raised_;      // by input; the inputs whose exponent is set
+  std::vector<std::map<uint32_t, Value>> powers_;  // by input and exponent
+
+  Value zero() const { return algebra_.input(0); }
+  Value one() const { return algebra_.input(1); }
+
+  Frame& frame_at(size_t depth) {
+    if (depth == frames_.size()) frames_.emplace_back();
+    return frames_[depth];
+  }
+
+  // Starts on the component of the frame at `depth`. Returns its count if that is known already.
+  std::optional<Value> open(size_t depth, bool is_connected) {
+    Frame& frame = frames_[depth];
+    const Component& component = frame.component;
+    if (component.vars.size() == 0) return one();
+    frame.work_before = work_;
+    work_ += component.size() + kWorkPerLookup;
+    renaming_.rename(component);
+    frame.key = settings_.full_keys ? full_keys_.number(keys_.full_key(component, renaming_))
+                                    : keys_.fingerprint(component, renaming_);
+    if (std::optional<Value> known = cache_.find(frame.key)) return known;
+
+    // Splitting comes after the look-up, since half of the look-ups hit.
+    if (is_connected) frame.parts.clear();
+    else splitter_.split(component, frame.parts);
+    frame.step = 0;
+    frame.trail_size = trail_.size();
+    frame.value = frame.parts.empty() ? zero() : one();
+    if (frame.parts.empty())
+      frame.decision = positive(settings_.branching.choose(component, renaming_)) ^ turn(depth);
+    else if (turn(depth))
+      std::reverse(frame.parts.begin(), frame.parts.end());
+    const size_t bytes = sizeof(Frame) + component.bytes() * (frame.parts.empty() ? 1 : 2);
+    frame_bytes_ += bytes - std::exchange(frame.bytes, bytes);
+    return std::nullopt;
+  }
+
+  // Whether this thread takes the alternatives at `depth` backwards.
+  unsigned turn(size_t depth) const { return (thread_ >> (depth % thread_bits_)) & 1; }
+
+  // Puts the frame's next subproblem into `child`. False if the frame's value is complete.
+  bool advance(Frame& frame, Component& child) {
+    if (!frame.parts.empty()) {
+      if (frame.step == frame.parts.size() || Algebra::is_zero(frame.value)) return false;
+      child = std::move(frame.parts[frame.step++]);
+      return true;
+    }
+    for (;;) {
+      trail_.undo(frame.trail_size);
+      if (frame.step == 2) return false;
+      if (!trail_.decide(frame.decision ^ Lit(frame.step++))) continue;
+      frame.coefficient = restrict(frame.component, child);
+      if (!Algebra::is_zero(frame.coefficient)) return true;
+    }
+  }
+
+  void absorb(Frame& frame, const Value& count) {
+    frame.value = frame.parts.empty()
+                      ? algebra_.add(frame.value, algebra_.multiply(frame.coefficient, count))
+                      : algebra_.multiply(frame.value, count);
+  }
+
+  // Fills `child`, and returns the weight of the variables that it leaves behind.
+  Value restrict(const Component& parent, Component& child) {
+    restrictor_.restrict(parent, child, [&](uint32_t input) {
+      if (input != 1 && exponents_[input]++ == 0) raised_.push_back(input);
+    });
+    Value product = one();
+    for (uint32_t input : raised_)
+      product = algebra_.multiply(product, power(input, std::exchange(exponents_[input], 0)));
+    raised_.clear();
+    return product;
+  }
+
+  const Value& power(uint32_t input, uint32_t exponent) {
+    auto& known = powers_[input];
+    if (const auto found = known.find(exponent); found != known.end()) return found->second;
+    if (exponent == 1) return known[1] = algebra_.input(input);
+    Value result = algebra_.multiply(power(input, exponent / 2), power(input, (exponent + 1) / 2));
+    return known[exponent] = std::move(result);
+  }
+
+  // What cannot be evicted comes first; the cache gets the rest.
+  size_t cache_budget() const {
+    const size_t fixed = frame_bytes_ * settings_.threads + algebra_.bytes() + full_keys_.bytes();
+    if (fixed > settings_.memory) throw OutOfMemory();
+    return settings_.memory - fixed;
+  }
+};
+
+}  // namespace wfomc::symmetric

@@ -1,0 +1,65 @@
+"""An exact weighted first-order model counter. Only the names in `__all__` are public."""
+
+from importlib import import_module
+from pkgutil import extend_path
+from typing import TYPE_CHECKING, Any
+
+# Run from a clone, this folder hides the installed one, which has the compiled kernels.
+__path__ = extend_path(__path__, __name__)
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from wfomc.backends.external import CnfBackend
+    from wfomc.errors import BackendError, InputError, LimitError, UnsupportedError, WfomcError
+    from wfomc.limits import Limits
+    from wfomc.logic.problem import Problem
+    from wfomc.studies.comparison import compare
+    from wfomc.studies.counts import count, query
+    from wfomc.studies.enumeration import models
+    from wfomc.studies.export import ground
+    from wfomc.studies.loading import load, parse
+    from wfomc.studies.sequences import sequence
+
+__all__ = [
+    "BackendError",
+    "CnfBackend",
+    "InputError",
+    "LimitError",
+    "Limits",
+    "Problem",
+    "UnsupportedError",
+    "WfomcError",
+    "compare",
+    "count",
+    "ground",
+    "load",
+    "models",
+    "parse",
+    "query",
+    "sequence",
+]
+
+# Each name is imported when it is first used, which keeps the command's start-up short.
+_HOMES = {
+    "CnfBackend": "backends.external",
+    "Limits": "limits",
+    "Problem": "logic.problem",
+    "compare": "studies.comparison",
+    "count": "studies.counts",
+    "ground": "studies.export",
+    "load": "studies.loading",
+    "models": "studies.enumeration",
+    "parse": "studies.loading",
+    "query": "studies.counts",
+    "sequence": "studies.sequences",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'wfomc' has no attribute '{name}'")
+    return getattr(import_module(f"wfomc.{_HOMES.get(name, 'errors')}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,5 @@
+import sys
+
+from wfomc.cli import main
+
+sys.exit(main())

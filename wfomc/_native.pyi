@@ -1,0 +1,71 @@
+"""The C++ kernels in native/. Literals are DIMACS literals; long integers travel as hexadecimal.
+
+Weights are indices into a list of inputs, of which 0 is zero and 1 is one. A circuit is the bytes
+of its gates, as `Circuit` reads them, and its root. Kernels raise MemoryError at their limit.
+"""
+
+from collections.abc import Sequence
+
+MAX_ARITY: int
+TRUE: int  # the literal that is always true
+
+def die_with_parent(parent: int) -> None: ...
+
+class SearchMemory:
+    """A cache of integer counts. Searches may share one if their seeds and inputs agree."""
+
+class SearchSettings:
+    def __init__(
+        self,
+        tiers: Sequence[int],
+        rule: int,
+        seed: int,
+        threads: int,
+        memory: int,
+        budget: int | None,
+        full_keys: bool,
+    ) -> None: ...
+
+class SearchFormula:
+    def __init__(
+        self,
+        clauses: Sequence[Sequence[int]],
+        # tie, low, high, modulus, literals, coefficients, only_defines
+        sums: Sequence[tuple[int, int, int, int, Sequence[int], Sequence[int], bool]],
+        # by variable: true, false, and their sum
+        weights: Sequence[tuple[int, int, int]],
+        # literal, predicate, elements
+        names: Sequence[tuple[int, int, Sequence[int]]],
+    ) -> None: ...
+    def count(
+        self, settings: SearchSettings, inputs: Sequence[str], memory: SearchMemory, /
+    ) -> tuple[str | None, int]:
+        """The count, or None if the budget ran out, and the work done."""
+
+    def compile(
+        self, settings: SearchSettings, inputs: int, /
+    ) -> tuple[tuple[bytes, int] | None, int]:
+        """The circuit, or None if the budget ran out, and the work done."""
+
+    def inspect(self, settings: SearchSettings, /) -> tuple[int, int, int]:
+        """The two halves of the formula's key, and the first decision, or 0 if none is needed."""
+
+class DiagramPlan:
+    """Variables are numbered by their place in the diagrams, from 1 at the top."""
+
+    def __init__(
+        self,
+        clauses: Sequence[Sequence[int]],
+        # literals, coefficients, low, high, modulus, is_negated, tie, is_bottom_up
+        constraints: Sequence[tuple[Sequence[int], Sequence[str], str, str, str, bool, int, bool]],
+        weights: Sequence[tuple[int, int, int]],
+        # operands, eliminated levels (from 0), kind
+        steps: Sequence[tuple[Sequence[int], Sequence[int], int]],
+    ) -> None: ...
+    def count(self, inputs: Sequence[str], memory: int, /) -> str: ...
+    def count_series(
+        self, inputs: Sequence[Sequence[str]], degree: int, memory: int, /
+    ) -> list[str]:
+        """Inputs and result are coefficients of polynomials, which are cut off above `degree`."""
+
+    def compile(self, inputs: int, memory: int, /) -> tuple[bytes, int]: ...

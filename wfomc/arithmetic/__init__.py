@@ -1,0 +1,1 @@
+"""Exact numbers, the rings that counts are computed in, and arithmetic circuits."""

@@ -1,0 +1,120 @@
+"""The `auto` back end: it splits a sentence into independent parts, and picks a route for each."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf
+from typing import NamedTuple
+
+from wfomc.arithmetic.exact import Exact, product
+from wfomc.backends.base import Backend, Job
+from wfomc.errors import LimitError, UnsupportedError
+from wfomc.logic.independence import independent_parts
+from wfomc.logic.problem import Problem
+
+# The lifted tables grow with the square of the number of kinds of elements.
+_MOST_KINDS = 150
+# Each predicate is decided in every row of a table, so a long sentence is slow to tabulate.
+_MOST_PREDICATES = 200
+# Diagrams of about 2^26 nodes are what a few gigabytes hold.
+_NARROW = 26
+# With more parts than this, their set-up would cost more than one grounding of them all.
+_MOST_PARTS = 200
+
+
+class Route(NamedTuple):
+    backend: str
+    reason: str
+    count: Callable[[], Exact]
+
+
+class Auto(Backend):
+    summary = "lifted where it applies and is cheaper, else symmetric or add"
+    takes = "sentence"
+    can_project = True
+    needs_isolation = False
+
+    def count(self, job: Job) -> Exact:
+        counts = []
+        for part in parts_of(job):
+            route = choose_route(part)
+            if route.backend not in job.record.backends:
+                job.record.backends.append(route.backend)
+            counts.append(route.count())
+            if counts[-1] == 0:
+                break
+        return product(counts)
+
+
+def parts_of(job: Job) -> list[Job]:
+    """Jobs whose counts multiply to this one's. Two-variable parts come first: they are quick."""
+    problem = job.problem
+    if not isinstance(problem, Problem):
+        return [job]
+    if "parts" not in job.shared:
+        parts = independent_parts(problem)
+        job.shared["parts"] = parts if len(parts) <= _MOST_PARTS else [problem]
+    jobs = [
+        job.about(replace(part, domain=problem.domain), ("part", index))
+        for index, part in enumerate(job.shared["parts"])
+    ]
+    return sorted(jobs, key=lambda part: why_not_lifted(part) is not None)
+
+
+def why_not_lifted(job: Job) -> str | None:
+    from wfomc.backends.lifted.backend import lifted_counter
+
+    if "why not lifted" not in job.shared:
+        try:
+            lifted_counter(job)
+            job.shared["why not lifted"] = None
+        except UnsupportedError as error:
+            construct = error.message.removeprefix("the lifted back end cannot count ").partition(
+                ";"
+            )[0]
+            job.shared["why not lifted"] = construct + (f" at {error.place}" if error.place else "")
+    reason: str | None = job.shared["why not lifted"]
+    return reason
+
+
+def choose_route(job: Job) -> Route:
+    problem = job.problem
+    if not isinstance(problem, Problem):
+        return _ground_route(job, "a ground file")
+    if (construct := why_not_lifted(job)) is not None:
+        return _ground_route(job, f"not liftable, because of {construct}")
+    from wfomc.backends.lifted.backend import lifted_counter
+
+    counter, n = lifted_counter(job), problem.size
+    is_long = len(counter.form.arities) > _MOST_PREDICATES
+    steps = inf if is_long else counter.steps(n, _MOST_KINDS)
+    if steps < inf:
+        reason = f"two variables, so polynomial in n: at most about {steps:.1g} steps"
+        return Route("lifted", reason, lambda: counter.count(n))
+    try:
+        job.ground  # noqa: B018
+    except LimitError:
+        return Route("lifted", "two variables, and too large to ground", lambda: counter.count(n))
+    return _ground_route(
+        job, "liftable, but with so many kinds of elements that grounding is cheaper"
+    )
+
+
+def _ground_route(job: Job, why_ground: str) -> Route:
+    from wfomc.backends.symmetric.backend import Symmetric
+    from wfomc.backends.symmetric.strategy import can_resize
+
+    def symmetric(reason: str) -> Route:
+        return Route("symmetric", f"{why_ground}; {reason}", lambda: Symmetric().count(job))
+
+    if can_resize(job.problem) and job.ground.variables < _MOST_PREDICATES * 100:
+        return symmetric("no element is named, so all are interchangeable")
+    from wfomc.backends.diagrams.backend import execute, prepare
+
+    has_coefficients = any(max(c.coefficients) > 2 for c in job.ground.constraints)
+    prepared = prepare(job, inf if job.is_projected or has_coefficients else _NARROW)
+    if prepared is None:
+        return symmetric(f"every plan for decision diagrams is wider than {_NARROW}")
+    reason = f"the {prepared.plan.method} plan has width {prepared.width:.0f}"
+    if job.is_projected or prepared.width > _NARROW:
+        reason += ", and diagrams suit " + ("projection" if job.is_projected else "coefficients")
+    return Route("add", f"{why_ground}; {reason}", lambda: execute(prepared, job))

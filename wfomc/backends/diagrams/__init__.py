@@ -1,0 +1,1 @@
+"""Counting with algebraic decision diagrams, after ADDMC and PBCount, exactly."""

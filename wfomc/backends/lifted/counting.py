@@ -1,0 +1,249 @@
+"""From a normal form to a count: nullary cases, cardinality tallies, and the choice of recurrence.
+
+Tables are built once. A recurrence is kept from one size to the next for as long as its polynomials
+are long enough; then it is started again with room to spare.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from math import comb, inf
+from typing import NamedTuple, Protocol
+
+from wfomc.arithmetic.exact import Exact, bits_of, common_denominator, product, symbol, symbols_of
+from wfomc.arithmetic.ring import Element, Ring
+from wfomc.arithmetic.tally import Tally, Total, Window, dimension, tally_symbol, windows
+from wfomc.backends.lifted.cell_sum import CellSum
+from wfomc.backends.lifted.cells import FAR, Cells, Traits
+from wfomc.backends.lifted.graph import build_graph, starting_kinds
+from wfomc.backends.lifted.incremental import Incremental, positions
+from wfomc.backends.lifted.normal_form import NormalForm
+from wfomc.backends.lifted.propositions import Key, TooLargeError, atom, junction, keys_of, tabulate
+from wfomc.backends.lifted.removal import Removal
+from wfomc.backends.lifted.rows import independent_rows
+from wfomc.limits import Limits
+from wfomc.logic.condition import ALWAYS, NEVER, Condition
+from wfomc.logic.problem import CIRCULAR_PRED, Problem
+
+_Weights = Mapping[str, tuple[Exact, Exact]]
+# A tally counts false atoms instead of true ones if that lowers its degree by this much.
+_WORTH_MIRRORING = 8
+# A counter with a higher bound than this is first checked against the domain size.
+_SMALL_BOUND = 8
+_ROWS_PER_KIND = 10
+
+
+class Recurrence(Protocol):
+    # About the degree of its number of steps, as a polynomial in n.
+    degree: int
+
+    def count(self, n: int) -> Element: ...
+
+
+class _Run(NamedTuple):
+    recurrence: Recurrence
+    ring: Ring
+    horizon: int
+    degrees: dict[str, int]
+
+
+class _Term(NamedTuple):
+    """One window of one assignment to the nullary predicates."""
+
+    run: _Run
+    window: Window
+    powers: list[tuple[Exact, int]]
+    coefficients: int
+
+
+class LiftedCounter:
+    """Counts one sentence at any size. Raises UnsupportedError outside the fragment."""
+
+    def __init__(self, problem: Problem, limits: Limits) -> None:
+        self.form = form = NormalForm(problem)
+        self._problem = problem
+        self._limits = limits
+        self._scales = {p: common_denominator(*problem.weights_of(p)) for p in form.arities}
+        self._weights = {
+            p: (product([true, scale]), product([false, scale]))
+            for p, scale in self._scales.items()
+            for true, false in [problem.weights_of(p)]
+        }
+        self._symbols = symbols_of(w for pair in self._weights.values() for w in pair)
+        self._classes = _evidence_classes(problem)
+        self._cases: list[dict[Key, bool]] | None = None
+        self._cells: dict[object, Cells] = {}
+        self._runs: dict[object, _Run] = {}
+
+    def count(self, n: int) -> Exact:
+        scales = [(scale, n ** self.form.arities[p]) for p, scale in self._scales.items()]
+        self._check_size(scales)
+        total = Total()
+        for run, (sign, conditions, _), powers, _ in self._terms(n, inf):
+            self._check_size(powers)
+            value = run.recurrence.count(n)
+            for base, exponent in powers:
+                value = value * run.ring.embed(base) ** exponent
+            total.add(run.ring, value, sign, conditions)
+        integer = Ring((), {}, self._bits(n)).integer
+        denominator = integer(1)
+        for scale, exponent in scales:
+            denominator *= integer(scale) ** exponent
+        return total.over(denominator)
+
+    def steps(self, n: int, most_kinds: int) -> float:
+        """A rough upper estimate of the work, which is infinite beyond `most_kinds` kinds."""
+        try:
+            terms = list(self._terms(n, most_kinds))
+        except TooLargeError:
+            return inf
+        return sum(
+            min(comb(n + t.run.recurrence.degree, n), 10**100) * t.coefficients for t in terms
+        )
+
+    def _check_size(self, powers: list[tuple[Exact, int]] | list[tuple[int, int]]) -> None:
+        bits = sum(bits_of(base) * exponent for base, exponent in powers)
+        self._limits.check("count_digits", bits * 3 // 10, "this count")
+
+    def _bits(self, n: int) -> int:
+        """An upper bound on the length of the count."""
+        weights, arities = self._weights, self.form.arities
+        return sum((1 + max(map(bits_of, weights[p]))) * n**arity for p, arity in arities.items())
+
+    def _terms(self, n: int, most_kinds: float) -> Iterator[_Term]:
+        for index, case in enumerate(self._nullary_cases(most_kinds)):
+            weights, tallies = self._with_tallies(case, n)
+            if any(tally.condition.verdict(tally.largest) is False for tally in tallies):
+                continue
+            key = (index, tuple(weights.values()))
+            if key not in self._cells:
+                self._cells[key] = Cells(self.form, case, weights)
+            cells = self._cells[key]
+            cells.most_rows = _ROWS_PER_KIND * most_kinds
+            powers = [*cells.untouched_atoms(n), *self._nullary_weights(case, weights)]
+            for window in windows([t for t in tallies if t.condition.verdict(t.largest) is None]):
+                run = self._run(cells, window, n, most_kinds)
+                yield _Term(run, window, powers, dimension(tallies))
+
+    def _nullary_cases(self, most_rows: float) -> list[dict[Key, bool]]:
+        """The assignments to the nullary predicates that occur, as far as they are allowed."""
+        if self._cases is None:
+            form = self.form
+            mentioned = keys_of([*form.closed, *form.universal, *(c.body for c in form.counters)])
+            heads = ((census.head, ()) for census in form.censuses)
+            keys = [key for key in dict.fromkeys([*mentioned, *heads]) if not key[1]]
+            outputs = [atom(predicate) for predicate, _ in keys]
+            table = tabulate(
+                junction("and", form.closed), outputs, dict.fromkeys(keys, (1, 1)), most_rows
+            )
+            self._cases = [dict(zip(keys, row, strict=True)) for row in table]
+        return self._cases
+
+    def _nullary_weights(
+        self, case: dict[Key, bool], weights: _Weights
+    ) -> Iterator[tuple[Exact, int]]:
+        for predicate, arity in self.form.arities.items():
+            true, false = weights[predicate]
+            if arity == 0:
+                value = case.get((predicate, ()))
+                yield true + false if value is None else true if value else false, 1
+
+    def _with_tallies(self, case: dict[Key, bool], n: int) -> tuple[_Weights, list[Tally]]:
+        """The weights with a symbol for each cardinality constraint."""
+        constraints = [(c.terms, c.condition_at(n)) for c in self._problem.constraints]
+        for head, predicate, condition in self.form.censuses:
+            constraints.append(
+                (((1, predicate),), condition if case[head, ()] else condition.negated())
+            )
+        weights = dict(self._weights)
+        tallies = []
+        for index, (terms, condition) in enumerate(constraints):
+            # A negative coefficient on the true atoms is a positive one on the false atoms.
+            spans = [c * n ** self.form.arities[predicate] for c, predicate in terms]
+            largest = sum(map(abs, spans))
+            condition = condition.after(sum(span for span in spans if span < 0))
+            is_mirrored = not condition.modulus and 2 * condition.bound > largest + _WORTH_MIRRORING
+            name = tally_symbol(index)
+            tallies.append(
+                Tally(name, condition.mirrored(largest) if is_mirrored else condition, largest)
+            )
+            for coefficient, predicate in terms:
+                true, false = weights[predicate]
+                mark = symbol(name, abs(coefficient))
+                on_true = (coefficient > 0) != is_mirrored
+                weights[predicate] = (true * mark, false) if on_true else (true, false * mark)
+        return weights, tallies
+
+    def _run(self, cells: Cells, window: Window, n: int, most_kinds: float) -> _Run:
+        conditions = tuple(_within_reach(counter.condition, n) for counter in self.form.counters)
+        is_alone = n == 1 and CIRCULAR_PRED in self.form.order
+        bits = self._bits(n)
+        key = (cells, tuple(window.degrees), conditions, is_alone, Ring((), {}, bits).integer)
+        run = self._runs.get(key)
+        if (
+            run is not None
+            and n <= run.horizon
+            and all(d <= run.degrees[s] for s, d in window.degrees.items())
+        ):
+            return run
+        degrees = {
+            s: d if run is None or d <= run.degrees[s] else 2 * d for s, d in window.degrees.items()
+        }
+        ring = Ring([*self._symbols, *degrees], degrees, bits)
+        # Only an order's recurrence gains from knowing how many unnamed elements will come.
+        horizon = (
+            1 << 60 if not (self.form.order and self._classes[1:]) else n if run is None else 2 * n
+        )
+        recurrence = self._recurrence(cells, conditions, is_alone, ring, n, horizon, most_kinds)
+        self._runs[key] = _Run(recurrence, ring, horizon, degrees)
+        return self._runs[key]
+
+    def _recurrence(
+        self,
+        cells: Cells,
+        conditions: tuple[Condition, ...],
+        is_alone: bool,
+        ring: Ring,
+        n: int,
+        horizon: int,
+        most_kinds: float,
+    ) -> Recurrence:
+        starts = [
+            starting_kinds(cells, traits, is_alone, conditions, ring) for traits, _ in self._classes
+        ]
+        sizes = [size for _, size in self._classes[:-1]]
+        if sum(map(len, starts)) > most_kinds * len(starts):
+            raise TooLargeError
+        if self.form.order:
+            reach, is_circular = self.form.reach, CIRCULAR_PRED in self.form.order
+            graph = build_graph(cells, starts, positions(reach, is_circular), ring, most_kinds)
+            return Incremental(graph, sizes, horizon, reach, is_circular)
+        counts = any(
+            d not in (ALWAYS, Condition("=", 0)) for s in starts for _, ds in s for d in ds
+        )
+        if counts and (rows := independent_rows(cells, starts, sizes, ring)) is not None:
+            return rows
+        graph = build_graph(cells, starts, [FAR], ring, most_kinds)
+        return CellSum(graph, sizes) if graph.is_static else Removal(graph, sizes)
+
+
+def _within_reach(condition: Condition, n: int) -> Condition:
+    """A huge bound would make a kind for every count below it."""
+    if condition.modulus > max(n, _SMALL_BOUND):
+        condition = condition._replace(modulus=0)
+    verdict = condition.verdict(n) if condition.bound > _SMALL_BOUND else None
+    return condition if verdict is None else ALWAYS if verdict else NEVER
+
+
+def _evidence_classes(problem: Problem) -> list[tuple[Traits, int]]:
+    """The elements that have the same evidence. The class of the unnamed elements comes last."""
+    literals: dict[int, set[tuple[str, bool]]] = defaultdict(set)
+    for fact in problem.evidence:
+        if fact.elements:
+            literals[fact.elements[0]].add((fact.predicate, fact.value))
+    closed = [predicate for predicate in problem.closed if problem.arities[predicate] == 1]
+
+    def traits(known: set[tuple[str, bool]]) -> Traits:
+        return frozenset(known | {(p, False) for p in closed if (p, True) not in known})
+
+    sizes = Counter(map(traits, literals.values()))
+    return [*sizes.items(), (traits(set()), 0)]

@@ -1,0 +1,230 @@
+"""The cell graph (van Bremen and Kuželka 2021), with counters.
+
+A vertex is a kind of element: a profile, and what each of its counters still demands. Joining two
+elements has a weight, and may turn each into another kind. Kinds that behave alike are merged.
+
+Demands with no upper bound are Skolemised: "at least k" is "anything" less "at most k - 1". For a
+plain existential that leaves "anything" and "none", which never change, so no counter remains.
+"""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from math import prod
+from typing import TypeAlias, TypeVar
+
+from wfomc.arithmetic.ring import Element, Ring
+from wfomc.backends.lifted.cells import Bits, Cells, Position, Traits
+from wfomc.backends.lifted.propositions import TooLargeError
+from wfomc.logic.condition import ALWAYS, Condition
+
+K = TypeVar("K", bound=Hashable)
+Demands: TypeAlias = tuple[Condition, ...]
+Kind: TypeAlias = tuple[Bits, Demands]
+# The weight of each pair of kinds that two elements can become by being joined.
+Moves: TypeAlias = dict[tuple[int, int], Element]
+
+
+def summed(entries: Iterable[tuple[K, Element]]) -> dict[K, Element]:
+    """The total for each key, without the zeros."""
+    totals: dict[K, Element] = {}
+    for key, value in entries:
+        totals[key] = totals[key] + value if key in totals else value
+    return {key: total for key, total in totals.items() if total}
+
+
+def after(demands: Demands, gains: Bits) -> Demands | None:
+    """None if a demand can no longer be met."""
+    if not any(gains):
+        return demands
+    result = []
+    for demand, gain in zip(demands, gains, strict=True):
+        rest = demand.after(1) if gain and demand != ALWAYS else demand
+        if rest.bound < 0:
+            return None
+        result.append(Condition("=", 0) if rest == Condition("<=", 0) else rest)
+    return tuple(result)
+
+
+def is_met(demands: Demands) -> bool:
+    return all(demand.holds(0) for demand in demands)
+
+
+def _skolemised(demand: Condition) -> list[tuple[int, Condition]]:
+    """Signed demands that add up to this one. Each is ALWAYS, a congruence or an upper bound."""
+    if demand.modulus:
+        return [(1, demand)]
+    if demand.comparison in (">=", "!="):
+        return [(1, ALWAYS), *((-sign, part) for sign, part in _skolemised(demand.negated()))]
+    return [] if demand.bound < 0 else [(1, Condition("=", 0) if demand.bound == 0 else demand)]
+
+
+def starting_kinds(
+    cells: Cells, traits: Traits, is_alone: bool, conditions: Sequence[Condition], ring: Ring
+) -> dict[Kind, Element]:
+    """The weight of each kind for an element that is not joined to any other yet."""
+
+    def entries() -> Iterator[tuple[Kind, Element]]:
+        for (profile, heads, own), weight in cells.cells(traits, is_alone).items():
+            demands = [
+                c if head else c.negated() for c, head in zip(conditions, heads, strict=True)
+            ]
+            rests = [demand.after(gain) for demand, gain in zip(demands, own, strict=True)]
+            for signed in product(*map(_skolemised, rests)):
+                sign = prod(sign for sign, _ in signed)
+                yield (profile, tuple(demand for _, demand in signed)), ring.embed(weight) * sign
+
+    return summed(entries())
+
+
+@dataclass
+class Graph:
+    """Kinds are numbered from 0."""
+
+    ring: Ring
+    # For each class of the evidence, the weight of each kind that its elements can start as.
+    starts: list[dict[int, Element]]
+    accepts: list[bool]
+    # By the second element's position after the first, then by the two kinds.
+    moves: dict[Position, list[list[Moves]]]
+
+    @property
+    def size(self) -> int:
+        return len(self.accepts)
+
+    def _each_move(self) -> Iterator[tuple[int, int]]:
+        for table in self.moves.values():
+            for a, row in enumerate(table):
+                for b, outcomes in enumerate(row):
+                    for new_a, new_b in outcomes:
+                        yield from ((a, new_a), (b, new_b))
+
+    @cached_property
+    def is_static(self) -> bool:
+        """Whether elements keep their kinds, so that there is nothing to count."""
+        return all(old == new for old, new in self._each_move())
+
+    @cached_property
+    def futures(self) -> list[set[int]]:
+        """The kinds that each kind can become, itself among them."""
+        futures = [{kind} for kind in range(self.size)]
+        steps = {(old, new) for old, new in self._each_move() if old != new}
+        while late := [(old, new) for old, new in steps if not futures[new] <= futures[old]]:
+            for old, new in late:
+                futures[old] |= futures[new]
+        return futures
+
+    def weights(self, position: Position) -> list[list[Element]]:
+        """Precondition: the graph is static."""
+        zero = self.ring.zero
+        return [[next(iter(moves.values()), zero) for moves in row] for row in self.moves[position]]
+
+    def simplified(self) -> "Graph":
+        graph = self
+        while True:
+            useful = graph._useful_kinds()
+            pruned = graph._quotient({kind: i for i, kind in enumerate(useful)})
+            merged = pruned._quotient(pruned._equivalent_kinds())
+            if merged.size == graph.size:
+                return merged
+            graph = merged
+
+    def _useful_kinds(self) -> list[int]:
+        """Those that an element can reach, and from which it can meet its demands."""
+        reachable = {
+            kind for start in self.starts for first in start for kind in self.futures[first]
+        }
+        return [
+            k for k in sorted(reachable) if any(self.accepts[later] for later in self.futures[k])
+        ]
+
+    def _equivalent_kinds(self) -> dict[int, int]:
+        """The coarsest partition whose blocks move alike, by refinement."""
+        blocks = [int(accepts) for accepts in self.accepts]
+        while True:
+            numbers: dict[Hashable, int] = {}
+            refined = [
+                numbers.setdefault((blocks[kind], *self._behaviour(kind, blocks)), len(numbers))
+                for kind in range(self.size)
+            ]
+            if len(numbers) == len(set(blocks)):
+                return dict(enumerate(refined))
+            blocks = refined
+
+    def _behaviour(self, kind: int, blocks: list[int]) -> Iterator[Hashable]:
+        for table in self.moves.values():
+            for moves in (*table[kind], *(row[kind] for row in table)):
+                yield frozenset(
+                    summed(((blocks[a], blocks[b]), w) for (a, b), w in moves.items()).items()
+                )
+
+    def _quotient(self, image: dict[int, int]) -> "Graph":
+        """Kinds with one image are merged, and kinds with none are dropped."""
+        if len(set(image.values())) == self.size:
+            return self
+        members = {new: old for old, new in image.items()}
+        kept = [members[new] for new in range(len(members))]
+
+        def mapped(moves: Moves) -> Moves:
+            return summed(
+                ((image[a], image[b]), w)
+                for (a, b), w in moves.items()
+                if a in image and b in image
+            )
+
+        return Graph(
+            self.ring,
+            [
+                summed((image[k], w) for k, w in start.items() if k in image)
+                for start in self.starts
+            ],
+            [self.accepts[kind] for kind in kept],
+            {
+                p: [[mapped(table[a][b]) for b in kept] for a in kept]
+                for p, table in self.moves.items()
+            },
+        )
+
+
+def build_graph(
+    cells: Cells,
+    starts: Sequence[dict[Kind, Element]],
+    positions: Sequence[Position],
+    ring: Ring,
+    most_kinds: float,
+) -> Graph:
+    kinds = list(dict.fromkeys(kind for start in starts for kind in start))
+    numbers = {kind: i for i, kind in enumerate(kinds)}
+    embedded: dict[object, Element] = {}
+
+    def number(kind: Kind) -> int:
+        if kind not in numbers:
+            numbers[kind] = len(kinds)
+            kinds.append(kind)
+        return numbers[kind]
+
+    def outcomes(
+        first: Kind, second: Kind, position: Position
+    ) -> Iterator[tuple[tuple[int, int], Element]]:
+        for (gains, other_gains), weight in cells.pair(first[0], second[0], position).items():
+            mine, theirs = after(first[1], gains), after(second[1], other_gains)
+            if mine is not None and theirs is not None:
+                if weight not in embedded:
+                    embedded[weight] = ring.embed(weight)
+                yield (number((first[0], mine)), number((second[0], theirs))), embedded[weight]
+
+    found: dict[tuple[Position, int, int], Moves] = {}
+    for latest, _ in enumerate(kinds):  # which grows as new kinds turn up
+        if len(kinds) > most_kinds:
+            raise TooLargeError
+        for position, other in product(positions, range(latest + 1)):
+            for a, b in {(latest, other), (other, latest)}:
+                found[position, a, b] = summed(outcomes(kinds[a], kinds[b], position))
+    every = range(len(kinds))
+    return Graph(
+        ring,
+        [{numbers[kind]: weight for kind, weight in start.items()} for start in starts],
+        [is_met(demands) for _, demands in kinds],
+        {p: [[found[p, a, b] for b in every] for a in every] for p in positions},
+    ).simplified()

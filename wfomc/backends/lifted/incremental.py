@@ -1,0 +1,148 @@
+"""Counting with an order, by adding one element after another (Tóth and Kuželka 2023).
+
+The latest few elements are kept apart, since PREDk tells them from the rest, and so is the first if
+the order is circular. Of the others only a summary is kept: their census or, without counters, just
+their field, which is the weight of joining each kind to all of them.
+"""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from math import factorial, prod
+from typing import Any, NamedTuple
+
+from wfomc.arithmetic.ring import Element
+from wfomc.backends.lifted.cells import FAR, Position
+from wfomc.backends.lifted.census import Joiner, members, one_of
+from wfomc.backends.lifted.graph import Graph, summed
+
+
+class _State(NamedTuple):
+    placed: tuple[int, ...]  # how many elements of each class of the evidence
+    apart: tuple[int, ...]  # kinds, in order
+    past: Hashable
+
+
+def positions(reach: int, is_circular: bool) -> list[Position]:
+    distances = [*range(1, reach + 1), None]
+    return [Position(d, wraps) for d in distances for wraps in (False, True)[: 1 + is_circular]]
+
+
+class Incremental:
+    def __init__(
+        self, graph: Graph, class_sizes: Sequence[int], horizon: int, reach: int, is_circular: bool
+    ) -> None:
+        """`class_sizes` leaves out the last class, which takes the others, up to `horizon` in all."""
+        self._graph = graph
+        self._class_sizes = tuple(class_sizes)
+        self._room = (*class_sizes, horizon - sum(class_sizes))
+        self._reach = reach
+        self._is_circular = is_circular
+        self._past = _Fields(graph) if graph.is_static else _Censuses(graph)
+        self._size = 0
+        self._layer = {_State((0,) * len(self._room), (), self._past.empty): graph.ring.one}
+        self._counts = [graph.ring.one]
+        self.degree = self._past.degree + len(class_sizes)
+
+    def count(self, n: int) -> Element:
+        """The counts of all smaller sizes are found on the way."""
+        while len(self._counts) <= n:
+            closed = summed(self._grown(wraps=True)) if self._is_circular else None
+            self._layer = summed(self._grown(wraps=False))
+            self._size += 1
+            self._counts.append(self._total(self._layer if closed is None else closed))
+        orders = prod(map(factorial, (*self._class_sizes, n - sum(self._class_sizes))))
+        return self._counts[n] * orders
+
+    def _total(self, layer: dict[_State, Element]) -> Element:
+        accepts = self._graph.accepts
+        complete = (
+            weight
+            for (placed, apart, past), weight in layer.items()
+            if placed[:-1] == self._class_sizes
+            and all(accepts[k] for k in apart)
+            and self._past.accepts(past)
+        )
+        return sum(complete, self._graph.ring.zero)
+
+    def _grown(self, wraps: bool) -> Iterator[tuple[_State, Element]]:
+        """Every state with one more element. With `wraps`, that one is the last."""
+        first = int(self._is_circular)
+        for (placed, apart, past), weight in self._layer.items():
+            for index, start in enumerate(self._graph.starts):
+                if placed[index] == self._room[index]:
+                    continue
+                more = (*placed[:index], placed[index] + 1, *placed[index + 1 :])
+                for (*joined, kind), factor in self._joined_to(apart, start, wraps).items():
+                    for (newest, others), rest in self._past.join(kind, past):
+                        kept = [*joined, newest]
+                        if len(kept) > self._reach + first:
+                            others = self._past.with_one(others, kept.pop(first))
+                        yield _State(more, tuple(kept), others), weight * (factor * rest)
+
+    def _joined_to(
+        self, apart: tuple[int, ...], start: dict[int, Element], wraps: bool
+    ) -> dict[tuple[int, ...], Element]:
+        """The new kinds of the elements that are kept apart, and then that of the new element."""
+        outcomes: dict[tuple[int, ...], Element] = {(kind,): w for kind, w in start.items()}
+        for i, other in enumerate(apart):
+            is_first = self._is_circular and i == 0
+            distance = self._size if is_first else len(apart) - i
+            position = Position(distance if distance <= self._reach else None, wraps and is_first)
+            moves = self._graph.moves[position][other]
+            outcomes = summed(
+                ((*kinds[:-1], *pair), weight * factor)
+                for kinds, weight in outcomes.items()
+                for pair, factor in moves[kinds[-1]].items()
+            )
+        return outcomes
+
+
+class _Fields:
+    """A field is known by its number, since hashing its long weights is slow."""
+
+    empty = 0
+
+    def __init__(self, graph: Graph) -> None:
+        self._joins = graph.weights(FAR)
+        self._fields = [(graph.ring.one,) * graph.size]
+        self._numbers = {self._fields[0]: 0}
+        self._successors: dict[tuple[int, int], int] = {}
+        self.degree = (
+            len({tuple(row) for row in self._joins if any(w and w != 1 for w in row)}) or 1
+        )
+
+    def join(self, kind: int, past: Any) -> Iterable[tuple[tuple[int, Any], Element]]:
+        weight = self._fields[past][kind]
+        return [((kind, past), weight)] if weight else []
+
+    def with_one(self, past: Any, kind: int) -> int:
+        if (past, kind) not in self._successors:
+            field = tuple(
+                [f * w for f, w in zip(self._fields[past], self._joins[kind], strict=True)]
+            )
+            self._successors[past, kind] = number = self._numbers.setdefault(
+                field, len(self._fields)
+            )
+            if number == len(self._fields):
+                self._fields.append(field)
+        return self._successors[past, kind]
+
+    def accepts(self, past: Any) -> bool:
+        return True
+
+
+class _Censuses:
+    empty = 0
+
+    def __init__(self, graph: Graph) -> None:
+        self._accepts = graph.accepts
+        self._joiner = Joiner(graph)
+        self.degree = graph.size
+
+    def join(self, kind: int, past: Any) -> Iterable[tuple[tuple[int, Any], Element]]:
+        return self._joiner.join(kind, past).items()
+
+    def with_one(self, past: Any, kind: int) -> int:
+        return int(past) + one_of(kind)
+
+    def accepts(self, past: Any) -> bool:
+        return all(self._accepts[kind] for kind, _ in members(past))

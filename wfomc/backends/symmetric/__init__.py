@@ -1,0 +1,1 @@
+"""The symmetric counter: DPLL whose cache knows that domain elements are interchangeable."""

@@ -1,0 +1,56 @@
+"""Branching orders. Each gives the kernel a tier for every variable, and a rule within a tier."""
+
+from wfomc.grounding.decomposition import balanced, decompose
+from wfomc.grounding.ground_problem import GroundProblem
+
+# As in native/symmetric/branching.hpp.
+_FIXED, _FEWEST_THEN_FEWEST, _FEWEST_THEN_MOST = range(3)
+# A dissection leaves out longer constraints: nothing would separate their variables.
+_LONGEST_SCOPE = 12
+
+
+def branching_rule(name: str, ground: GroundProblem) -> tuple[list[int], int]:
+    """
+    - predicates: unary predicates one after another, then the rest element by element.
+    - elements: element by element, unary atoms too.
+    - fewest, fewest-most: unary predicates, then always the element with the fewest atoms left.
+    - dissection: separators first, from a balanced tree decomposition.
+    """
+    if name == "dissection" or len(ground.atoms) < ground.variables:
+        return _dissection(ground), _FIXED
+    predicates = {predicate: i for i, predicate in enumerate(ground.sorts)}
+    keys: list[tuple[object, ...]] = []
+    for variable, (predicate, arguments) in enumerate(ground.atoms, 1):
+        elements = sorted(zip(ground.sorts[predicate], arguments, strict=True))
+        is_defined = variable > ground.variables - ground.defined
+        if name == "elements":
+            keys.append((is_defined, elements))
+        elif len(arguments) <= 1:
+            keys.append((is_defined, len(arguments), predicates[predicate], elements))
+        else:
+            keys.append((is_defined, 2, 0, elements if name == "predicates" else []))
+    rule = {"fewest": _FEWEST_THEN_FEWEST, "fewest-most": _FEWEST_THEN_MOST}.get(name, _FIXED)
+    tiers = [0] * len(keys)
+    order = sorted(range(len(keys)), key=keys.__getitem__)
+    for previous, current in zip(order, order[1:], strict=False):
+        tiers[current] = tiers[previous] + (keys[current] != keys[previous])
+    return tiers, rule
+
+
+def is_sparse(ground: GroundProblem) -> bool:
+    """Whether a dissection is cheap to find, and likely to have small separators."""
+    edges = sum(len(scope) ** 2 // 2 for scope in ground.scopes() if len(scope) <= _LONGEST_SCOPE)
+    return edges <= 30 * ground.variables
+
+
+def _dissection(ground: GroundProblem) -> list[int]:
+    scopes = [scope for scope in ground.scopes() if len(scope) <= _LONGEST_SCOPE]
+    variables = range(1, ground.variables + 1)
+    depths: dict[int, int] = {}
+    level, depth = [balanced(decompose(variables, scopes))], 0
+    while level:
+        for bag in level:
+            for variable in bag.variables:
+                depths.setdefault(variable, depth)
+        level, depth = [child for bag in level for child in bag.children], depth + 1
+    return [depths[variable] for variable in variables]

@@ -1,0 +1,48 @@
+"""The command line."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Returns the exit code."""
+    previous = signal.signal(signal.SIGTERM, _terminate)
+    try:
+        return _run(argv)
+    except KeyboardInterrupt:
+        print("wfomc: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader has seen enough. Python must not complain when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    from wfomc.cli.arguments import build_parser, options_of
+    from wfomc.cli.terminal import Terminal
+    from wfomc.errors import WfomcError
+
+    arguments = build_parser().parse_args(argv)
+    terminal = Terminal()
+    try:
+        module, _, function = arguments.run.partition(":")
+        command = getattr(import_module(f"wfomc.cli.{module}"), function)
+        with terminal.showing_progress():
+            return int(command(arguments, options_of(arguments), terminal) or 0)
+    except WfomcError as error:
+        terminal.report(error)
+        return error.exit_code
+
+
+def _terminate(number: int, _: object) -> NoReturn:
+    """Unwinds, so that child processes and half-written files are cleared away."""
+    raise SystemExit(128 + number)

@@ -1,0 +1,182 @@
+"""The commands and their flags.
+
+This is argparse, since a framework's import alone would take longer than a small count may.
+"""
+
+import re
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
+from dataclasses import fields
+from typing import Any
+
+from wfomc import __version__
+from wfomc.formats.reading import FORMATS
+from wfomc.limits import DEFAULT_LIMITS, MEANINGS, Limits, flag_of
+from wfomc.options import CHOICES, Options
+
+
+def size(text: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,18}", text):
+        raise ArgumentTypeError(f"expected a whole number from 0, found '{text}'")
+    return int(text)
+
+
+def size_range(text: str) -> tuple[int, int | None]:
+    first, dots, last = text.partition("..")
+    if not re.fullmatch(r"[0-9]+(\.\.[0-9]*)?", text):
+        raise ArgumentTypeError(f"expected a range such as 1..10 or 1.., found '{text}'")
+    if last and size(last) < size(first):
+        raise ArgumentTypeError(f"the range {text} is empty; write {last}..{first}")
+    return size(first), size(last) if last else None if dots else size(first)
+
+
+def size_list(text: str) -> list[int]:
+    sizes: list[int] = []
+    for first, last in map(size_range, text.split(",")):
+        if last is None or last - first > 100_000:
+            raise ArgumentTypeError("a comparison needs a range with an end, such as 1..10")
+        sizes += range(first, last + 1)
+    return sizes
+
+
+def amount(text: str) -> int:
+    """A limit: 200000, 200,000 or 2e5."""
+    match = re.fullmatch(r"([0-9][0-9_,]{0,30})(?:[eE]([0-9]{1,2}))?", text)
+    if match is None:
+        raise ArgumentTypeError(f"expected a whole number such as 1000000 or 1e9, found '{text}'")
+    return int(re.sub("[_,]", "", match[1])) * int(10 ** int(match[2] or 0))
+
+
+def build_parser() -> ArgumentParser:
+    parser = ArgumentParser(prog="wfomc", description="Exact weighted first-order model counting.")
+    parser.add_argument("--version", action="version", version=f"wfomc {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    common = _common_options()
+
+    def command(name: str, run: str, summary: str, has_one_size: bool = True) -> Any:
+        sub = commands.add_parser(
+            name,
+            help=summary,
+            description=summary,
+            parents=[common],
+            allow_abbrev=False,
+            usage=f"wfomc {name} FILE{'...' * (name == 'compare')}{' SENTENCE' * (name == 'query')} [options]",
+        )
+        sub.set_defaults(run=run)
+        if name != "compare":
+            sub.add_argument("file", metavar="FILE", help="the problem; - is standard input")
+        if has_one_size:
+            sub.add_argument("-n", type=size, help="the domain size, instead of the file's")
+        return sub.add_argument
+
+    add = command("count", "commands:count", "Print the weighted count.")
+    add("--by", metavar="PREDICATE", help="the counts for 0, 1, 2, ... true atoms of it")
+    add("--json", action="store_true", help="add the back end, encoding, sizes and times")
+    add("--competition", action="store_true", help="print the Model Counting Competition's lines")
+
+    add = command("ground", "commands:ground", "Write a DIMACS or OPB file with the same count.")
+    add("--to", choices=("cnf", "opb"), help="default: by the suffix of -o, else cnf")
+    add("-o", "--output", metavar="OUT")
+
+    add = command("sequence", "sequence:sequence", "Print the counts over a range of sizes.", False)
+    add("-n", type=size_range, required=True, metavar="A..B", help="A.. runs until --timeout")
+    add("--to", choices=("list", "bfile", "json"), default="list")
+    add("-o", "--output", metavar="OUT", help="keeps every finished term, and resumes")
+    add("--overwrite", action="store_true", help="start OUT afresh")
+    add("--oeis", metavar="FILE", help="look the terms up in your copy of the OEIS 'stripped' file")
+
+    add = command(
+        "compare", "compare:compare", "Compare back ends: counts, times, agreement.", False
+    )
+    add("files", nargs="+", metavar="FILE")
+    add("-n", type=size_list, metavar="A..B", help="sizes and ranges, with commas between")
+    add(
+        "--backends",
+        metavar="A,B",
+        help="such as symmetric,sat:ladder:full,peer:fastv2; default: all installed",
+    )
+    add("--repeats", type=size, default=1, metavar="K", help="report the median of K runs")
+    add("--peer", metavar="PATH", help="the wfomc command of yuanhong-wang/WFOMC")
+    add(
+        "--command",
+        action="append",
+        default=[],
+        metavar="NAME=TEMPLATE",
+        help="another counter, with {file}, {n} or {sentence} among its arguments",
+    )
+    add("--csv", metavar="OUT")
+    add("--plot", metavar="OUT", help="a .png, .pdf or .svg file")
+
+    add = command("query", "commands:query", "Print the probability of a sentence.")
+    add("sentence", metavar="SENTENCE")
+
+    add = command("models", "commands:models", "List the models, one a line.")
+    add("--limit", type=size, metavar="K", help="stop after K models")
+
+    command("explain", "commands:explain", "Show the fragment, the sizes, and auto's choice.")
+    summary = "Show which back ends are installed, and how to get the rest."
+    commands.add_parser("backends", help=summary, description=summary).set_defaults(
+        run="tables:backends"
+    )
+    return parser
+
+
+def _common_options() -> ArgumentParser:
+    """Their defaults are those of Options and Limits."""
+    parser = ArgumentParser(add_help=False, argument_default=SUPPRESS)
+    add = parser.add_argument_group("common options").add_argument
+    add("--backend", metavar="NAME", help="default: auto; 'wfomc backends' lists them")
+    add(
+        "--encoding",
+        metavar="NAME",
+        help=f"of constraints into clauses: {', '.join(CHOICES['encoding'])}",
+    )
+    add(
+        "--order",
+        choices=CHOICES["order"],
+        help="pin a linear order where that is sound, or ground it fully",
+    )
+    add("--timeout", type=float, metavar="SECONDS")
+    add("--memory", metavar="SIZE", help="such as 4G; default: three quarters of the machine's")
+    add("--jobs", type=int, metavar="K", help="threads for one count, processes for several")
+    add("--scheduler", metavar="ADDRESS", help="of a Dask cluster to run on")
+    add(
+        "--format",
+        choices=FORMATS,
+        default=None,
+        help="of the input, where its suffix does not tell",
+    )
+    add("--digits", type=int, metavar="D", help="of a Markov network's results; default: 15")
+
+    add = parser.add_argument_group("options of single back ends and encodings").add_argument
+    add(
+        "--lambda",
+        dest="lambda_",
+        type=float,
+        metavar="X",
+        help="network: the cost of a variable, in clauses; default: 5",
+    )
+    add("--solver", choices=CHOICES["solver"], help="sat: the SAT solver")
+    add("--branching", choices=CHOICES["branching"], help="symmetric: the branching order")
+    add("--seed", type=int, help="symmetric, ganak: of the cache's fingerprints")
+    add("--full-keys", action="store_true", help="symmetric: whole keys instead of fingerprints")
+    add("--plan", choices=CHOICES["plan"], help="add: how diagrams are clustered")
+    add("--compilation", choices=CHOICES["compilation"], help="add: how constraints are compiled")
+
+    add = parser.add_argument_group("size limits").add_argument
+    for name, meaning in MEANINGS.items():
+        add(
+            flag_of(name),
+            dest=name,
+            type=amount,
+            metavar="N",
+            help=f"{meaning}; default: {getattr(DEFAULT_LIMITS, name):,}",
+        )
+    return parser
+
+
+def options_of(arguments: Namespace) -> Options:
+    given = vars(arguments)
+    limits = Limits(**{name: given[name] for name in MEANINGS if name in given})
+    return Options.of(
+        limits=limits, **{f.name: given[f.name] for f in fields(Options) if f.name in given}
+    )

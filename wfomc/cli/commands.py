@@ -1,0 +1,121 @@
+"""The commands that work on one problem at one size.
+
+Each does its work, parsing too, in a child process, and only prints here.
+"""
+
+from argparse import Namespace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
+
+from wfomc import processes
+from wfomc.backends.base import AnyProblem, Record
+from wfomc.backends.counting import Counter, at_size
+from wfomc.backends.registry import installed_backend
+from wfomc.cli.terminal import Terminal, printable
+from wfomc.errors import InputError
+from wfomc.formats.reading import format_of, read_problem
+from wfomc.formats.text import read_source, source_of
+from wfomc.options import Options
+from wfomc.studies.values import sentence_only, value_text
+
+
+def _output(
+    arguments: Namespace, options: Options, work: Callable[[AnyProblem], Iterable[str]]
+) -> Iterator[str]:
+    source = read_source(arguments.file, options.limits)
+
+    def produce() -> Iterable[str]:
+        problem = read_problem(source, arguments.format, options.limits, arguments.n)
+        return work(at_size(problem, arguments.n))
+
+    return processes.stream(produce, options.timeout, options.memory_limit)
+
+
+def count(arguments: Namespace, options: Options, terminal: Terminal) -> None:
+    if arguments.competition and (arguments.json or arguments.by):
+        raise InputError("--competition goes with neither --json nor --by")
+    installed_backend(options.backend)
+
+    def work(problem: AnyProblem) -> Iterator[str]:
+        if arguments.by is None:
+            _, value, record = Counter(problem, options).count()
+            values = [value]
+        else:
+            from wfomc.studies.counts import counts_by
+
+            record = Record()
+            values = counts_by(sentence_only(problem, "--by"), arguments.by, options, record)
+        if not (arguments.json or arguments.competition):
+            yield ", ".join(map(value_text, values)) + "\n"
+            return
+        from wfomc.cli.records import competition_lines, json_record
+
+        if arguments.json:
+            yield json_record(problem, values, arguments.by, record)
+        else:
+            yield competition_lines(problem, values[0], options)
+
+    (text,) = _output(arguments, options, work)
+    terminal.write(text)
+    if text.startswith("~"):
+        terminal.note(
+            f"wfomc: this count is approximate: {options.backend} counts in floating point"
+        )
+
+
+def ground(arguments: Namespace, options: Options, terminal: Terminal) -> None:
+    from wfomc.formats.files import check_writable, replacing
+    from wfomc.studies.export import ground_text
+
+    terminal.status = "grounding"
+    options = replace(options, order=getattr(arguments, "order", "full"))
+    path = None if arguments.output == "-" else arguments.output
+    to = arguments.to or ("opb" if path and format_of(path, None) == "opb" else "cnf")
+    if path is not None:
+        check_writable(path, arguments.file)
+    pieces = _output(arguments, options, lambda problem: ground_text(problem, to, options))
+    if path is None:
+        # Nothing is printed until all is there, so that a limit cannot leave half a file.
+        for piece in list(pieces):
+            terminal.write(piece)
+        return
+    with replacing(path) as file:
+        file.writelines(piece.encode() for piece in pieces)
+
+
+def query(arguments: Namespace, options: Options, terminal: Terminal) -> None:
+    from wfomc.studies.counts import probability, symbolic_ratio_text
+
+    def work(problem: AnyProblem) -> Iterator[str]:
+        sentence = source_of("<query>", arguments.sentence)
+        result = probability(sentence_only(problem, "query"), sentence, options)
+        yield symbolic_ratio_text(*result) if isinstance(result, list) else value_text(result)
+
+    (text,) = _output(arguments, options, work)
+    terminal.write(text + "\n")
+
+
+def models(arguments: Namespace, options: Options, terminal: Terminal) -> None:
+    from wfomc.studies.enumeration import each_true_set
+
+    def work(problem: AnyProblem) -> Iterator[str]:
+        for atoms in islice(each_true_set(problem, options), arguments.limit):
+            yield f"{{{', '.join(atoms)}}}\n"
+
+    terminal.status = "listing"
+    for line in _output(arguments, options, work):
+        terminal.write(line)
+
+
+def explain(arguments: Namespace, options: Options, terminal: Terminal) -> None:
+    from wfomc.studies.explanation import explain
+
+    def work(problem: AnyProblem) -> Iterator[str]:
+        return (
+            printable(f"{label + ':':<12}{text}\n") for label, text in explain(problem, options)
+        )
+
+    terminal.status = "planning"
+    for line in _output(arguments, options, work):
+        terminal.write(line)

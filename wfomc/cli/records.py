@@ -1,0 +1,62 @@
+"""A count for programs to read: as JSON, or in the Model Counting Competition's lines."""
+
+import json
+from math import log10
+
+from wfomc.arithmetic.decimals import Rounded
+from wfomc.arithmetic.exact import Polynomial
+from wfomc.backends.base import AnyProblem, Job, Record, Value
+from wfomc.errors import UnsupportedError
+from wfomc.logic.problem import Problem
+from wfomc.options import Options
+from wfomc.studies.values import is_approximate, value_text
+
+
+def json_record(problem: AnyProblem, values: list[Value], by: str | None, record: Record) -> str:
+    """Counts are strings, since most JSON readers would round a long number."""
+    texts = [value_text(value).removeprefix("~") for value in values]
+    fields = {
+        **({"count": texts[0]} if by is None else {"by": by, "counts": texts}),
+        "exact": not any(isinstance(value, Rounded) for value in values),
+        "approximate": any(map(is_approximate, values)),
+        "n": problem.size if isinstance(problem, Problem) else None,
+        "backend": "+".join(record.backends),
+        "encoding": record.encoding,
+        "sizes": record.sizes,
+        "seconds": {stage: round(seconds, 6) for stage, seconds in record.seconds.items()},
+    }
+    return json.dumps(fields) + "\n"
+
+
+def competition_lines(problem: AnyProblem, value: Value, options: Options) -> str:
+    if isinstance(value, Polynomial):
+        raise UnsupportedError("the competition's lines have no form for a polynomial")
+    is_sentence = isinstance(problem, Problem)
+    is_weighted = bool(
+        problem.weighted or problem.soft if isinstance(problem, Problem) else problem.weights
+    )
+    number = value.as_fraction() if isinstance(value, Rounded) else value
+    is_satisfiable = number != 0 or (is_weighted and _has_model(problem, options))
+    kind = (
+        ("" if is_sentence or not Job(problem, options).is_projected else "p")
+        + "w" * is_weighted
+        + "mc"
+    )
+    size = log10(abs(number.numerator)) - log10(number.denominator) if number else float("-inf")
+    if isinstance(value, Rounded):
+        result = f"approx {'arb' if value.is_certified else 'double'} prec-sci {str(value).removeprefix('~')}"
+    else:
+        result = f"exact arb {'int' if number.denominator == 1 else 'frac'} {value_text(value)}"
+    return (
+        f"s {'' if is_satisfiable else 'UN'}SATISFIABLE\n"
+        f"c s type {kind}\n"
+        f"c s {'neg' * (number < 0)}log10-estimate {size:.15g}\n"
+        f"c s {result}\n"
+    )
+
+
+def _has_model(problem: AnyProblem, options: Options) -> bool:
+    """Weights can cancel, so a count of 0 does not tell."""
+    from wfomc.studies.enumeration import each_true_set
+
+    return next(each_true_set(problem, options), None) is not None

@@ -1,0 +1,195 @@
+"""The `sequence` command."""
+
+import json
+import re
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from wfomc.backends.base import Value
+from wfomc.backends.registry import installed_backend
+from wfomc.cli.terminal import Terminal, printable
+from wfomc.errors import InputError, Source, UnsupportedError, WfomcError
+from wfomc.formats import results
+from wfomc.formats.files import check_writable
+from wfomc.formats.first_order import sentence_lines
+from wfomc.formats.printing import digest, fingerprint
+from wfomc.formats.reading import format_of, read_problem
+from wfomc.formats.results import Layout, ResultFile
+from wfomc.formats.text import read_source
+from wfomc.options import Options
+from wfomc.studies.oeis import Oeis, search_url
+from wfomc.studies.sequences import Sizes, listed_terms, terms
+from wfomc.studies.values import sentence_only, value_text
+
+_LAYOUTS = {"list": results.LIST, "bfile": results.BFILE, "json": results.JSON}
+_MOST_MATCHES = 5
+
+
+class _Stream:
+    """Standard output, with the interface of a ResultFile."""
+
+    def __init__(self, layout: Layout, first: int, terminal: Terminal) -> None:
+        self.items: list[str] = []
+        self.first = first
+        self._layout = layout
+        self._terminal = terminal
+        self._is_open = False
+
+    def append(self, item: str) -> None:
+        layout = self._layout
+        if layout.separator == layout.closing:  # whole lines, which a pipe can use at once
+            self._terminal.write(item + layout.closing)
+            return
+        self._terminal.write((layout.separator if self._is_open else layout.opening) + item)
+        self._is_open = True
+
+    def close(self) -> None:
+        if self._is_open:
+            with suppress(BrokenPipeError):
+                self._terminal.write(self._layout.closing)
+
+
+@contextmanager
+def _sink(
+    arguments: Namespace, layout: Layout, identity: str, terminal: Terminal
+) -> Iterator[_Stream | ResultFile]:
+    first = arguments.n[0]
+    sink: _Stream | ResultFile
+    if arguments.output in (None, "-"):
+        sink = _Stream(layout, first, terminal)
+    else:
+        check_writable(arguments.output, arguments.file, arguments.oeis or "")
+        sink = ResultFile(arguments.output, layout, identity, first, arguments.overwrite)
+    try:
+        yield sink
+    finally:
+        sink.close()
+
+
+def sequence(arguments: Namespace, options: Options, terminal: Terminal) -> int:
+    installed_backend(options.backend)
+    source = read_source(arguments.file, options.limits)
+    oeis = Oeis(arguments.oeis, options.limits) if arguments.oeis else None
+    if format_of(source.name, arguments.format) == "list" and arguments.to != "bfile":
+        return _of_list(source, oeis, arguments, options, terminal)
+    _of_sentence(source, oeis, arguments, options, terminal)
+    return 0
+
+
+def _of_sentence(
+    source: Source, oeis: Oeis | None, arguments: Namespace, options: Options, terminal: Terminal
+) -> None:
+    sizes = Sizes(*arguments.n)
+    problem = read_problem(source, arguments.format, options.limits, sizes.first)
+    problem = sentence_only(problem, "sequence").at_size(sizes.first)
+    with options.limits.room_to_recurse():
+        identity = fingerprint(problem, options.digits)
+    with _sink(arguments, _LAYOUTS[arguments.to], identity, terminal) as sink:
+        known = [_term_in(item, arguments.to) for item in sink.items]
+        start = sink.first + len(known)
+        if not sink.first <= sizes.first <= start:
+            raise InputError(
+                f"{arguments.output} holds the terms from n = {sink.first} to {start - 1}; "
+                f"resume with -n {sink.first}.., write to another file, or pass --overwrite"
+            )
+        if known:
+            terminal.note(f"wfomc: {arguments.output} has the terms up to n = {start - 1}")
+        terminal.status = f"n = {start}"
+        for n, value in terms(problem, sizes._replace(first=start).each(), options):
+            known.append(value_text(value))
+            sink.append(_item(n, value, known[-1], arguments.to))
+            terminal.status = f"n = {n + 1}"
+    _look_up(known, sink.first, oeis, "", terminal)
+
+
+def _item(n: int, value: Value, text: str, to: str) -> str:
+    if to == "json":
+        return json.dumps({"n": n, "count": text})
+    if to == "bfile" and not isinstance(value, int):
+        raise UnsupportedError(
+            f"a b-file holds exact integers only, and term {n} is not one; use --to list"
+        )
+    return f"{n} {text}" if to == "bfile" else text
+
+
+def _term_in(item: str, to: str) -> str:
+    return (
+        item.rpartition('"count": "')[2].removesuffix('"}')
+        if to == "json"
+        else item.split()[1]
+        if to == "bfile"
+        else item
+    )
+
+
+def _of_list(
+    source: Source, oeis: Oeis | None, arguments: Namespace, options: Options, terminal: Terminal
+) -> int:
+    """The exit code is that of the first line that failed."""
+    sizes, as_json = Sizes(*arguments.n), arguments.to == "json"
+    lines = list(sentence_lines(source))
+    if not lines:
+        raise InputError(f"{source.name} lists no sentence")
+    if sizes.last is None and options.timeout is None and lines[1:]:
+        raise InputError(
+            "with an open range, the first sentence would never end; give each a --timeout"
+        )
+
+    def name_of(line: Source) -> str:
+        return printable(line.text.strip().replace("\t", " "))
+
+    identity = digest("\n".join([*map(name_of, lines), f"{sizes.first}..{sizes.last}"]))
+    errors: list[WfomcError] = []
+    with _sink(
+        arguments, results.SENTENCES_JSON if as_json else results.SENTENCES, identity, terminal
+    ) as sink:
+        done = Counter(
+            json.loads(item)["sentence"] if as_json else item.rpartition(";")[0]
+            for item in sink.items
+        )
+        waiting = []
+        for line in lines:
+            done[name_of(line)] -= 1
+            waiting += [line] if done[name_of(line)] < 0 else []
+        for number, (line, values, error) in enumerate(listed_terms(waiting, sizes, options), 1):
+            terminal.status = f"{number} of {len(waiting)} sentences done"
+            where = f"{line.name}:{line.first_line}: "
+            texts = [value_text(value) for value in values]
+            if error is not None:
+                errors.append(error)
+                reached = f"stopped after n = {sizes.first + len(values) - 1}: " if values else ""
+                terminal.note(str(error) if error.place else f"{where}{reached}{error}")
+            if texts:
+                record = {"sentence": name_of(line), "first": sizes.first, "counts": texts}
+                sink.append(
+                    json.dumps(record) if as_json else f"{name_of(line)};{', '.join(texts)}"
+                )
+                _look_up(texts, sizes.first, oeis, where, terminal)
+    return errors[0].exit_code if errors else 0
+
+
+def _look_up(
+    texts: list[str], first: int, oeis: Oeis | None, where: str, terminal: Terminal
+) -> None:
+    if not texts or not all(re.fullmatch("-?[0-9]+", text) for text in texts):
+        if oeis is not None:
+            terminal.note(f"{where}no OEIS look-up, which needs integer terms")
+    elif oeis is None:
+        terminal.note(where + search_url(texts))
+    else:
+        matches = oeis.matches(texts)
+        for entry, length, ours, theirs in matches[:_MOST_MATCHES]:
+            terminal.note(
+                f"{where}{entry}: {length} terms agree, from n = {first + ours}, which is its term {theirs + 1}"
+            )
+        if len(matches) > _MOST_MATCHES or not matches:
+            terminal.note(
+                where
+                + (
+                    f"and {len(matches) - _MOST_MATCHES} more entries"
+                    if matches
+                    else "no OEIS entry matches"
+                )
+            )

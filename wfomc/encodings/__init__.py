@@ -1,0 +1,1 @@
+"""From a GroundProblem to a Cnf with the same count."""

@@ -1,0 +1,89 @@
+"""One error class for each exit code, and the places that errors point at."""
+
+from typing import NamedTuple
+
+_EXCERPT_WIDTH = 100
+
+
+class Source(NamedTuple):
+    """A named text. `first_line` is for a text that is one line of a larger file."""
+
+    name: str
+    text: str
+    first_line: int = 1
+
+
+class Place(NamedTuple):
+    source: Source
+    offset: int
+
+    @property
+    def line(self) -> int:
+        return self.source.first_line + self.source.text.count("\n", 0, self.offset)
+
+    @property
+    def column(self) -> int:
+        return self.offset - self.source.text.rfind("\n", 0, self.offset)
+
+    @property
+    def line_text(self) -> str:
+        text = self.source.text
+        end = text.find("\n", self.offset)
+        return text[self.offset - self.column + 1 : len(text) if end < 0 else end]
+
+    def __str__(self) -> str:
+        return f"{self.source.name}:{self.line}:{self.column}"
+
+    def excerpt(self) -> str:
+        """The line, or the part of a long line around the place, with a caret under it."""
+        start = max(0, self.column - _EXCERPT_WIDTH + 20)
+        shown = self.line_text[start : start + _EXCERPT_WIDTH]
+        shown = "".join(c if c.isprintable() else " " if c == "\t" else "?" for c in shown)
+        return f"  {shown}\n  {' ' * (self.column - 1 - start)}^"
+
+
+class WfomcError(Exception):
+    """The base of every error that wfomc raises on purpose."""
+
+    exit_code = 1
+
+    def __init__(self, message: str, place: Place | None = None) -> None:
+        super().__init__(message, place)
+        self.message = message
+        self.place = place
+
+    def __str__(self) -> str:
+        if self.place is None:
+            return self.message
+        return f"{self.place}: {self.message}\n{self.place.excerpt()}"
+
+
+class BackendError(WfomcError):
+    """A back end failed, or a result could not be written."""
+
+
+class InputError(WfomcError):
+    """Bad input or usage."""
+
+    exit_code = 2
+
+
+class UnsupportedError(WfomcError):
+    """The chosen back end or encoding cannot do this, or is not installed."""
+
+    exit_code = 3
+
+
+class LimitError(WfomcError):
+    """A time, memory or size limit was reached."""
+
+    exit_code = 4
+
+
+def suggestion(name: str, known: list[str]) -> str:
+    """A question that offers the nearest known name, or nothing."""
+    from difflib import get_close_matches
+
+    by_case = [other for other in known if other.casefold() == name.casefold()]
+    nearest = by_case or get_close_matches(name, known, n=1, cutoff=0.5)
+    return f"; did you mean '{nearest[0]}'?" if nearest else ""

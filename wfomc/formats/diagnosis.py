@@ -1,0 +1,146 @@
+"""Turning a syntax error into its likely cause, and the fix."""
+
+import re
+
+from lark import Token
+
+from wfomc.errors import Place, Source
+from wfomc.formats.numbers import decimal_comma
+
+_DOMAIN_LINE = re.compile(r"^[ \t]*\w+[ \t]*=[ \t]*[-0-9{]", re.MULTILINE)
+_DECLARATION = re.compile(
+    r"\s*([-+]?[\w./]+[ \t]+[-+]?[\w./]+[ \t]+\w+\s*$|[-\d ]*\|\w+\||Closed\[)"
+)
+_FORMULA_START = re.compile(r"[\\∀∃(~¬]|[^\W\d]")
+_COMMENT = re.compile(r"#[^\n]*")
+_MISSING_DOMAIN = "the domain line is missing; add one such as 'V = 10' after the {}"
+
+_TERMINALS = {
+    "NAME": "a name",
+    "PREDICATE": "a name",
+    "NUMBER": "a number",
+    "SIGN": "a sign",
+    "EQUALS": "'='",
+    "INEQUALITY": "a comparison",
+    "_AND": "a connective",
+    "_OR": "'|'",
+    "_MOD": "'mod'",
+    "LPAR": "'('",
+    "RPAR": "')'",
+    "RSQB": "']'",
+    "LBRACE": "'{'",
+    "RBRACE": "'}'",
+    "COMMA": "','",
+    "COLON": "':'",
+    "DOT": "'.'",
+    "_LINE_END": "the end of the line",
+}
+
+
+def diagnose(
+    grammar: str, source: Source, offset: int | None, last: Token | None, accepted: set[str]
+) -> tuple[str, int]:
+    """The message and its offset.
+
+    The parser took `last`, would have taken `accepted`, and failed at `offset`, or at the end.
+    """
+    code = _COMMENT.sub(lambda comment: " " * len(comment[0]), source.text)
+    at = len(code.rstrip()) if offset is None else offset
+    place = Place(source._replace(text=code), at)
+    cause = _misspelling(grammar, place, accepted)
+    if cause is None and grammar in ("wfomcs", "mln"):
+        cause = _layout(grammar, place, last, accepted)
+    return cause or (f"expected {_expectation(accepted)}, found {_found(code[at:])}", at)
+
+
+def _misspelling(grammar: str, place: Place, accepted: set[str]) -> tuple[str, int] | None:
+    code, at = place.source.text, place.offset
+    start = max(0, at - 60, at - place.column + 1)
+    line_end = min(at + 60, at - place.column + 1 + len(place.line_text))
+    for match in re.compile(r"(?<![\w.])[0-9]+,[0-9]+").finditer(code, start, line_end):
+        if match.start() <= at < match.end():
+            return decimal_comma(match[0]), match.start()
+    if grammar != "sentence-list":
+        quantifier = re.compile(r"(?<![\\\w])(forall|exists)(?=_\{|\s+\w+\s*[:,])", re.IGNORECASE)
+        for match in quantifier.finditer(code, start, line_end):
+            if match.start() <= at:
+                fix = match[1].lower()
+                return f"'{match[1]}' needs its backslash; write '\\{fix}'", match.start()
+    arrow = re.compile(r"<->|->|↔|→" if grammar != "sentence-list" else "<=>|==>").match(code, at)
+    if arrow and "_AND" in accepted:
+        a = arrow[0]
+        message = (
+            f"a chain of '{a}' needs parentheses: write 'A {a} (B {a} C)' or '(A {a} B) {a} C'"
+        )
+        return message, at
+    return None
+
+
+def _layout(
+    grammar: str, place: Place, last: Token | None, accepted: set[str]
+) -> tuple[str, int] | None:
+    """Mistakes in how the lines follow each other."""
+    code, at = place.source.text, place.offset
+    line_start = at - place.column + 1
+    before = code[:line_start].rstrip()
+    at_end = not code[at:].strip()
+    whole = "sentence" if grammar == "wfomcs" else "rules"
+    if last is None:
+        return (f"the file is empty; expected the {whole} and a domain line", 0) if at_end else None
+    domain = _DOMAIN_LINE.search(code)
+    on_domain_line = domain is not None and domain.start() == line_start
+    if domain is not None and domain.start() < line_start:
+        return None
+
+    dangling = code[:at].rstrip() if at_end else before if on_domain_line else ""
+    if connective := re.search(r"(<->|->|[&|∧∨→↔])$", dangling[-3:]):
+        message = f"nothing follows this '{connective[0]}'; remove it"
+        return message, len(dangling) - len(connective[0])
+    balanced = before.count("(") == before.count(")")
+    if on_domain_line and not balanced and "RPAR" in accepted:
+        return "a '(' is never closed; add ')' before the domain line", len(before)
+    if on_domain_line and not before:
+        return f"the domain line must come after the {whole}", line_start
+
+    starts_line = not code[line_start:at].strip()
+    # A bare name that opens a line is taken for the domain's, so the parser fails one token later.
+    name_opens_line = last.type == "NAME" and code[line_start:at].strip() == last
+    declares = grammar == "wfomcs" and balanced and _DECLARATION.match(place.line_text)
+    complete = "RPAR" not in accepted and bool({"NAME", "EQUALS"} & accepted)
+    if domain is None and ((at_end and complete and "DOT" not in accepted) or declares):
+        return _MISSING_DOMAIN.format(whole), len(before) if declares else at
+    if declares:
+        return "the domain line must come first, right after the sentence", line_start
+    if "DOT" in accepted and (starts_line or at_end):
+        return "a hard rule must end in '.'; add it here", at if at_end else len(before)
+    follows_formula = starts_line and "_AND" in accepted and _FORMULA_START.match(code, at)
+    if (
+        before
+        and not on_domain_line
+        and (follows_formula or (name_opens_line and accepted == {"EQUALS"}))
+    ):
+        return "two formulas follow each other; add '&' at the end of this line", len(before)
+    return None
+
+
+def _expectation(accepted: set[str]) -> str:
+    if "FORALL" in accepted:
+        return "a formula"
+    if "CLOSED" in accepted and "NUMBER" in accepted:
+        return "a weight, a cardinality constraint or evidence"
+    if "_AND" in accepted:
+        accepted = accepted - {"_OR", "PREDICATE", "NAME", "EQUALS"}
+    if "INEQUALITY" in accepted:
+        accepted = accepted - {"EQUALS"}
+    names = list(dict.fromkeys(text for key, text in _TERMINALS.items() if key in accepted))
+    return ", ".join(names[:-1]) + " or " + names[-1] if names[1:] else "".join(names)
+
+
+def _found(rest: str) -> str:
+    if not rest.strip():
+        return "the end of the input"
+    if rest.lstrip(" \t").startswith("\n"):
+        return "the end of the line"
+    match = re.match(r"\\?\w{1,30}|<->|->|.", rest.lstrip(), re.DOTALL)
+    word = match[0] if match else ""
+    return f"'{word}'" if word.isprintable() else f"the character U+{ord(word[0]):04X}"

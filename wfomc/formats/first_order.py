@@ -1,0 +1,90 @@
+"""The readers of first-order formats: .wfomcs, .mln, sentence lists, and queries."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from wfomc.errors import InputError, Source, suggestion
+from wfomc.formats.declarations import read_declarations, read_domain
+from wfomc.formats.numbers import read_number
+from wfomc.formats.sentences import SentenceReader
+from wfomc.formats.syntax import parse_tree
+from wfomc.limits import Limits
+from wfomc.logic.formula import Atom, Iff, conjunction, for_all, subformulas
+from wfomc.logic.problem import INTERNAL, Domain, Problem, is_order_predicate
+
+
+def read_wfomcs(source: Source, limits: Limits, n: int | None = None) -> Problem:
+    parts: list[Any] = parse_tree("wfomcs", source, limits).children
+    reader = SentenceReader(source, read_domain(parts[1], source, limits, n), limits)
+    return read_declarations(parts[1], reader.sentence(parts[0]), reader)
+
+
+def read_mln(source: Source, limits: Limits, n: int | None = None) -> Problem:
+    """Each soft rule gets a predicate that is true where the rule holds, and carries its weight."""
+    parts: list[Any] = parse_tree("mln", source, limits).children
+    reader = SentenceReader(source, read_domain(parts[-1], source, limits, n), limits)
+    formulas, soft = [], []
+    for rule in parts[:-1]:
+        formula, free = reader.rule(rule.children[-1], is_hard=rule.data == "hard_rule")
+        if rule.data == "soft_rule":
+            *signed, _ = rule.children
+            weight = read_number("".join(signed), reader.place(signed[0]), limits)
+            limits.check(
+                "number_digits", abs(weight) // 2, "e to this power", reader.place(signed[0])
+            )
+            name = f"{INTERNAL}rule{len(soft) + 1}"
+            reader.arities[name] = len(free)
+            soft.append((name, Fraction(weight)))
+            formula = Iff((Atom(name, tuple(free), reader.place(signed[0])), formula))
+        formulas.append(for_all(free, formula))
+    return replace(read_declarations(parts[-1], conjunction(formulas), reader), soft=tuple(soft))
+
+
+def sentence_lines(source: Source) -> Iterator[Source]:
+    """The lines of a sentence list that hold a sentence, without their comments."""
+    for number, line in enumerate(source.text.split("\n"), 1):
+        if text := line.partition("#")[0].rstrip():
+            yield Source(source.name, text, number)
+
+
+def read_listed_sentence(line: Source, limits: Limits) -> Problem:
+    parts: list[Any] = parse_tree("sentence-list", line, limits).children
+    reader = SentenceReader(line, Domain("V", None), limits)
+    sentence = reader.sentence(parts[0])
+    return Problem(sentence, reader.domain, tuple(reader.arities.items()))
+
+
+def read_only_sentence(source: Source, limits: Limits, n: int | None = None) -> Problem:
+    lines = list(sentence_lines(source))
+    if len(lines) != 1:
+        raise InputError(
+            f"{source.name} lists {len(lines)} sentences, where one is needed; "
+            "'wfomc sequence' counts a whole list"
+        )
+    return read_listed_sentence(lines[0], limits).at_size(n)
+
+
+def with_query(problem: Problem, source: Source, limits: Limits) -> Problem:
+    """The problem with the query as one more conjunct. The query may add no predicate."""
+    parts: list[Any] = parse_tree("query", source, limits).children
+    reader = SentenceReader(source, problem.domain, limits)
+    reader.arities = dict(problem.arities)
+    reader.last_named = problem.last_named
+    query = reader.sentence(parts[0])
+    for name in reader.arities:
+        # These are functions of the order, so where it exists they add no models.
+        if name not in problem.arities and not (
+            problem.order_predicates and is_order_predicate(name)
+        ):
+            uses = (
+                f.place for f in subformulas(query) if isinstance(f, Atom) and f.predicate == name
+            )
+            known = [other for other in problem.arities if not other.startswith(INTERNAL)]
+            raise InputError(
+                f"unknown predicate '{name}'{suggestion(name, known)}", next(uses, None)
+            )
+    linear = tuple(dict.fromkeys([*problem.linear, *reader.linear]))
+    extended = problem.extended([query], reader.arities)
+    return replace(extended, linear=linear, last_named=reader.last_named)

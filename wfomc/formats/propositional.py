@@ -1,0 +1,115 @@
+"""What DIMACS and OPB files share: numbered variables, and weights and projections in comments."""
+
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from wfomc.arithmetic.exact import Exact, Polynomial, Rational, text_of
+from wfomc.errors import InputError, Place, Source, UnsupportedError
+from wfomc.formats.numbers import read_integer, read_number
+from wfomc.grounding.ground_problem import GroundProblem
+from wfomc.limits import Limits
+from wfomc.logic.problem import INTERNAL, Domain
+
+
+class Word(NamedTuple):
+    text: str
+    place: Place
+
+
+def lines_of(source: Source) -> Iterator[tuple[str, int]]:
+    """The lines that are not blank, without their indentation, and their offsets."""
+    return ((match[0], match.start()) for match in re.finditer(r"\S.*", source.text))
+
+
+def words_of(line: str, offset: int, source: Source) -> list[Word]:
+    return [Word(m[0], Place(source, offset + m.start())) for m in re.finditer(r"\S+", line)]
+
+
+class Annotations:
+    """Collects the weight and projection lines of a file."""
+
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        self._weights: dict[int, Rational] = {}
+        self._shown: set[int] | None = None
+        self.highest: tuple[int, Place | None] = (0, None)
+
+    def literal(self, word: Word) -> int:
+        literal = read_integer(*word, self._limits)
+        if literal == 0:
+            raise InputError("expected a variable, found 0", word.place)
+        if abs(literal) > self.highest[0]:
+            self.highest = abs(literal), word.place
+        return literal
+
+    def read_weight(self, keyword: Word, words: list[Word]) -> None:
+        if [word.text for word in words[2:]] not in ([], ["0"]) or len(words) < 2:
+            raise InputError("expected a literal, its weight and 0", keyword.place)
+        literal, weight = self.literal(words[0]), read_number(*words[1], self._limits)
+        if self._weights.setdefault(literal, weight) != weight:
+            raise InputError(f"literal {words[0].text} already has a weight", words[0].place)
+
+    def read_shown(self, keyword: Word, words: list[Word]) -> None:
+        if not words or words[-1].text != "0":
+            raise InputError("the list of variables must end in 0", keyword.place)
+        self._shown = self._shown or set()
+        self._shown.update(abs(self.literal(word)) for word in words[:-1])
+
+    def check_declared(self, variables: int) -> None:
+        highest, place = self.highest
+        if highest > variables:
+            raise InputError(f"the header declares only {variables} variables", place)
+
+    @property
+    def shown(self) -> frozenset[int] | None:
+        return None if self._shown is None else frozenset(self._shown)
+
+    @property
+    def weights(self) -> dict[int, tuple[Exact, Exact]]:
+        """A lone weight w in (0, 1) leaves 1 - w to its complement; any other leaves 1."""
+
+        def weight(literal: int) -> Rational:
+            other = self._weights.get(-literal, 1)
+            return self._weights.get(literal, 1 - other if 0 < other < 1 else 1)
+
+        variables = sorted({abs(literal) for literal in self._weights})
+        counted = [v for v in variables if self._shown is None or v in self._shown]
+        return {v: pair for v in counted if (pair := (weight(v), weight(-v))) != (1, 1)}
+
+
+def comments(ground: GroundProblem, domain: Domain | None) -> Iterator[str]:
+    """The factor of a pinned order, and the atoms' names."""
+    if ground.orders != 1:
+        yield f"the order is pinned: multiply the count by the factor {text_of(ground.orders)}"
+    if domain is not None:
+        for variable, (predicate, elements) in enumerate(ground.atoms, 1):
+            # A word comes first, so that no name can read as a directive to a counter.
+            kind = "aux" if predicate.startswith(INTERNAL) else "atom"
+            yield f"{kind} {variable} {domain.atom(predicate, elements)}"
+
+
+def weight_lines(ground: GroundProblem) -> Iterator[tuple[int, str]]:
+    """Both literals of every variable, if any has weights, since counters differ on the rest."""
+    for variable in range(1, ground.variables + 1) if ground.weights else ():
+        if ground.shown is None or variable in ground.shown:
+            for literal, weight in zip(
+                (variable, -variable), ground.weights_of(variable), strict=True
+            ):
+                if isinstance(weight, Polynomial):
+                    raise UnsupportedError(
+                        f"the symbolic weight {weight} cannot be written to a file; "
+                        "give it a value, or use 'wfomc count'"
+                    )
+                yield literal, _decimal_or_fraction(weight)
+
+
+def _decimal_or_fraction(weight: Rational) -> str:
+    """A decimal wherever that is exact: more counters read those."""
+    places = weight.denominator.bit_length()
+    scaled = Fraction(weight) * 10**places if places < 1000 else weight
+    if weight.denominator == 1 or scaled.denominator != 1:
+        return text_of(weight)
+    digits = text_of(abs(scaled.numerator)).zfill(places + 1)
+    return f"{'-' if weight < 0 else ''}{digits[:-places]}.{digits[-places:]}".rstrip("0")

@@ -1,0 +1,158 @@
+"""Result files, which grow by one item at a time, are valid after each, and can be resumed.
+
+docs/commands.md describes format 1. Every later release must go on reading it.
+"""
+
+import fcntl
+import os
+import re
+import stat
+from contextlib import suppress
+from typing import NamedTuple, Self
+
+from wfomc.errors import InputError
+from wfomc.formats.files import cannot_write
+
+VERSION = 1
+
+
+class Layout(NamedTuple):
+    name: str
+    # A file's first line; it has the fields version, fingerprint and first.
+    header: str
+    # The same for standard output, which is never resumed.
+    opening: str
+    separator: str
+    closing: str
+    # Matches one finished item, as its first group, with what follows it.
+    item: str
+
+
+def _comment(name: str) -> str:
+    return f"# wfomc {name}, format {{version}}, problem {{fingerprint}}, from n = {{first}}\n"
+
+
+def _json(key: str) -> Layout:
+    header = (
+        f'{{{{"format": {{version}}, "problem": "{{fingerprint}}", "first": {{first}}, "{key}": [\n'
+    )
+    return Layout("json", header, f'{{"{key}": [\n', ",\n", "\n]}\n", r"(\{.*\})(?:,\n?|\n)")
+
+
+LIST = Layout("list", _comment("list"), "", ", ", "\n", r"([^,\n]+)(?:, ?|\n)")
+BFILE = Layout("bfile", _comment("bfile"), "", "\n", "\n", r"([0-9]+ -?[0-9]+)\n")
+JSON = _json("terms")
+SENTENCES = Layout("list", _comment("sentences"), "", "\n", "\n", r"(.*;.*)\n")
+SENTENCES_JSON = _json("sentences")
+
+
+class ResultFile:
+    """Holds the file's lock until it is closed. `items` are those that the file had."""
+
+    def __init__(
+        self, path: str, layout: Layout, fingerprint: str, first: int, overwrite: bool
+    ) -> None:
+        self._path = path
+        self._layout = layout
+        self.items: list[str] = []
+        self.first = first
+        self._is_new = not os.path.exists(path)
+        try:
+            self._descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+        except OSError as error:
+            raise cannot_write(path, error) from None
+        self._count = 0
+        try:
+            self._lock()
+            with open(self._descriptor, "rb", closefd=False) as file:
+                old = b"" if overwrite else file.read()
+            self._header = layout.header.format(
+                version=VERSION, fingerprint=fingerprint, first=first
+            )
+            # Where the last item ends; nothing is written until there is a new one.
+            self._end = self._resume(old, fingerprint) if old else 0
+        except BaseException:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._is_new and self._count == 0:
+            with suppress(OSError):
+                os.unlink(self._path)
+        os.close(self._descriptor)
+
+    def _lock(self) -> None:
+        if not stat.S_ISREG(os.fstat(self._descriptor).st_mode):
+            raise InputError(
+                f"{self._path} is not a regular file; drop -o, and redirect the output"
+            )
+        try:
+            fcntl.flock(self._descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            self._is_new = False
+            raise InputError(f"another run is writing {self._path}") from None
+        except OSError:  # a file system without locks
+            pass
+
+    def _refusal(self, reason: str) -> InputError:
+        return InputError(f"{self._path} {reason}; write to another file, or pass --overwrite")
+
+    def _resume(self, old: bytes, fingerprint: str) -> int:
+        layout = self._layout
+        text = old.decode("utf-8", "surrogateescape")
+        template = re.escape(
+            layout.header.format(version="VERSION", fingerprint="PROBLEM", first="FIRST")
+        )
+        pattern = re.sub("VERSION|FIRST", "([0-9]{1,18})", template).replace(
+            "PROBLEM", "([0-9a-f]+)"
+        )
+        header = re.match(pattern, text)
+        if header is None:
+            raise self._refusal(f"exists, and is not a result file in the form '{layout.name}'")
+        if int(header[1]) > VERSION:
+            raise self._refusal("was written by a newer wfomc")
+        if header[2] != fingerprint:
+            raise self._refusal("holds the terms of another problem")
+        self.first = int(header[3])
+        position = end = header.end()
+        finished = re.compile(layout.item)
+        while item := finished.match(text, position):
+            self.items.append(item[1])
+            position, end = item.end(), item.end(1)
+        # A kill can leave part of one more item. Anything longer is somebody's edit.
+        rest = text[position:]
+        if "\n" in rest and not layout.closing.endswith(rest):
+            raise self._refusal("has lines that wfomc did not write")
+        self._count = len(self.items)
+        self._end = len(text[:end].encode("utf-8", "surrogateescape"))
+        if self.items and text[end:] != layout.closing:
+            self._write("")
+        return self._end
+
+    def append(self, item: str) -> None:
+        lead = self._layout.separator if self._count else "" if self._end else self._header
+        self._write(lead + item)
+        self._count += 1
+
+    def _write(self, text: str) -> None:
+        data, closing = text.encode(), self._layout.closing.encode()
+        try:
+            self._put(data + closing)
+        except OSError as error:
+            with suppress(OSError):
+                self._put(closing if self._count else b"")
+            raise cannot_write(self._path, error) from None
+        self._end += len(data)
+
+    def _put(self, data: bytes) -> None:
+        # Old bytes go first, so that a kill cannot leave them as the end of a new item.
+        os.ftruncate(self._descriptor, self._end + bool(self._count and data))
+        done = 0
+        while done < len(data):
+            done += os.pwrite(self._descriptor, data[done:], self._end + done)

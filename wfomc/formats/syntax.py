@@ -1,0 +1,78 @@
+"""Running a grammar over a text, with placed errors."""
+
+import os
+from functools import cache
+from typing import Any
+
+from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
+
+from wfomc import _native
+from wfomc.errors import InputError, Place, Source
+from wfomc.formats.diagnosis import diagnose
+from wfomc.limits import Limits
+
+GRAMMARS = {
+    "wfomcs": ("wfomcs", "formula", "declarations"),
+    "mln": ("mln", "formula", "declarations"),
+    "query": ("query", "formula"),
+    "sentence-list": ("sentence-list",),
+}
+# The most states that one level of nesting leaves on the parser's stack.
+_STATES_PER_LEVEL = 12
+
+Node = Tree[Token]
+
+
+def grammar_text(name: str) -> str:
+    # The build installs the grammars beside the extension module.
+    folder = os.path.join(os.path.dirname(_native.__file__), "grammar")
+    parts = []
+    for part in GRAMMARS[name]:
+        with open(os.path.join(folder, f"{part}.lark"), encoding="utf-8") as file:
+            parts.append(file.read())
+    return "\n".join(parts)
+
+
+@cache
+def _parser(name: str) -> Lark:
+    return Lark(grammar_text(name), parser="lalr", maybe_placeholders=False)
+
+
+def parse_tree(grammar: str, source: Source, limits: Limits) -> Node:
+    parser: Any = _parser(grammar).parse_interactive(source.text)
+    stack = parser.parser_state.state_stack
+    deepest = _STATES_PER_LEVEL * (limits.nesting + 1)
+    last = None
+    try:
+        for token in parser.lexer_thread.lex(parser.parser_state):
+            parser.feed_token(token)
+            last = token
+            if len(stack) > deepest:
+                limits.check("nesting", len(stack), "this formula", place_of(source, token))
+        tree: Node = parser.feed_eof(last)
+    except (UnexpectedCharacters, UnexpectedToken) as error:
+        at_end = isinstance(error, UnexpectedToken) and error.token.type == "$END"
+        offset = None if at_end else error.pos_in_stream
+        message, offset = diagnose(grammar, source, offset, last, _accepted(parser))
+        raise InputError(message, Place(source, offset)) from None
+    return tree
+
+
+def _accepted(parser: Any) -> set[str]:
+    """The terminals that could come next. Lark's own `accepts` would copy the whole tree."""
+    table = parser.parser_state.parse_conf.states
+    accepted = set()
+    for terminal in table[parser.parser_state.position]:
+        stack = list(parser.parser_state.state_stack)
+        while terminal.isupper() and terminal in table[stack[-1]]:
+            _, rule = table[stack[-1]][terminal]
+            if not hasattr(rule, "expansion") or rule.origin.name == "start":
+                accepted.add(terminal)
+                break
+            del stack[len(stack) - len(rule.expansion) :]
+            stack.append(table[stack[-1]][rule.origin.name][1])
+    return accepted
+
+
+def place_of(source: Source, token: Token) -> Place:
+    return Place(source, token.start_pos or 0)

@@ -1,0 +1,110 @@
+"""The table from ground atoms to literals. Atoms that the evidence fixes get no variable."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from itertools import product
+from operator import itemgetter
+from typing import Any
+
+from wfomc.arithmetic.exact import Exact
+from wfomc.grounding.core import EQUALITY
+from wfomc.grounding.ground_problem import FALSE, TRUE, GroundAtom
+from wfomc.grounding.orders import Ordered, pinned_atoms, pinned_size
+
+Environment = list[int]
+
+
+def getter(slots: tuple[int, ...]) -> Callable[[Any], Any]:
+    """Reads slots as a hashable key. As with itemgetter, one slot gives a bare value."""
+    return itemgetter(*slots) if slots else lambda _: ()
+
+
+def table_size(ordered: Ordered) -> int:
+    """How many entries the table will have, at most."""
+    problem, n = ordered.problem, ordered.problem.size
+    fixed = {*problem.closed, *ordered.pinned}
+    return sum(pinned_size(p, n) for p in ordered.pinned) + sum(
+        power_within_reason(n, arity) for p, arity in problem.signature if p not in fixed
+    )
+
+
+def power_within_reason(base: int, exponent: int) -> int:
+    """The power, or 2^200 if it is larger: no limit is that high."""
+    return 1 << 200 if (base.bit_length() - 1) * exponent > 200 else int(base**exponent)
+
+
+class AtomTable:
+    def __init__(self, ordered: Ordered) -> None:
+        problem = ordered.problem
+        self.n = problem.size
+        self.atoms: list[GroundAtom] = []
+        self.weights: dict[int, tuple[Exact, Exact]] = {}
+        self.factors: list[tuple[Exact, int]] = []
+        self.is_contradictory = False
+        # The true atoms of the predicates that have no others.
+        self.closed: dict[str, list[tuple[int, ...]]] = {}
+        self._problem = problem
+        self._literals: dict[str, dict[Any, int]] = {name: {} for name in problem.arities}
+        self._facts: dict[str, dict[tuple[int, ...], int]] = defaultdict(dict)
+
+        facts = self._facts
+        for fact in problem.evidence:
+            literal = TRUE if fact.value else FALSE
+            if facts[fact.predicate].setdefault(fact.elements, literal) != literal:
+                self.is_contradictory = True
+        closed = set(problem.closed)
+        for predicate, arity in problem.signature:
+            known, weights = facts[predicate], problem.weights_of(predicate)
+            if predicate in ordered.pinned:
+                true = self._close(predicate, pinned_atoms(predicate, self.n))
+                false = self.n**2 - true
+            elif predicate in closed:
+                true = self._close(predicate, (a for a, value in known.items() if value == TRUE))
+                false = self.n**arity - true
+            else:
+                true = sum(value == TRUE for value in known.values())
+                false = len(known) - true
+            self.factors += [(w, k) for w, k in zip(weights, (true, false), strict=True) if w != 1]
+
+    def _close(self, predicate: str, true_atoms: Iterable[tuple[int, ...]]) -> int:
+        self.closed[predicate] = rows = list(true_atoms)
+        self._literals[predicate] = {row[0] if len(row) == 1 else row: TRUE for row in rows}
+        return len(rows)
+
+    def allocate(self) -> None:
+        """Gives every open atom its variable. Readers may be made earlier, but not called."""
+        for name, arity in self._problem.signature:
+            if name in self.closed:
+                continue
+            known, weights = self._facts[name], self._problem.weights_of(name)
+            for elements in product(*[range(self.n)] * arity):
+                literal = known.get(elements)
+                if literal is None:
+                    self.atoms.append(GroundAtom(name, elements))
+                    literal = len(self.atoms)
+                    if weights != (1, 1):
+                        self.weights[literal] = weights
+                self._literals[name][elements[0] if arity == 1 else elements] = literal
+
+    def true_atoms(self, predicate: str) -> list[tuple[int, ...]]:
+        """Precondition: the predicate is closed, or is equality."""
+        if predicate == EQUALITY:
+            return [(element, element) for element in range(self.n)]
+        return self.closed[predicate]
+
+    def reader(
+        self, predicate: str, slots: tuple[int, ...], positive: bool
+    ) -> Callable[[Environment], int]:
+        """A function from an environment to the literal of the atom."""
+        if predicate == EQUALITY:
+            left, right = slots
+            same = TRUE if positive else FALSE
+            return lambda env: same if env[left] == env[right] else -same
+        find, key = self._literals[predicate].get, getter(slots)
+        if positive:
+            return lambda env: find(key(env), FALSE)
+        return lambda env: -find(key(env), FALSE)
+
+    def literals_of(self, predicate: str) -> Iterator[int]:
+        """The literals of all its atoms that can be true."""
+        return iter(self._literals[predicate].values())

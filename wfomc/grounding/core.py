@@ -1,0 +1,130 @@
+"""The grounder's own form of a sentence: few connectives, free negation, and numbered slots.
+
+Every quantifier gets a slot of its own in the environment, so nothing is captured when one moves.
+Constants sit in slots too.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from wfomc.logic import formula as logic
+from wfomc.logic.condition import Condition
+
+# Equality is looked up like a predicate whose true atoms are all known.
+EQUALITY = "="
+
+
+@dataclass(frozen=True, slots=True)
+class Lookup:
+    free: frozenset[int]
+    predicate: str
+    slots: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class All:
+    free: frozenset[int]
+    parts: tuple["Signed", ...]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Xor:
+    free: frozenset[int]
+    parts: tuple["Signed", ...]  # two of them
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Every:
+    free: frozenset[int]
+    slot: int
+    body: "Signed"
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Count:
+    free: frozenset[int]
+    slot: int
+    body: "Signed"
+    condition: Condition
+
+
+Node: TypeAlias = Lookup | All | Xor | Every | Count
+
+
+class Signed(NamedTuple):
+    node: Node
+    positive: bool = True
+
+    def __invert__(self) -> "Signed":
+        return Signed(self.node, not self.positive)
+
+
+def free_in(parts: Iterable[Signed]) -> frozenset[int]:
+    return frozenset().union(*(part.node.free for part in parts))
+
+
+def all_of(parts: Iterable[Signed]) -> Signed:
+    flat: list[Signed] = []
+    for part in parts:
+        flat.extend(part.node.parts if isinstance(part.node, All) and part.positive else [part])
+    return flat[0] if len(flat) == 1 else Signed(All(free_in(flat), tuple(flat)))
+
+
+def constant(value: bool) -> Signed:
+    return Signed(All(frozenset(), ()), value)
+
+
+class Lowering:
+    """Translates formulas for a domain of `n` elements. Equivalent over that domain."""
+
+    def __init__(self, n: int) -> None:
+        self._n = n
+        # The first value of each slot: a constant's element, or anything for a variable.
+        self.environment: list[int] = []
+        self._constants: dict[int, int] = {}
+
+    def lower(self, formula: logic.Formula, scope: dict[str, int]) -> Signed:
+        match formula:
+            case logic.Atom(predicate, terms):
+                return self._lookup(predicate, terms, scope)
+            case logic.Equals(terms):
+                return self._lookup(EQUALITY, terms, scope)
+            case logic.Not(operand):
+                return ~self.lower(operand, scope)
+            case logic.And(operands):
+                return all_of([self.lower(operand, scope) for operand in operands])
+            case logic.Or(operands):
+                return ~all_of([~self.lower(operand, scope) for operand in operands])
+            case logic.Iff(operands):
+                parts = tuple([self.lower(operand, scope) for operand in operands])
+                return ~Signed(Xor(free_in(parts), parts))
+        slot = self._slot(0)
+        body = self.lower(formula.body, scope | {formula.variable: slot})
+        if isinstance(formula, logic.ForAll):
+            return self._counted(slot, ~body, Condition("=", 0))
+        return self._counted(slot, body, formula.condition)
+
+    def _counted(self, slot: int, body: Signed, condition: Condition) -> Signed:
+        if (verdict := condition.verdict(self._n)) is not None:
+            return constant(verdict)
+        if slot not in body.node.free:
+            none, every = condition.holds(0), condition.holds(self._n)
+            return constant(none) if none == every else body if every else ~body
+        free = body.node.free - {slot}
+        for positive, side in ((True, condition), (False, condition.negated())):
+            if side in (Condition("=", 0), Condition("<=", 0)):
+                return Signed(Every(free, slot, ~body), positive)
+        return Signed(Count(free, slot, body, condition))
+
+    def _slot(self, value: int) -> int:
+        self.environment.append(value)
+        return len(self.environment) - 1
+
+    def _lookup(self, name: str, terms: tuple[logic.Term, ...], scope: dict[str, int]) -> Signed:
+        for term in terms:
+            if isinstance(term, int) and term not in self._constants:
+                self._constants[term] = self._slot(term)
+        slots = tuple(scope[t] if isinstance(t, str) else self._constants[t] for t in terms)
+        free = frozenset(scope[term] for term in terms if isinstance(term, str))
+        return Signed(Lookup(free, name, slots))

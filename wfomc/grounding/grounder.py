@@ -1,0 +1,87 @@
+"""The grounder: from a Problem to a GroundProblem with the same count."""
+
+from collections.abc import Iterator
+
+from wfomc.grounding.atoms import AtomTable, table_size
+from wfomc.grounding.core import EQUALITY, All, Lookup, Lowering, Node, Xor
+from wfomc.grounding.gates import Gates
+from wfomc.grounding.ground_problem import Constraint, GroundProblem
+from wfomc.grounding.instantiation import Instantiator
+from wfomc.grounding.orders import resolve_orders
+from wfomc.grounding.rules import rules_of
+from wfomc.limits import DEFAULT_LIMITS, Limits
+from wfomc.logic.partition import Partition
+from wfomc.logic.problem import Problem
+
+
+def ground(problem: Problem, pin_order: bool, limits: Limits = DEFAULT_LIMITS) -> GroundProblem:
+    """Precondition: the problem has no soft rules. The order is pinned only where that is sound."""
+    n = problem.size
+    what = "the grounding at this size"
+    ordered = resolve_orders(problem, pin_order)
+    problem = ordered.problem
+    size: float = n + table_size(ordered)
+    limits.check("ground_size", size, what)
+    lowering = Lowering(n)
+    sentence = lowering.lower(problem.sentence, {})
+
+    # Everything is compiled and sized before the first clause is made.
+    table = AtomTable(ordered)
+    gates = Gates(table.atoms)
+    instantiator = Instantiator(table, gates)
+    compiled = [instantiator.compile(rule) for rule in rules_of(sentence)]
+    limits.check("ground_size", size + sum(literals for literals, _ in compiled), what)
+
+    table.allocate()
+    originals = len(table.atoms)
+    if table.is_contradictory:
+        gates.add_clause([])
+    for _, instantiate in compiled:
+        instantiate(lowering.environment)
+    for cardinality in problem.constraints:
+        terms = [(c, lit) for c, name in cardinality.terms for lit in table.literals_of(name)]
+        gates.add(Constraint.linear(terms, cardinality.condition_at(n), is_global=True))
+
+    return GroundProblem(
+        variables=len(gates.atoms),
+        clauses=list(gates.clauses),
+        constraints=list(gates.constraints),
+        weights=table.weights,
+        factors=table.factors,
+        orders=ordered.orders,
+        defined=len(gates.atoms) - originals,
+        atoms=gates.atoms,
+        synonyms=gates.synonyms,
+        sorts=_sorts(problem, [*_lookups(sentence.node), *instantiator.definitions]),
+    )
+
+
+def _lookups(root: Node) -> Iterator[Lookup]:
+    stack = [root]
+    while stack:
+        node = stack.pop()
+        if isinstance(node, Lookup):
+            yield node
+        else:
+            stack.extend(
+                p.node for p in (node.parts if isinstance(node, All | Xor) else [node.body])
+            )
+
+
+def _sorts(problem: Problem, lookups: list[Lookup]) -> dict[str, tuple[int, ...]]:
+    """Argument positions are of one sort if variables or equalities link them."""
+    classes = Partition()
+    arities = dict(problem.arities)
+    for lookup in lookups:
+        if lookup.predicate == EQUALITY:
+            classes.join(lookup.free)
+            continue
+        arities[lookup.predicate] = len(lookup.slots)
+        for position, slot in enumerate(lookup.slots):
+            if slot in lookup.free:
+                classes.join([slot, (lookup.predicate, position)])
+    numbers: dict[object, int] = {}
+    return {
+        name: tuple(numbers.setdefault(classes.find((name, i)), len(numbers)) for i in range(arity))
+        for name, arity in arities.items()
+    }

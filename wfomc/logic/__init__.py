@@ -1,0 +1,1 @@
+"""Formulas and problems: what every reader produces and every route starts from."""

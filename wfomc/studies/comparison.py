@@ -1,0 +1,175 @@
+"""`compare`: problems × sizes × back ends, each run in a process of its own."""
+
+import os
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import partial
+from itertools import combinations, groupby
+from statistics import median
+from typing import Any
+
+from wfomc.arithmetic.decimals import Rounded
+from wfomc.arithmetic.exact import Polynomial
+from wfomc.backends.base import AnyProblem, Value
+from wfomc.backends.counting import at_size
+from wfomc.errors import BackendError, InputError, LimitError, UnsupportedError
+from wfomc.formats.reading import format_of, read_problem
+from wfomc.formats.text import read_source
+from wfomc.logic.problem import Problem
+from wfomc.options import Options
+from wfomc.studies.contenders import Contender, Entry, contender
+from wfomc.studies.values import checked, public
+from wfomc.tasks import Outcome, Task, task_runner
+
+DEFAULT_TIMEOUT = 60
+_STATUSES = {LimitError.exit_code: "limit", UnsupportedError.exit_code: "refused"}
+
+
+@dataclass(frozen=True)
+class Run:
+    """One back end on one problem at one size."""
+
+    problem: str
+    n: int | None
+    backend: str
+    # "ok", "limit" (of time, memory or size), "skipped" (after a limit), "refused" or "failed".
+    status: str
+    # The median over the repeats.
+    seconds: float | None = None
+    # Whether all counts of this problem and size agree.
+    agrees: bool = True
+    message: str = ""
+    _value: Value | None = field(default=None, repr=False)
+
+    @property
+    def count(self) -> Any:
+        """As `wfomc.count` returns it, or None."""
+        return None if self._value is None else public(self._value)
+
+
+def compare(
+    problems: Iterable[AnyProblem | str | os.PathLike[str]],
+    n: Iterable[int] | None = None,
+    backends: Iterable[str] = ("auto",),
+    *,
+    repeats: int = 1,
+    peer: str | None = None,
+    commands: Mapping[str, str] | None = None,
+    **options: Any,
+) -> list[Run]:
+    """Runs every back end on every problem or file, at every size. `timeout` is for each run.
+
+    A disagreement raises nothing: see `Run.agrees`.
+    """
+    settings = Options.of(**options)
+    if isinstance(problems, str | os.PathLike | Problem):
+        problems = [problems]
+    entries = [
+        entry_of(os.fspath(p), None, settings)
+        if isinstance(p, str | os.PathLike)
+        else Entry(f"problem {i}", checked(p), None, "")
+        for i, p in enumerate(problems, 1)
+    ]
+    specs = backends.split(",") if isinstance(backends, str) else backends
+    contenders = {spec: contender(spec, peer, dict(commands or {})) for spec in specs}
+    sizes = None if n is None else [n] if isinstance(n, int) else list(n)
+    return [run for row in comparison(entries, sizes, contenders, repeats, settings) for run in row]
+
+
+def entry_of(path: str, format: str | None, options: Options) -> Entry:
+    source = read_source(path, options.limits)
+    return Entry(
+        path, read_problem(source, format, options.limits), source, format_of(path, format)
+    )
+
+
+def comparison(
+    entries: Sequence[Entry],
+    sizes: Sequence[int] | None,
+    contenders: Mapping[str, Contender],
+    repeats: int,
+    options: Options,
+) -> Iterator[list[Run]]:
+    """One row of runs for each problem and size. A problem that cannot be resized has one row."""
+    if not isinstance(repeats, int) or repeats < 1 or not contenders:
+        raise InputError("a comparison needs a back end, and --repeats must be 1 or more")
+    cells: list[tuple[int, int | None]] = []
+    for index, entry in enumerate(entries):
+        has_size = isinstance(entry.problem, Problem) and entry.problem.domain.listed is None
+        cells += [(index, n) for n in (sorted(set(sizes)) if sizes and has_size else [None])]
+        sized = at_size(entry.problem, min(sizes) if sizes and has_size else None)
+        if isinstance(sized, Problem):
+            sized.size  # noqa: B018  (raises if there is none)
+    exhausted: set[tuple[int, str]] = set()
+    started: deque[tuple[int, int | None, str]] = deque()
+
+    def tasks(task_options: Options) -> Iterator[Task]:
+        for index, n in cells:
+            for name in (name for name in contenders for _ in range(repeats)):
+                if (index, name) not in exhausted:
+                    started.append((index, n, name))
+                    yield partial(_attempt, contenders[name], entries[index], n, task_options)
+
+    def finished(
+        outcomes: Iterable[Outcome],
+    ) -> Iterator[tuple[tuple[int, int | None], str, Outcome]]:
+        for outcome in outcomes:
+            index, n, name = started.popleft()
+            if isinstance(outcome.error, LimitError):
+                exhausted.add((index, name))
+            yield (index, n), name, outcome
+
+    with task_runner(options, options.timeout or DEFAULT_TIMEOUT) as runner:
+        results = finished(runner.run(tasks(runner.task_options)))
+        for (index, n), group in groupby(results, key=lambda result: result[0]):
+            by_name: dict[str, list[Outcome]] = {name: [] for name in contenders}
+            for _, name, outcome in group:
+                by_name[name].append(outcome)
+            problem = entries[index].problem
+            size = problem.size if n is None and isinstance(problem, Problem) else n
+            yield _row(entries[index].name, size, by_name)
+
+
+def _attempt(
+    who: Contender, entry: Entry, n: int | None, options: Options
+) -> Iterator[tuple[Value, float]]:
+    yield who.run(entry, n, options)
+
+
+def _row(problem: str, n: int | None, outcomes: Mapping[str, list[Outcome]]) -> list[Run]:
+    values = [value for each in outcomes.values() for outcome in each for value, _ in outcome.items]
+    agrees = all(agree(a, b) for a, b in combinations(dict.fromkeys(values), 2))
+    runs = []
+    for name, each in outcomes.items():
+        error = next((outcome.error for outcome in each if outcome.error is not None), None)
+        if error is not None or not each:
+            status = _STATUSES.get(error.exit_code, "failed") if error else "skipped"
+            runs.append(Run(problem, n, name, status, None, agrees, error.message if error else ""))
+        else:
+            seconds = median(outcome.items[0][1] for outcome in each)
+            runs.append(Run(problem, n, name, "ok", seconds, agrees, "", each[0].items[0][0]))
+    return runs
+
+
+def agree(first: Value, second: Value) -> bool:
+    """Exact values must be equal. Rounded ones may differ in the last digit of the shorter."""
+    digits = [
+        value.digits for value in (first, second) if isinstance(value, Rounded) and value.mantissa
+    ]
+    a, b = (
+        value.as_fraction() if isinstance(value, Rounded) else value for value in (first, second)
+    )
+    if not digits or isinstance(a, Polynomial) or isinstance(b, Polynomial):
+        return a == b
+    return abs(a - b) <= max(abs(a), abs(b)) * Fraction(11, 10 ** min(digits))
+
+
+def verdict(runs: Sequence[Run]) -> BackendError | None:
+    """The error that a disagreement or a failure makes of a whole comparison."""
+    disputed = dict.fromkeys(f"{run.problem} at n = {run.n}" for run in runs if not run.agrees)
+    if disputed:
+        return BackendError(f"THE BACK ENDS DISAGREE on {', '.join(disputed)}")
+    failed = dict.fromkeys(run.backend for run in runs if run.status == "failed")
+    return BackendError(f"these back ends failed: {', '.join(failed)}") if failed else None

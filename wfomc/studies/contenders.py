@@ -1,0 +1,173 @@
+"""Who takes part in a comparison: our back ends, the lifted peer, and any other command."""
+
+import os
+import re
+import shlex
+import shutil
+import time
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from wfomc.arithmetic.decimals import approximately
+from wfomc.backends.base import AnyProblem, Value
+from wfomc.backends.counting import Counter
+from wfomc.backends.external import run_program, scratch_file
+from wfomc.backends.registry import find_backend
+from wfomc.errors import BackendError, InputError, Place, Source, UnsupportedError
+from wfomc.formats.numbers import read_number
+from wfomc.formats.printing import formula_text
+from wfomc.logic.problem import Problem
+from wfomc.options import CHOICES, Options
+
+PEER = "peer"
+_PEER_ALGORITHMS = ("fastv2", "incremental", "incremental3", "recursive")
+_NUMBER = r"-?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?(?://?[0-9]+)?"
+# Other programs round a Markov network's weights to doubles.
+_SOFT_DIGITS = 10
+
+
+class Entry(NamedTuple):
+    """A problem to compare on. `source` is None where it was not read from a file."""
+
+    name: str
+    problem: AnyProblem
+    source: Source | None
+    format: str
+
+
+@dataclass(frozen=True)
+class OwnBackend:
+    backend: str
+    encoding: str | None
+    order: str | None
+
+    def run(self, entry: Entry, n: int | None, options: Options) -> tuple[Value, float]:
+        """The count and its time, without start-up and parsing."""
+        encoding, order = self.encoding or options.encoding, self.order or options.order
+        chosen = replace(options, backend=self.backend, encoding=encoding, order=order)
+        _, value, record = Counter(entry.problem, chosen).count(n)
+        return value, record.seconds["total"]
+
+
+@dataclass(frozen=True)
+class Command:
+    """A program with its arguments, which are never passed through a shell."""
+
+    words: tuple[str, ...]
+    # The count is the first group of this pattern's last match in what the program prints.
+    pattern: str = rf"(?<![\w.])({_NUMBER})(?!\w)"
+    in_scratch: bool = False
+
+    def run(self, entry: Entry, n: int | None, options: Options) -> tuple[Value, float]:
+        """The count and the time of the whole process."""
+        problem = entry.problem
+        if n is None and isinstance(problem, Problem):
+            n = problem.size
+        fields = {
+            "n": lambda: str(n),
+            "file": lambda: _resized_copy(entry, n),
+            "sentence": lambda: _sentence(problem),
+        }
+        command = [
+            re.sub(r"\{(n|file|sentence)\}", lambda m: fields[m[1]](), word) for word in self.words
+        ]
+        start = time.perf_counter()
+        output = run_program(command, self.in_scratch)
+        seconds = time.perf_counter() - start
+        found = re.findall(self.pattern, output)
+        if not found:
+            raise BackendError(f"{os.path.basename(command[0])} printed no count")
+        text = found[-1].replace("//", "/")
+        value = read_number(
+            text,
+            Place(Source(command[0], text), 0),
+            replace(options.limits, number_digits=options.limits.count_digits),
+        )
+        if isinstance(problem, Problem) and problem.soft:
+            return approximately(value, _SOFT_DIGITS), seconds
+        if re.search("[.eE]", text):
+            digits = len(re.split("[eE]", text)[0].replace(".", "").lstrip("-0"))
+            return approximately(value, max(1, min(digits, 15))), seconds
+        return value, seconds
+
+
+Contender = OwnBackend | Command
+
+
+def contender(spec: str, peer: str | None, commands: dict[str, str]) -> Contender:
+    """`spec` is a command's name, `peer[:algorithm]` or `backend[:encoding][:order]`."""
+    name, *details = spec.split(":")
+    if spec in commands:
+        return Command(_words(spec, commands[spec]))
+    if name == PEER:
+        if peer is None:
+            raise InputError("give the path of the lifted peer's wfomc command with --peer")
+        if details[1:] or not set(details) <= set(_PEER_ALGORITHMS):
+            raise InputError(
+                f"unknown algorithm in '{spec}'; choose from {', '.join(_PEER_ALGORITHMS)}"
+            )
+        # It writes a log folder, so it runs in a folder that is removed afterwards.
+        words = (
+            _program(peer),
+            "-i",
+            "{file}",
+            "-a",
+            details[0] if details else "incremental3",
+            "-o",
+            "log",
+        )
+        return Command(words, rf"WFOMC \(arbitrary precision\): ({_NUMBER})", in_scratch=True)
+    find_backend(name)
+    encodings = [detail for detail in details if detail in CHOICES["encoding"]]
+    orders = [detail for detail in details if detail in CHOICES["order"]]
+    if encodings[1:] or orders[1:] or len(encodings + orders) != len(details):
+        raise InputError(
+            f"cannot read '{spec}'; write a back end, its encoding and its order mode as in 'sat:ladder:full'"
+        )
+    return OwnBackend(name, next(iter(encodings), None), next(iter(orders), None))
+
+
+def _words(name: str, template: str) -> tuple[str, ...]:
+    try:
+        program, *arguments = shlex.split(template)
+    except ValueError:
+        raise InputError(f"the command '{name}' is empty, or has an unclosed quote") from None
+    return _program(program), *arguments
+
+
+def _program(path: str) -> str:
+    found = shutil.which(os.path.expanduser(path))
+    if found is None:
+        raise InputError(f"cannot find the program {path}")
+    return os.path.abspath(found)
+
+
+def _resized_copy(entry: Entry, n: int | None) -> str:
+    if entry.source is None:
+        raise UnsupportedError("an outside program needs the problem as a file")
+    text = entry.source.text
+    if (
+        isinstance(entry.problem, Problem)
+        and entry.format != "list"
+        and entry.problem.domain.listed is None
+    ):
+        line = rf"#.*|((?<![\w|]){re.escape(entry.problem.domain.name)}\s*=\s*)[0-9][0-9eE.]*"
+        text = re.sub(line, lambda match: f"{match[1]}{n}" if match[1] else match[0], text)
+    return scratch_file(f"problem.{'in' if entry.format == 'list' else entry.format}", [text])
+
+
+def _sentence(problem: AnyProblem) -> str:
+    if not isinstance(problem, Problem) or any(
+        (
+            problem.weighted,
+            problem.constraints,
+            problem.evidence,
+            problem.closed,
+            problem.linear,
+            problem.soft,
+        )
+    ):
+        raise UnsupportedError(
+            "{sentence} cannot carry weights, constraints or evidence; use {file}"
+        )
+    return formula_text(problem.sentence)

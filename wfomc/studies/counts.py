@@ -1,0 +1,117 @@
+"""Counts, counts by the size of a predicate, and probabilities."""
+
+from collections.abc import Callable
+from typing import Any
+
+from wfomc.arithmetic.decimals import Rounded
+from wfomc.arithmetic.exact import (
+    Monomial,
+    Polynomial,
+    Rational,
+    polynomial,
+    symbol,
+    terms_of,
+    to_sympy,
+    from_sympy,
+    text_of,
+)
+from wfomc.backends.base import AnyProblem, Record, Value
+from wfomc.backends.counting import Counter, ratio, with_soft_rules, within_limits
+from wfomc.errors import InputError, Source, suggestion
+from wfomc.formats.text import source_of
+from wfomc.logic.problem import Problem
+from wfomc.options import Options
+from wfomc.studies.values import checked, public, sentence_only
+
+_SIZE = "#size"
+
+
+def count(
+    problem: AnyProblem,
+    n: int | None = None,
+    backend: str = "auto",
+    *,
+    by: str | None = None,
+    **options: Any,
+) -> Any:
+    """The weighted count over `n` elements, or over the problem's own domain.
+
+    It is an int, a Fraction, a SymPy expression for symbolic weights, or a float for a Markov
+    network or an approximate back end. With `by`, it is the list of the counts of the models in
+    which that predicate has 0, 1, 2, ... true atoms.
+    """
+    settings = Options.of(backend=backend, **options)
+    if by is not None:
+        sized = sentence_only(problem, "by").at_size(n)
+        return [
+            public(v)
+            for v in within_limits(lambda: counts_by(sized, by, settings, Record()), settings)
+        ]
+    (result,) = within_limits(lambda: [Counter(checked(problem), settings).count(n)], settings)
+    return public(result.value)
+
+
+def counts_by(problem: Problem, predicate: str, options: Options, record: Record) -> list[Value]:
+    """Up to the largest size that has a count, from one count with a symbolic weight."""
+    if predicate not in problem.arities:
+        raise InputError(
+            f"unknown predicate '{predicate}'{suggestion(predicate, list(problem.arities))}"
+        )
+    true, false = problem.weights_of(predicate)
+    marked = problem.with_weights({predicate: (true * symbol(_SIZE), false)})
+    counter = Counter(marked, options)
+
+    def evaluate(stand_in: Callable[[Problem], Problem], key: object) -> list[Value]:
+        value = counter.run(stand_in(marked), record, key)
+        assert not isinstance(value, Rounded)  # approximate back ends refuse symbols
+        rows: dict[int, list[tuple[Monomial, Rational]]] = {}
+        for monomial, coefficient in terms_of(value).items():
+            rest = tuple(power for power in monomial if power[0] != _SIZE)
+            rows.setdefault(dict(monomial).get(_SIZE, 0), []).append((rest, coefficient))
+        return [polynomial(rows.get(size, [])) for size in range(max(rows) + 1)]
+
+    with record.timing("total"):
+        return with_soft_rules(marked, evaluate, options)
+
+
+def query(
+    problem: AnyProblem, sentence: str, n: int | None = None, backend: str = "auto", **options: Any
+) -> Any:
+    """The probability of the sentence: the share of the count that its models have."""
+    settings = Options.of(backend=backend, **options)
+    sized, source = sentence_only(problem, "query").at_size(n), source_of("<query>", sentence)
+    (result,) = within_limits(lambda: [probability(sized, source, settings)], settings)
+    return symbolic_ratio(*result) if isinstance(result, list) else public(result)
+
+
+def probability(problem: Problem, sentence: Source, options: Options) -> Value | list[Value]:
+    """With symbolic weights, the two counts whose ratio it is."""
+    from wfomc.formats.first_order import with_query
+
+    with options.limits.room_to_recurse():
+        narrowed = with_query(problem, sentence, options.limits)
+    counter = Counter(problem, options)
+
+    def evaluate(stand_in: Callable[[Problem], Problem], key: object) -> list[Value]:
+        whole = counter.run(stand_in(problem), Record(), (key, "whole"))
+        if (whole.mantissa if isinstance(whole, Rounded) else whole) == 0:
+            raise InputError("the problem's count is 0, so nothing has a probability")
+        part = counter.run(stand_in(narrowed), Record(), (key, "part"))
+        is_symbolic = isinstance(whole, Polynomial) or isinstance(part, Polynomial)
+        return [part, whole] if is_symbolic else [ratio(part, whole)]
+
+    values = with_soft_rules(problem, evaluate, options)
+    return values if values[1:] else values[0]
+
+
+def symbolic_ratio(*parts: Any) -> Any:
+    return (to_sympy(parts[0]) / to_sympy(parts[1])).cancel()
+
+
+def symbolic_ratio_text(*parts: Any) -> str:
+    top, bottom = symbolic_ratio(*parts).as_numer_denom()
+    return (
+        text_of(from_sympy(top))
+        if bottom == 1
+        else f"({text_of(from_sympy(top))})/({text_of(from_sympy(bottom))})"
+    )

@@ -1,0 +1,67 @@
+"""`ground`: a problem as a DIMACS or OPB file."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from wfomc.arithmetic.decimals import approximately, exponential
+from wfomc.arithmetic.exact import Exact
+from wfomc.backends.base import AnyProblem, Job
+from wfomc.backends.counting import at_size, within_limits
+from wfomc.backends.weighing import constant_factor
+from wfomc.encodings.encoder import encode_some
+from wfomc.errors import InputError
+from wfomc.formats.dimacs import dimacs_lines
+from wfomc.formats.opb import fits_opb, opb_lines
+from wfomc.grounding.ground_problem import GroundProblem
+from wfomc.logic.problem import Problem
+from wfomc.options import Options
+from wfomc.studies.values import checked
+
+# Beyond `digits`, so that rounding the weights of a Markov network leaves that many in the count.
+_SPARE_DIGITS = 12
+
+
+def ground(problem: AnyProblem, n: int | None = None, to: str = "cnf", **options: Any) -> str:
+    """The text of a "cnf" or "opb" file whose weighted count is the problem's count.
+
+    Orders are fully grounded. With `order="semi"`, a comment states the factor that is left out.
+    """
+    settings = Options.of(**{"order": "full"} | options)
+    sized = at_size(checked(problem), n)
+    return "".join(within_limits(lambda: ground_text(sized, to, settings), settings))
+
+
+def ground_text(problem: AnyProblem, to: str, options: Options) -> Iterator[str]:
+    """The file, in pieces. Whatever can go wrong does so before the first."""
+    if to not in ("cnf", "opb"):
+        raise InputError(f"unknown output format '{to}'; choose from cnf, opb")
+    domain = problem.domain if isinstance(problem, Problem) else None
+    if isinstance(problem, Problem) and problem.soft:
+        digits = options.digits + _SPARE_DIGITS
+        weights: dict[str, tuple[Exact, Exact]] = {
+            name: (approximately(exponential(w, 4 * digits), digits).as_fraction(), 1)
+            for name, w in problem.soft
+        }
+        problem = replace(problem, soft=()).with_weights(weights)
+    job = Job(problem, options)
+    with options.limits.room_to_recurse():
+        grounded = (
+            job.cnf if to == "cnf" else encode_some(job.ground, lambda c: not fits_opb(c), options)
+        )
+    lines = (dimacs_lines if to == "cnf" else opb_lines)(_self_contained(grounded, options), domain)
+    while piece := "".join(islice(lines, 20_000)):
+        yield piece
+
+
+def _self_contained(ground: GroundProblem, options: Options) -> GroundProblem:
+    """One more variable carries the weight of the fixed atoms, and stands in for an empty clause."""
+    factor = constant_factor(replace(ground, orders=1), options.limits)
+    is_contradictory = not all(ground.clauses)
+    if factor == 1 and not is_contradictory:
+        return ground
+    extra = ground.variables + 1
+    clauses = [*(clause or (-extra,) for clause in ground.clauses), (extra,)]
+    weights = {**ground.weights, extra: (factor, 1)} if factor != 1 else ground.weights
+    return replace(ground, variables=extra, clauses=clauses, weights=weights, factors=())

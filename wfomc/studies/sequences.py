@@ -1,0 +1,114 @@
+"""`sequence`: the counts over a range of sizes, for one sentence or for a list of them."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Sized
+from functools import partial
+from typing import Any, NamedTuple
+
+from wfomc import processes
+from wfomc.backends.base import AnyProblem, Value
+from wfomc.backends.counting import Counter, within_limits
+from wfomc.backends.registry import installed_backend
+from wfomc.errors import InputError, Source, WfomcError
+from wfomc.formats.first_order import read_listed_sentence
+from wfomc.logic.problem import Problem
+from wfomc.options import Options
+from wfomc.studies.values import public, sentence_only
+from wfomc.tasks import Task, task_runner
+
+# Tasks answer for their own memory, not the process that hands them out.
+_NO_LIMIT = 1 << 62
+
+
+def sequence(
+    problem: AnyProblem, n: Iterable[int], backend: str = "auto", **options: Any
+) -> Iterator[Any]:
+    """The counts for the sizes in `n`, each as soon as it is known.
+
+    `timeout` is for all of them together. If `n` has no end, as `itertools.count(1)`, the terms
+    simply stop then; otherwise LimitError is raised.
+    """
+    settings = Options.of(backend=backend, **options)
+    installed_backend(backend)
+    if not isinstance(n, Iterable):
+        raise InputError("n must be the sizes to count, such as range(1, 11)")
+    return (public(value) for _, value in terms(sentence_only(problem, "sequence"), n, settings))
+
+
+def terms(problem: Problem, sizes: Iterable[int], options: Options) -> Iterator[tuple[int, Value]]:
+    if options.scheduler is not None or (options.jobs or 1) > 1:
+        found = processes.stream(
+            partial(_side_by_side, problem, sizes, options), options.timeout, _NO_LIMIT
+        )
+    else:
+        found = within_limits(partial(_one_by_one, problem, sizes, options), options)
+    try:
+        yield from found
+    except processes.OutOfTimeError:
+        if isinstance(sizes, Sized):
+            raise
+
+
+def _one_by_one(
+    problem: Problem, sizes: Iterable[int], options: Options
+) -> Iterator[tuple[int, Value]]:
+    counter = Counter(problem, options)
+    for n in sizes:
+        yield n, counter.count(n).value
+
+
+def _side_by_side(
+    problem: Problem, sizes: Iterable[int], options: Options
+) -> Iterator[tuple[int, Value]]:
+    with task_runner(options, timeout=None) as runner:
+        tasks = (partial(_one_by_one, problem, [n], runner.task_options) for n in sizes)
+        yield from (outcome.only_item() for outcome in runner.run(tasks))
+
+
+class Sizes(NamedTuple):
+    """From `first` to `last`, or without end."""
+
+    first: int
+    last: int | None
+
+    def each(self) -> Iterable[int]:
+        return (
+            itertools.count(self.first) if self.last is None else range(self.first, self.last + 1)
+        )
+
+
+class Line(NamedTuple):
+    """The terms that a line of a sentence list got, and why it got no more."""
+
+    source: Source
+    values: list[Value]
+    error: WfomcError | None
+
+
+def listed_terms(lines: list[Source], sizes: Sizes, options: Options) -> Iterator[Line]:
+    """Each line has `timeout` to itself, and its failure stops no other."""
+    installed_backend(options.backend)
+
+    def task(line: Source, task_options: Options) -> Task:
+        try:
+            with options.limits.room_to_recurse():
+                return partial(
+                    _of_sizes, read_listed_sentence(line, options.limits), sizes, task_options
+                )
+        except WfomcError as error:
+            return partial(_failing, error)
+
+    with task_runner(options, options.timeout, workers=options.threads) as runner:
+        outcomes = runner.run(task(line, runner.task_options) for line in lines)
+        for line, outcome in zip(lines, outcomes, strict=True):
+            is_budget = sizes.last is None and isinstance(outcome.error, processes.OutOfTimeError)
+            error = None if is_budget and outcome.items else outcome.error
+            yield Line(line, [value for _, value in outcome.items], error)
+
+
+def _of_sizes(problem: Problem, sizes: Sizes, options: Options) -> Iterator[tuple[int, Value]]:
+    return _one_by_one(problem, sizes.each(), options)
+
+
+def _failing(error: WfomcError) -> Iterator[object]:
+    raise error
