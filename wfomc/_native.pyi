@@ -18,7 +18,7 @@ class SearchSettings:
     def __init__(
         self,
         tiers: Sequence[int],
-        rule: int,
+        is_dynamic: bool,
         seed: int,
         threads: int,
         memory: int,

@@ -88,10 +88,10 @@ std::pair<std::optional<typename Algebra::Value>, uint64_t> search(
   return {std::nullopt, work};
 }
 
-Settings make_settings(std::vector<uint32_t> tiers, int rule, uint64_t seed, unsigned threads,
+Settings make_settings(std::vector<uint32_t> tiers, bool is_dynamic, uint64_t seed, unsigned threads,
                        size_t memory, std::optional<uint64_t> budget, bool full_keys) {
   tiers.insert(tiers.begin(), 0);
-  return {{std::move(tiers), Branching::Rule(rule)}, seed, std::max(threads, 1u), memory,
+  return {{std::move(tiers), is_dynamic}, seed, std::max(threads, 1u), memory,
           budget.value_or(UINT64_MAX), full_keys};
 }
 
@@ -110,7 +110,8 @@ std::tuple<uint64_t, uint64_t, Var> inspect(const Formula& formula, const Settin
     Renaming<decltype(arity)::value> renaming(formula);
     renaming.rename(component);
     key += Keys<decltype(arity)::value>(formula, settings.seed).fingerprint(component, renaming);
-    return {key.a, key.b, settings.branching.choose(component, renaming)};
+    Brancher<decltype(arity)::value> brancher(formula, settings.branching);
+    return {key.a, key.b, brancher.choose(component, renaming, Decision().focus).var};
   });
 }
 
@@ -123,7 +124,7 @@ void wfomc::bind_symmetric(nb::module_& module) {
   module.attr("MAX_ARITY") = kMaxArity;
   nb::class_<Memory>(module, "SearchMemory").def(nb::init<>());
   nb::class_<Settings>(module, "SearchSettings")
-      .def(nb::new_(&make_settings), "tiers"_a, "rule"_a, "seed"_a, "threads"_a, "memory"_a,
+      .def(nb::new_(&make_settings), "tiers"_a, "is_dynamic"_a, "seed"_a, "threads"_a, "memory"_a,
            "budget"_a.none(), "full_keys"_a);
   nb::class_<Formula>(module, "SearchFormula")
       .def(nb::new_(&make_formula), "clauses"_a, "sums"_a, "weights"_a, "names"_a)

@@ -40,7 +40,7 @@ class Search {
         full_keys_(full_keys), crew_(crew), thread_(thread), trail_(formula, occurrences),
         restrictor_(formula, trail_),
         splitter_(formula), renaming_(formula), keys_(formula, settings.seed),
-        exponents_(algebra.inputs()), powers_(algebra.inputs()) {
+        brancher_(formula, settings.branching), exponents_(algebra.inputs()), powers_(algebra.inputs()) {
     while ((1u << thread_bits_) < settings.threads) thread_bits_++;
   }
 
@@ -77,7 +77,8 @@ class Search {
     Component component;
     std::vector<Component> parts;
     Fingerprint key;
-    Lit decision = 0;
+    Decision decision;
+    Lit turn = 0;  // 1 if this thread takes the alternatives backwards
     size_t step = 0, trail_size = 0, bytes = 0;
     uint64_t work_before = 0;
     Value value{}, coefficient{};
@@ -98,6 +99,7 @@ class Search {
   Splitter splitter_;
   Renaming<Arity> renaming_;
   Keys<Arity> keys_;
+  Brancher<Arity> brancher_;
   std::deque<Frame> frames_;
   size_t frame_bytes_ = 0;
   uint64_t work_ = 0;
@@ -130,17 +132,16 @@ class Search {
     frame.step = 0;
     frame.trail_size = trail_.size();
     frame.value = frame.parts.empty() ? zero() : one();
+    frame.turn = (thread_ >> (depth % thread_bits_)) & 1;
+    frame.decision = depth == 0 ? Decision() : frames_[depth - 1].decision;
     if (frame.parts.empty())
-      frame.decision = positive(settings_.branching.choose(component, renaming_)) ^ turn(depth);
-    else if (turn(depth))
+      frame.decision = brancher_.choose(component, renaming_, frame.decision.focus);
+    else if (frame.turn)
       std::reverse(frame.parts.begin(), frame.parts.end());
     const size_t bytes = sizeof(Frame) + component.bytes() * (frame.parts.empty() ? 1 : 2);
     frame_bytes_ += bytes - std::exchange(frame.bytes, bytes);
     return std::nullopt;
   }
-
-  // Whether this thread takes the alternatives at `depth` backwards.
-  unsigned turn(size_t depth) const { return (thread_ >> (depth % thread_bits_)) & 1; }
 
   // Puts the frame's next subproblem into `child`. False if the frame's value is complete.
   bool advance(Frame& frame, Component& child) {
@@ -152,7 +153,7 @@ class Search {
     for (;;) {
       trail_.undo(frame.trail_size);
       if (frame.step == 2) return false;
-      if (!trail_.decide(frame.decision ^ Lit(frame.step++))) continue;
+      if (!trail_.decide(positive(frame.decision.var) ^ frame.turn ^ Lit(frame.step++))) continue;
       frame.coefficient = restrict(frame.component, child);
       if (!Algebra::is_zero(frame.coefficient)) return true;
     }

@@ -1,23 +1,22 @@
-"""Branching orders. Each gives the kernel a tier for every variable, and a rule within a tier."""
+"""Branching orders. Each is a tier for every variable, and whether to choose within a tier."""
 
 from wfomc.grounding.decomposition import balanced, decompose
 from wfomc.grounding.ground_problem import GroundProblem
 
-# As in native/symmetric/branching.hpp.
-_FIXED, _FEWEST_THEN_FEWEST, _FEWEST_THEN_MOST = range(3)
 # A dissection leaves out longer constraints: nothing would separate their variables.
 _LONGEST_SCOPE = 12
 
 
-def branching_rule(name: str, ground: GroundProblem) -> tuple[list[int], int]:
-    """
+def branching_rule(name: str, ground: GroundProblem) -> tuple[list[int], bool]:
+    """The orders are:
+
     - predicates: unary predicates one after another, then the rest element by element.
     - elements: element by element, unary atoms too.
-    - fewest, fewest-most: unary predicates, then always the element with the fewest atoms left.
+    - fewest: unary predicates, then always the element with the fewest atoms left.
     - dissection: separators first, from a balanced tree decomposition.
     """
     if name == "dissection" or len(ground.atoms) < ground.variables:
-        return _dissection(ground), _FIXED
+        return _dissection(ground), False
     predicates = {predicate: i for i, predicate in enumerate(ground.sorts)}
     keys: list[tuple[object, ...]] = []
     for variable, (predicate, arguments) in enumerate(ground.atoms, 1):
@@ -29,12 +28,11 @@ def branching_rule(name: str, ground: GroundProblem) -> tuple[list[int], int]:
             keys.append((is_defined, len(arguments), predicates[predicate], elements))
         else:
             keys.append((is_defined, 2, 0, elements if name == "predicates" else []))
-    rule = {"fewest": _FEWEST_THEN_FEWEST, "fewest-most": _FEWEST_THEN_MOST}.get(name, _FIXED)
     tiers = [0] * len(keys)
     order = sorted(range(len(keys)), key=keys.__getitem__)
     for previous, current in zip(order, order[1:], strict=False):
         tiers[current] = tiers[previous] + (keys[current] != keys[previous])
-    return tiers, rule
+    return tiers, name == "fewest"
 
 
 def is_sparse(ground: GroundProblem) -> bool:

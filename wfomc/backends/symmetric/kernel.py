@@ -43,7 +43,7 @@ class Kernel:
         ground, tallies = carry(ground, candidates)
         self.ground = _with_small_sums(reduce(ground), options)
         self._weighing = Weighing(self.ground, tallies, session.inputs)
-        self._rules: dict[str, tuple[list[int], int]] = {}
+        self._rules: dict[str, tuple[list[int], bool]] = {}
         self._formula = _native.SearchFormula(
             self.ground.clauses, list(self._sums()), self._weighing.rows(), list(self._names())
         )

@@ -19,7 +19,7 @@ from wfomc.logic.formula import naming_an_element
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 
-BRANCHINGS = ("predicates", "fewest", "fewest-most", "elements")
+BRANCHINGS = ("fewest", "predicates", "elements")
 
 # A unit of work takes a few nanoseconds. Below this much, differences are noise.
 _SIGNIFICANT_WORK = 300_000
