@@ -75,10 +75,12 @@ std::pair<std::optional<typename Algebra::Value>, uint64_t> search(
   std::vector<std::optional<typename Algebra::Value>> counts(settings.threads);
   std::atomic<uint64_t> work{0};
   Crew crew;
+  const auto visits = settings.threads > 1 ? std::make_unique<Visits>() : nullptr;
+  const Shared<Algebra> shared{formula, occurrences, settings, algebra,
+                               cache,   full_keys,   crew,     visits.get()};
   run_interruptibly(crew, settings.threads, kStackBytes, [&](unsigned thread) {
     with_arity(formula, [&](auto arity) {
-      Search<Algebra, decltype(arity)::value> search(formula, occurrences, settings, algebra, cache,
-                                                     full_keys, crew, thread);
+      Search<Algebra, decltype(arity)::value> search(shared);
       counts[thread] = search.count();
       work = search.work();
     });

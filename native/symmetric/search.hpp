@@ -1,8 +1,7 @@
 // Counting by DPLL with components and a cache that is keyed up to renaming of the domain.
 //
-// The search keeps its own stack of frames. Several threads run the same search over one cache and
-// take the two branches of a decision in different orders, so they part at once, and whichever
-// ends its half first goes on to help in the other's.
+// The search keeps its own stack of frames. Several threads run the same search over one cache.
+// They part wherever they meet, and whichever ends its half first goes on to help in the other's.
 #pragma once
 
 #include <deque>
@@ -16,6 +15,7 @@
 #include "key.hpp"
 #include "restrict.hpp"
 #include "split.hpp"
+#include "visits.hpp"
 
 namespace wfomc::symmetric {
 
@@ -28,30 +28,39 @@ struct Settings {
   bool full_keys = false;
 };
 
+// What the threads of one search have in common.
+template <class Algebra>
+struct Shared {
+  const Formula& formula;
+  const Occurrences& occurrences;
+  const Settings& settings;
+  Algebra& algebra;
+  Cache<Algebra>& cache;
+  FullKeys& full_keys;
+  const Crew& crew;
+  Visits* visits;  // null for a single thread
+};
+
 template <class Algebra, int Arity>
 class Search {
  public:
   using Value = typename Algebra::Value;
 
-  Search(const Formula& formula, const Occurrences& occurrences, const Settings& settings,
-         Algebra& algebra, Cache<Algebra>& cache, FullKeys& full_keys, const Crew& crew,
-         unsigned thread)
-      : formula_(formula), settings_(settings), algebra_(algebra), cache_(cache),
-        full_keys_(full_keys), crew_(crew), thread_(thread), trail_(formula, occurrences),
-        restrictor_(formula, trail_),
-        splitter_(formula), renaming_(formula), keys_(formula, settings.seed),
-        brancher_(formula, settings.branching), exponents_(algebra.inputs()), powers_(algebra.inputs()) {
-    while ((1u << thread_bits_) < settings.threads) thread_bits_++;
-  }
+  explicit Search(const Shared<Algebra>& shared)
+      : shared_(shared), settings_(shared.settings), algebra_(shared.algebra),
+        trail_(shared.formula, shared.occurrences), restrictor_(shared.formula, trail_),
+        splitter_(shared.formula), renaming_(shared.formula), keys_(shared.formula, settings_.seed),
+        brancher_(shared.formula, settings_.branching), exponents_(algebra_.inputs()),
+        powers_(algebra_.inputs()) {}
 
   // The weighted count, or nothing if the budget of work runs out.
   std::optional<Value> count() {
     if (!trail_.start()) return zero();
-    const Value factor = restrict(whole(formula_), frame_at(0).component);
+    const Value factor = restrict(whole(shared_.formula), frame_at(0).component);
     std::optional<Value> returned = open(0, false);
     size_t depth = returned ? 0 : 1;  // frames in progress
     while (depth > 0) {
-      crew_.poll();
+      shared_.crew.poll();
       if (work_ > settings_.budget) return std::nullopt;
       Frame& frame = frames_[depth - 1];
       if (returned) absorb(frame, *returned);
@@ -60,7 +69,8 @@ class Search {
         returned = open(depth, !frame.parts.empty());
         depth += !returned;
       } else {
-        cache_.store(frame.key, frame.value, work_ - frame.work_before, cache_budget());
+        shared_.cache.store(frame.key, frame.value, work_ - frame.work_before, cache_budget());
+        if (shared_.visits) shared_.visits->leave(frame.key);
         returned = std::move(frame.value);
         depth--;
       }
@@ -86,14 +96,9 @@ class Search {
 
   static constexpr uint64_t kWorkPerLookup = 40;
 
-  const Formula& formula_;
+  const Shared<Algebra>& shared_;
   const Settings& settings_;
   Algebra& algebra_;
-  Cache<Algebra>& cache_;
-  FullKeys& full_keys_;
-  const Crew& crew_;
-  const unsigned thread_;
-  unsigned thread_bits_ = 1;
   Trail trail_;
   Restrictor restrictor_;
   Splitter splitter_;
@@ -122,9 +127,9 @@ class Search {
     frame.work_before = work_;
     work_ += component.size() + kWorkPerLookup;
     renaming_.rename(component);
-    frame.key = settings_.full_keys ? full_keys_.number(keys_.full_key(component, renaming_))
+    frame.key = settings_.full_keys ? shared_.full_keys.number(keys_.full_key(component, renaming_))
                                     : keys_.fingerprint(component, renaming_);
-    if (std::optional<Value> known = cache_.find(frame.key)) return known;
+    if (std::optional<Value> known = shared_.cache.find(frame.key)) return known;
 
     // Splitting comes after the look-up, since half of the look-ups hit.
     if (is_connected) frame.parts.clear();
@@ -132,7 +137,7 @@ class Search {
     frame.step = 0;
     frame.trail_size = trail_.size();
     frame.value = frame.parts.empty() ? zero() : one();
-    frame.turn = (thread_ >> (depth % thread_bits_)) & 1;
+    frame.turn = shared_.visits && shared_.visits->enter(frame.key);
     frame.decision = depth == 0 ? Decision() : frames_[depth - 1].decision;
     if (frame.parts.empty())
       frame.decision = brancher_.choose(component, renaming_, frame.decision.focus);
@@ -187,7 +192,7 @@ class Search {
 
   // What cannot be evicted comes first; the cache gets the rest.
   size_t cache_budget() const {
-    const size_t fixed = frame_bytes_ * settings_.threads + algebra_.bytes() + full_keys_.bytes();
+    const size_t fixed = frame_bytes_ * settings_.threads + algebra_.bytes() + shared_.full_keys.bytes();
     if (fixed > settings_.memory) throw OutOfMemory();
     return settings_.memory - fixed;
   }
