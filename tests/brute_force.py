@@ -50,7 +50,9 @@ class Tables:
         return sums
 
     def where(self, terms, condition):
-        return reduce(operator.or_, (t for v, t in self.sums(terms).items() if meets(condition, v)), 0)
+        return reduce(
+            operator.or_, (t for v, t in self.sums(terms).items() if meets(condition, v)), 0
+        )
 
     def weigh(self, models, groups):
         """Each group is some tables, with the weight of a true one and of a false one."""
@@ -106,14 +108,19 @@ class Case:
         for terms, comparison, per_element, constant in self.constraints:
             left = " ".join(f"{c:+} |{name}|" for c, name in terms)
             lines.append(f"{left} {comparison} {per_element}n {constant:+}")
-        lines += ["~" * (not value) + text_of(("atom", p, args)) for p, args, value in self.evidence]
+        lines += [
+            "~" * (not value) + text_of(("atom", p, args)) for p, args, value in self.evidence
+        ]
         return "\n".join([*lines, *(f"Closed[{name}]" for name in self.closed)]) + "\n"
 
     def count(self):
         """Weights may be numbers or SymPy expressions."""
         has_order = any(name in ORDER_PREDICATES for name in self.arities())
         tables = Tables(self.free_atoms())
-        return sum(self._count(tables, places) for places in (permutations(range(self.n)) if has_order else [()]))
+        return sum(
+            self._count(tables, places)
+            for places in (permutations(range(self.n)) if has_order else [()])
+        )
 
     def _count(self, tables, places):
         n, everything, arities = self.n, tables.everything, self.arities()
@@ -141,15 +148,23 @@ class Case:
             if kind == "=":
                 return everything * (env.get(rest[0], rest[0]) == env.get(rest[1], rest[1]))
             if kind == "one":
-                each = (tables.where([(1, atom(p, (e,))) for p in rest], ("=", 1)) for e in range(n))
+                each = (
+                    tables.where([(1, atom(p, (e,))) for p in rest], ("=", 1)) for e in range(n)
+                )
                 return reduce(operator.and_, each, everything)
             if kind in ("forall", "exists", "count"):
                 condition = {"forall": ("=", n), "exists": (">", 0), "count": rest[0]}[kind]
-                return tables.where([(1, truth(rest[-1], env | {rest[-2]: e})) for e in range(n)], condition)
+                return tables.where(
+                    [(1, truth(rest[-1], env | {rest[-2]: e})) for e in range(n)], condition
+                )
             a, b = truth(rest[0], env), truth(rest[-1], env) if rest[1:] else 0
-            return everything & {"~": ~a, "&": a & b, "|": a | b, "->": ~a | b, "<->": ~(a ^ b)}[kind]
+            return (
+                everything & {"~": ~a, "&": a & b, "|": a | b, "->": ~a | b, "<->": ~(a ^ b)}[kind]
+            )
 
-        models = reduce(operator.and_, (truth(formula, {}) for formula in self.conjuncts), everything)
+        models = reduce(
+            operator.and_, (truth(formula, {}) for formula in self.conjuncts), everything
+        )
         for name, elements, value in self.evidence:
             models &= atom(name, elements) if value else ~atom(name, elements)
         for name in self.closed:
@@ -163,10 +178,15 @@ class Case:
             orders = 0
             for rank in permutations(range(n)):
                 pairs = product(range(n), repeat=2)
-                each = (atom(name, (x, y)) if rank[x] <= rank[y] else ~atom(name, (x, y)) for x, y in pairs)
+                each = (
+                    atom(name, (x, y)) if rank[x] <= rank[y] else ~atom(name, (x, y))
+                    for x, y in pairs
+                )
                 orders |= reduce(operator.and_, each, everything)
             models &= orders
-        return tables.weigh(models, [(atoms_of(name), *pair) for name, pair in self.weights.items()])
+        return tables.weigh(
+            models, [(atoms_of(name), *pair) for name, pair in self.weights.items()]
+        )
 
 
 def text_of(formula):
@@ -213,13 +233,19 @@ class GroundCase:
         total = Fraction(0)
         for index in range(1 << len(counted)):
             if models >> index & 1:
-                weights = (self.weights.get(v, (1, 1))[1 - (index >> i & 1)] for i, v in enumerate(counted))
+                weights = (
+                    self.weights.get(v, (1, 1))[1 - (index >> i & 1)] for i, v in enumerate(counted)
+                )
                 total += reduce(operator.mul, weights, 1)
         return total
 
     def _annotations(self, weight, show):
-        lines = [weight.format(s * v, pair[s < 0]) for v, pair in self.weights.items() for s in (1, -1)]
-        return lines + ([] if self.shown is None else [show.format(" ".join(map(str, [*self.shown, 0])))])
+        lines = [
+            weight.format(s * v, pair[s < 0]) for v, pair in self.weights.items() for s in (1, -1)
+        ]
+        return lines + (
+            [] if self.shown is None else [show.format(" ".join(map(str, [*self.shown, 0])))]
+        )
 
     def opb(self):
         lines = [f"* #variable= {self.variables} #constraint= {len(self.rows)}"]
@@ -231,6 +257,9 @@ class GroundCase:
 
     def dimacs(self):
         """Precondition: every row is a clause."""
-        lines = [f"p cnf {self.variables} {len(self.rows)}", *self._annotations("c p weight {} {} 0", "c p show {}")]
+        lines = [
+            f"p cnf {self.variables} {len(self.rows)}",
+            *self._annotations("c p weight {} {} 0", "c p show {}"),
+        ]
         lines += [" ".join(str(lit) for _, lit in terms) + " 0" for terms, _, _ in self.rows]
         return "\n".join(lines) + "\n"

@@ -4,6 +4,7 @@ import os
 import random
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 from brute_force import COMPARE, ORDER_PREDICATES, Case, GroundCase
 
@@ -37,7 +38,11 @@ class _Sentences:
         rng = self.rng
 
         def term():
-            return rng.randrange(self.n) if self.names_elements and rng.random() < 0.2 else rng.choice(bound)
+            return (
+                rng.randrange(self.n)
+                if self.names_elements and rng.random() < 0.2
+                else rng.choice(bound)
+            )
 
         if rng.random() < 0.1:
             return "=", term(), term()
@@ -51,15 +56,23 @@ class _Sentences:
         unused = [v for v in self.variables if v not in bound]
         if not bound or (depth > 0 and rng.random() < (0.6 if unused else 0.15)):
             if not bound and depth > 1 and rng.random() < 0.2:
-                return rng.choice(["|", "<->", "->"]), *(self.formula(depth - 1, bound) for _ in range(2))
+                return rng.choice(["|", "<->", "->"]), *(
+                    self.formula(depth - 1, bound) for _ in range(2)
+                )
             variable = rng.choice(unused if unused and rng.random() < 0.9 else self.variables)
             body = self.formula(depth - 1, [*bound, variable])
             kind = rng.choices(["forall", "exists", "count"], [2 if bound else 6, 1, 2])[0]
-            return (kind, self.condition(), variable, body) if kind == "count" else (kind, variable, body)
+            return (
+                (kind, self.condition(), variable, body)
+                if kind == "count"
+                else (kind, variable, body)
+            )
         if depth <= 0:
             return self.leaf(bound) if rng.random() < 0.7 else ("~", self.leaf(bound))
         kind = rng.choice(["|", "|", "->", "->", "&", "<->", "~"])
-        return kind, *(self.formula(depth - rng.randint(1, 2), bound) for _ in range(1 + (kind != "~")))
+        return kind, *(
+            self.formula(depth - rng.randint(1, 2), bound) for _ in range(1 + (kind != "~"))
+        )
 
     def conjunct(self):
         roll = self.rng.random()
@@ -81,15 +94,26 @@ class _Sentences:
         names = sorted(arities)
         case.weights = {p: tuple(rng.choices(WEIGHTS, k=2)) for p in names if rng.random() < 0.3}
         while names and rng.random() < 0.3 and len(case.constraints) < 4:
-            terms = [(rng.choice([1, 1, 1, 2, -1]), p) for p in rng.choices(names, k=rng.randint(1, 2))]
-            case.constraints.append((terms, rng.choice(sorted(COMPARE)), rng.choice([0, 0, 1]), rng.randint(-1, 3)))
+            terms = [
+                (rng.choice([1, 1, 1, 2, -1]), p) for p in rng.choices(names, k=rng.randint(1, 2))
+            ]
+            case.constraints.append(
+                (terms, rng.choice(sorted(COMPARE)), rng.choice([0, 0, 1]), rng.randint(-1, 3))
+            )
         known = [p for p in names if arities[p] <= 1 or not self.is_liftable]
-        for name in rng.choices(known, k=rng.randint(1, 4)) if known and n and rng.random() < 0.35 else ():
-            case.evidence.append((name, tuple(rng.randrange(n) for _ in range(arities[name])), rng.random() < 0.6))
-        case.closed = [p for p in names if rng.random() < 0.06 and (arities[p] <= 2 or not self.is_liftable)]
+        for name in (
+            rng.choices(known, k=rng.randint(1, 4)) if known and n and rng.random() < 0.35 else ()
+        ):
+            case.evidence.append(
+                (name, tuple(rng.randrange(n) for _ in range(arities[name])), rng.random() < 0.6)
+            )
+        case.closed = [
+            p for p in names if rng.random() < 0.06 and (arities[p] <= 2 or not self.is_liftable)
+        ]
         return case
 
 
+@cache
 def sentence(seed, is_liftable=False, most_atoms=18, sizes=(0, 1, 2, 2, 3, 3, 3, 4, 4, 5)):
     """Mostly with a count that is not 0, since 0 is what many faults give too."""
     rng = random.Random(seed)
@@ -113,16 +137,28 @@ def ground_case(seed, only_clauses):
         return rng.choice([1, -1]) * rng.randint(1, variables)
 
     rows = []
-    for _ in range(rng.randint(0, 2 * variables if only_clauses else variables // 2 + 1) * bool(variables)):
+    for _ in range(
+        rng.randint(0, 2 * variables if only_clauses else variables // 2 + 1) * bool(variables)
+    ):
         if only_clauses or rng.random() < 0.4:
-            rows.append(([(1, literal()) for _ in range(rng.choice([1, 2, 2, 2, 3, 3, 3, 4, 6]))], ">=", 1))
+            rows.append(
+                ([(1, literal()) for _ in range(rng.choice([1, 2, 2, 2, 3, 3, 3, 4, 6]))], ">=", 1)
+            )
             continue
         largest = rng.choice([1, 1, 3, 20, 10**25])
-        literals = range(1, variables + 1) if rng.random() < 0.3 else [literal() for _ in range(rng.randint(1, 8))]
+        literals = (
+            range(1, variables + 1)
+            if rng.random() < 0.3
+            else [literal() for _ in range(rng.randint(1, 8))]
+        )
         terms = [(rng.choice([1, 1, 1, -1]) * rng.randint(1, largest), lit) for lit in literals]
         bound = sum(c for c, _ in terms if rng.random() < 0.5)
         rows.append((terms, rng.choice([">=", ">=", "<=", "<=", "="]), bound))
     every = range(1, variables + 1)
-    weights = {v: tuple(rng.choices(WEIGHTS, k=2)) for v in every if rng.random() < 0.4} if seed % 2 else {}
+    weights = (
+        {v: tuple(rng.choices(WEIGHTS, k=2)) for v in every if rng.random() < 0.4}
+        if seed % 2
+        else {}
+    )
     shown = [v for v in every if rng.random() < 0.6] if seed % 3 == 0 else None
     return GroundCase(variables, rows, weights, shown)

@@ -32,7 +32,9 @@ def test_other_back_ends(format, backend):
         case = ground_case(1000 + seed, format == "cnf")
         if backend == "symmetric":
             case.shown = None
-        assert wfomc.count(problem_of(case, format), backend=backend) == case.count(), f"seed {seed}"
+        assert wfomc.count(problem_of(case, format), backend=backend) == case.count(), (
+            f"seed {seed}"
+        )
 
 
 @pytest.mark.parametrize("to", ["cnf", "opb"])

@@ -80,7 +80,9 @@ def test_work_shared_between_sizes(backend, batch):
         sizes = list(range(problem.last_named[0] + 1, case.n + 1))
         sizes = sizes if seed % 5 else sizes[::-1]
         expected = [replace(case, n=n).count() for n in sizes]
-        assert list(wfomc.sequence(problem, sizes, backend)) == expected, f"seed {seed}\n{case.text()}"
+        assert list(wfomc.sequence(problem, sizes, backend)) == expected, (
+            f"seed {seed}\n{case.text()}"
+        )
 
 
 @pytest.mark.parametrize("backend", ["symmetric", "add", "lifted", "sat"])
@@ -89,7 +91,8 @@ def test_symbolic_weights(backend):
     for seed in seeds(60, batches=1)[0]:
         case = sentence(50_000 + seed, is_liftable=backend == "lifted", most_atoms=10)
         pairs = [(w, 1), (-v, w), (2, v)]
-        case.weights |= dict(zip(sorted(case.arities())[seed % 2 :], pairs, strict=False))
+        symbolic = dict(zip(sorted(case.arities())[seed % 2 :], pairs, strict=False))
+        case = replace(case, weights=case.weights | symbolic)
         counted = wfomc.count(wfomc.parse(case.text()), backend=backend)
         assert sympy.expand(counted - case.count()) == 0, f"seed {seed}\n{case.text()}"
 

@@ -7,16 +7,22 @@ from typing import NamedTuple
 
 from wfomc.arithmetic.exact import Exact, product
 from wfomc.backends.base import Backend, Job
+from wfomc.backends.lifted.backend import lifted_counter
 from wfomc.errors import LimitError, UnsupportedError
 from wfomc.logic.independence import independent_parts
 from wfomc.logic.problem import Problem
 
 # The lifted tables grow with the square of the number of kinds of elements.
-_MOST_KINDS = 150
+_FEW_KINDS, _MOST_KINDS = 24, 150
+_FEW_STEPS, _TOO_MANY_STEPS = 20_000, 1e9
+_FEW_ELEMENTS = 12
+_SHORT_SEARCH = 30_000_000  # units of work: about a fifth of a second
 # Each predicate is decided in every row of a table, so a long sentence is slow to tabulate.
 _MOST_PREDICATES = 200
 # Diagrams of about 2^26 nodes are what a few gigabytes hold.
 _NARROW = 26
+# A search copies its formula at every decision, so a huge one is first checked for low width.
+_MOST_SEARCHED = 20_000
 # With more parts than this, their set-up would cost more than one grounding of them all.
 _MOST_PARTS = 200
 
@@ -61,8 +67,6 @@ def parts_of(job: Job) -> list[Job]:
 
 
 def why_not_lifted(job: Job) -> str | None:
-    from wfomc.backends.lifted.backend import lifted_counter
-
     if "why not lifted" not in job.shared:
         try:
             lifted_counter(job)
@@ -82,21 +86,34 @@ def choose_route(job: Job) -> Route:
         return _ground_route(job, "a ground file")
     if (construct := why_not_lifted(job)) is not None:
         return _ground_route(job, f"not liftable, because of {construct}")
-    from wfomc.backends.lifted.backend import lifted_counter
+    return _liftable_route(job, problem.size)
 
-    counter, n = lifted_counter(job), problem.size
-    is_long = len(counter.form.arities) > _MOST_PREDICATES
-    steps = inf if is_long else counter.steps(n, _MOST_KINDS)
-    if steps < inf:
-        reason = f"two variables, so polynomial in n: at most about {steps:.1g} steps"
-        return Route("lifted", reason, lambda: counter.count(n))
+
+def _liftable_route(job: Job, n: int) -> Route:
+    counter = lifted_counter(job)
+
+    def lifted(reason: str) -> Route:
+        return Route("lifted", f"two variables, {reason}", lambda: counter.count(n))
+
+    def estimate(most_kinds: int) -> float:
+        is_long = len(counter.form.arities) > _MOST_PREDICATES
+        return inf if is_long else counter.steps(n, most_kinds)
+
+    # On a few elements, a polynomial of high degree is no better than a search.
+    if n <= _FEW_ELEMENTS and estimate(_FEW_KINDS) > _FEW_STEPS:
+        from wfomc.backends.symmetric.backend import Searches
+
+        searches = Searches(job)
+        if (count := searches.run(searches.entrants()[0], _SHORT_SEARCH)) is not None:
+            return Route("symmetric", "liftable, but a short search is quicker", lambda: count)
+    steps = estimate(_MOST_KINDS)
+    if steps < (_TOO_MANY_STEPS if n <= _FEW_ELEMENTS else inf):
+        return lifted(f"so polynomial in n: at most about {steps:.1g} steps")
     try:
         job.ground  # noqa: B018
     except LimitError:
-        return Route("lifted", "two variables, and too large to ground", lambda: counter.count(n))
-    return _ground_route(
-        job, "liftable, but with so many kinds of elements that grounding is cheaper"
-    )
+        return lifted("and too large to ground")
+    return _ground_route(job, "liftable, but with too many kinds of elements")
 
 
 def _ground_route(job: Job, why_ground: str) -> Route:
@@ -106,7 +123,7 @@ def _ground_route(job: Job, why_ground: str) -> Route:
     def symmetric(reason: str) -> Route:
         return Route("symmetric", f"{why_ground}; {reason}", lambda: Symmetric().count(job))
 
-    if can_resize(job.problem) and job.ground.variables < _MOST_PREDICATES * 100:
+    if can_resize(job.problem) and job.ground.variables < _MOST_SEARCHED:
         return symmetric("no element is named, so all are interchangeable")
     from wfomc.backends.diagrams.backend import execute, prepare
 

@@ -66,9 +66,11 @@ def _misspelling(grammar: str, place: Place, accepted: set[str]) -> tuple[str, i
             if match.start() <= at:
                 fix = match[1].lower()
                 return f"'{match[1]}' needs its backslash; write '\\{fix}'", match.start()
-    arrow = re.compile(r"<->|->|↔|→" if grammar != "sentence-list" else "<=>|==>").match(code, at)
-    if arrow and "_AND" in accepted:
-        a = arrow[0]
+    arrows = re.compile(r"<->|->|↔|→" if grammar != "sentence-list" else "<=>|==>")
+    # After a bare name, the first character of "==>" is taken for an equals sign.
+    arrow = arrows.match(code, at) or arrows.match(code, max(at - 1, 0))
+    if arrow and arrow.end() > at and ("_AND" in accepted or arrow.start() < at):
+        a, at = arrow[0], arrow.start()
         message = (
             f"a chain of '{a}' needs parentheses: write 'A {a} (B {a} C)' or '(A {a} B) {a} C'"
         )
@@ -103,33 +105,36 @@ def _layout(
         return f"the domain line must come after the {whole}", line_start
 
     starts_line = not code[line_start:at].strip()
-    # A bare name that opens a line is taken for the domain's, so the parser fails one token later.
-    name_opens_line = last.type == "NAME" and code[line_start:at].strip() == last
     declares = grammar == "wfomcs" and balanced and _DECLARATION.match(place.line_text)
-    complete = "RPAR" not in accepted and bool({"NAME", "EQUALS"} & accepted)
-    if domain is None and ((at_end and complete and "DOT" not in accepted) or declares):
-        return _MISSING_DOMAIN.format(whole), len(before) if declares else at
-    if declares:
-        return "the domain line must come first, right after the sentence", line_start
+    is_complete = "RPAR" not in accepted and bool({"NAME", "EQUALS"} & accepted)
     if "DOT" in accepted and (starts_line or at_end):
         return "a hard rule must end in '.'; add it here", at if at_end else len(before)
-    follows_formula = starts_line and "_AND" in accepted and _FORMULA_START.match(code, at)
-    if (
-        before
-        and not on_domain_line
-        and (follows_formula or (name_opens_line and accepted == {"EQUALS"}))
-    ):
+    if domain is None and (declares or (is_complete and (at_end or starts_line))):
+        return _MISSING_DOMAIN.format(whole), at if at_end else len(before)
+    if declares:
+        return "the domain line must come first, right after the sentence", line_start
+    if grammar == "mln" and code.startswith(".", at) and "_AND" in accepted:
+        return "a rule with a weight is soft, and takes no '.'; remove one of them", at
+    # A bare name after a sentence is taken for the domain's, so the parser fails one token later.
+    if accepted == {"EQUALS"}:
+        before = code[: last.start_pos].rstrip()
+        is_second = "\n" in code[len(before) : last.start_pos]
+    else:
+        is_second = starts_line and "_AND" in accepted and bool(_FORMULA_START.match(code, at))
+    if is_second and domain is None:
+        return _MISSING_DOMAIN.format(whole), len(before)
+    if is_second:
         return "two formulas follow each other; add '&' at the end of this line", len(before)
     return None
 
 
 def _expectation(accepted: set[str]) -> str:
-    if "FORALL" in accepted:
+    if "FORALL" in accepted and "_AND" not in accepted:
         return "a formula"
     if "CLOSED" in accepted and "NUMBER" in accepted:
         return "a weight, a cardinality constraint or evidence"
     if "_AND" in accepted:
-        accepted = accepted - {"_OR", "PREDICATE", "NAME", "EQUALS"}
+        accepted = accepted - {"_OR", "PREDICATE", "NAME", "EQUALS", "NUMBER", "SIGN", "LPAR"}
     if "INEQUALITY" in accepted:
         accepted = accepted - {"EQUALS"}
     names = list(dict.fromkeys(text for key, text in _TERMINALS.items() if key in accepted))

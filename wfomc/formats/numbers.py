@@ -12,7 +12,11 @@ _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]+")
 
 
 def decimal_comma(text: str) -> str:
-    return f"'{text}' has a decimal comma; write '{text.replace(',', '.')}'"
+    message = f"'{text}' has a decimal comma; write '{text.replace(',', '.')}'"
+    may_group = len(text.partition(",")[2]) == 3
+    return (
+        f"{message}, or '{text.replace(',', '')}' if it groups thousands" if may_group else message
+    )
 
 
 def read_number(text: str, place: Place, limits: Limits) -> Rational:

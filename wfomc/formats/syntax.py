@@ -42,28 +42,29 @@ def parse_tree(grammar: str, source: Source, limits: Limits) -> Node:
     parser: Any = _parser(grammar).parse_interactive(source.text)
     stack = parser.parser_state.state_stack
     deepest = _STATES_PER_LEVEL * (limits.nesting + 1)
-    last = None
+    # The parser reduces before it fails, and so forgets some of what it would have taken.
+    last, states = None, stack.copy()
     try:
         for token in parser.lexer_thread.lex(parser.parser_state):
             parser.feed_token(token)
-            last = token
+            last, states = token, stack.copy()
             if len(stack) > deepest:
                 limits.check("nesting", len(stack), "this formula", place_of(source, token))
         tree: Node = parser.feed_eof(last)
     except (UnexpectedCharacters, UnexpectedToken) as error:
         at_end = isinstance(error, UnexpectedToken) and error.token.type == "$END"
         offset = None if at_end else error.pos_in_stream
-        message, offset = diagnose(grammar, source, offset, last, _accepted(parser))
+        message, offset = diagnose(grammar, source, offset, last, _accepted(parser, states))
         raise InputError(message, Place(source, offset)) from None
     return tree
 
 
-def _accepted(parser: Any) -> set[str]:
-    """The terminals that could come next. Lark's own `accepts` would copy the whole tree."""
+def _accepted(parser: Any, states: list[int]) -> set[str]:
+    """The terminals that can follow this stack of states. Lark's own `accepts` would copy the whole tree."""
     table = parser.parser_state.parse_conf.states
     accepted = set()
-    for terminal in table[parser.parser_state.position]:
-        stack = list(parser.parser_state.state_stack)
+    for terminal in table[states[-1]]:
+        stack = states.copy()
         while terminal.isupper() and terminal in table[stack[-1]]:
             _, rule = table[stack[-1]][terminal]
             if not hasattr(rule, "expansion") or rule.origin.name == "start":

@@ -1,0 +1,119 @@
+"""The compare command, with stand-ins for other people's programs."""
+
+import csv
+import os
+from importlib.util import find_spec
+
+import pytest
+from conftest import example
+
+import wfomc
+
+POSETS = example("posets")
+
+
+def rows_of(path):
+    with path.open() as file:
+        return list(csv.DictReader(file))
+
+
+def test_table_and_csv(run, tmp_path):
+    backends = "symmetric,lifted,sat:ladder:full"
+    done = run(
+        "compare",
+        POSETS,
+        example("head-tail"),
+        "-n",
+        "2..3",
+        "--backends",
+        backends,
+        "--repeats",
+        2,
+        "--csv",
+        "out.csv",
+    )
+    heading, *lines = done.stdout.splitlines()
+    assert heading.split() == ["problem", "n", "count", *backends.split(","), "agree"]
+    assert [(*line.split()[1:3], line.split()[-1]) for line in lines] == [
+        ("2", "3", "yes"),
+        ("3", "19", "yes"),
+        ("2", "6", "yes"),
+        ("3", "24", "yes"),
+    ]
+    rows = rows_of(tmp_path / "out.csv")
+    assert [row["status"] for row in rows[:3]] == ["ok", "refused", "ok"]
+    assert len(rows) == 12
+
+
+def test_a_run_past_its_limit_skips_the_larger_sizes():
+    runs = wfomc.compare([POSETS], [3, 8, 9], ["symmetric", "sat"], timeout=3)
+    assert [run.status for run in runs] == ["ok", "ok", "ok", "limit", "ok", "skipped"]
+    assert [run.count for run in runs[::2]] == [19, 431723379, 44511042511]
+    assert all(run.agrees for run in runs)
+
+
+@pytest.mark.parametrize(
+    ("printed", "exits"),
+    [("4231", 0), ("4232", 1), ("count: 8462//2", 0), ("4.23e3", 0), ("4.29e3", 1)],
+)
+def test_a_disagreement_is_loud(printed, exits, run, program):
+    other = program("other", f"print('took 0.5 s'); print({printed!r})")
+    done = run(
+        "compare", POSETS, "-n", 5, "--backends", "auto", "--command", f"other={other}", exits=exits
+    )
+    assert ("DISAGREE" in done.stdout) == ("THE BACK ENDS DISAGREE" in done.stderr) == bool(exits)
+
+
+def test_a_template_never_meets_a_shell(run, program, write, tmp_path):
+    other = program(
+        "other", "open('seen', 'w').write(repr(sys.argv[1:4]) + open(sys.argv[4]).read()); print(8)"
+    )
+    write("a b;$(x).wfomcs", "\\forall X: (P(X) | ~P(X))\nV = 1 # V = 1\n")
+    template = f"other={other} '$(touch hacked)' n={{n}} {{sentence}} {{file}} > hacked"
+    run("compare", "a b;$(x).wfomcs", "-n", 3, "--backends", "auto", "--command", template)
+    arguments = "['$(touch hacked)', 'n=3', '(V X (P(X) | ~P(X)))']"
+    assert (
+        tmp_path / "seen"
+    ).read_text() == arguments + "\\forall X: (P(X) | ~P(X))\nV = 3 # V = 1\n"
+    assert not (tmp_path / "hacked").exists()
+
+
+def test_the_lifted_peers_preset(run, program, tmp_path):
+    body = """
+assert sys.argv[3:5] == ['-a', 'fastv2'] and sys.argv[2].endswith('.wfomcs')
+os.mkdir(sys.argv[6])
+print('WFOMC (arbitrary precision): 41'); print('WFOMC (round): 41 (exp(3.71))')"""
+    done = run(
+        "compare",
+        example("no-isolated"),
+        "--backends",
+        "auto,peer:fastv2",
+        "--peer",
+        program("peer", body),
+    )
+    assert done.stdout.splitlines()[1].endswith("yes")
+    assert os.listdir(tmp_path) == ["peer"]
+
+
+@pytest.mark.skipif("WFOMC_TEST_PEER" not in os.environ, reason="needs the lifted peer's path")
+@pytest.mark.parametrize("name", ["friends-smokers", "regular-2", "smokers.mln"])
+def test_the_real_lifted_peer(name):
+    runs = wfomc.compare([example(name)], [4], ["auto", "peer"], peer=os.environ["WFOMC_TEST_PEER"])
+    assert [(run.status, run.agrees) for run in runs] == [("ok", True)] * 2
+
+
+def test_a_failing_contender_is_reported(run, program):
+    other = program("other", "print(219); sys.exit('broken')")
+    done = run("compare", POSETS, "--backends", "auto", "--command", f"other={other}", exits=1)
+    assert "other failed: other exited with code 1: broken" in done.stderr
+
+
+@pytest.mark.skipif(not find_spec("matplotlib"), reason="needs the plot extra")
+def test_names_stay_text(run, write, tmp_path):
+    name = "=cmd[bold]$\\frac$\x1b[2J.wfomcs"
+    write(name, "A | B\nV = 1\n-w 1 A")
+    done = run("compare", name, "--backends", "auto,add", "--csv", "out.csv", "--plot", "out.png")
+    assert "=cmd[bold]$\\frac$?[2J.wfomcs" in done.stdout
+    row = rows_of(tmp_path / "out.csv")[0]
+    assert (row["problem"][:5], row["count"]) == ("'=cmd", "'-2*w + 1")
+    assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
