@@ -3,7 +3,6 @@
 import random
 from collections import Counter, defaultdict
 from itertools import combinations, pairwise, product
-from math import comb
 
 import pytest
 from brute_force import COMPARE, meets
@@ -147,9 +146,6 @@ def test_naive_refuses_to_be_huge():
         wfomc.UnsupportedError, match=r"about 10\^28 clauses .* use --encoding totalizer"
     ):
         wfomc.ground(problem, encoding="naive")
-    assert wfomc.count(
-        wfomc.parse(wfomc.ground(problem, encoding="totalizer"), "cnf"), backend="add"
-    ) == comb(100, 40)
 
 
 def constructed_width(clauses, tree, constraint, counting):

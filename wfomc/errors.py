@@ -5,6 +5,11 @@ from typing import NamedTuple
 _EXCERPT_WIDTH = 100
 
 
+def printable(text: str) -> str:
+    """Without the characters that could move a terminal's cursor or change its state."""
+    return "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
+
+
 class Source(NamedTuple):
     """A named text. `first_line` is for a text that is one line of a larger file."""
 
@@ -38,8 +43,7 @@ class Place(NamedTuple):
         """The line, or the part of a long line around the place, with a caret under it."""
         start = max(0, self.column - _EXCERPT_WIDTH + 20)
         shown = self.line_text[start : start + _EXCERPT_WIDTH]
-        shown = "".join(c if c.isprintable() else " " if c == "\t" else "?" for c in shown)
-        return f"  {shown}\n  {' ' * (self.column - 1 - start)}^"
+        return "  " + shown.replace("\t", " ") + "\n  " + " " * (self.column - 1 - start) + "^"
 
 
 class WfomcError(Exception):
@@ -54,8 +58,8 @@ class WfomcError(Exception):
 
     def __str__(self) -> str:
         if self.place is None:
-            return self.message
-        return f"{self.place}: {self.message}\n{self.place.excerpt()}"
+            return printable(self.message)
+        return printable(f"{self.place}: {self.message}\n{self.place.excerpt()}")
 
 
 class BackendError(WfomcError):

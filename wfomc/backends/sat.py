@@ -13,7 +13,7 @@ from wfomc.errors import UnsupportedError
 
 _SOLVERS = {
     "cadical": "cadical195",
-    "cryptominisat": "cryptosat",
+    "cryptominisat": "cryptominisat5",
     "glucose": "glucose4",
     "minisat": "minisat22",
 }

@@ -12,8 +12,8 @@ from wfomc import processes
 from wfomc.backends.base import AnyProblem, Record
 from wfomc.backends.counting import Counter, at_size
 from wfomc.backends.registry import installed_backend
-from wfomc.cli.terminal import Terminal, printable
-from wfomc.errors import InputError
+from wfomc.cli.terminal import Terminal
+from wfomc.errors import InputError, printable
 from wfomc.formats.reading import format_of, read_problem
 from wfomc.formats.text import read_source, source_of
 from wfomc.options import Options

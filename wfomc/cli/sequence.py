@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 
 from wfomc.backends.base import Value
 from wfomc.backends.registry import installed_backend
-from wfomc.cli.terminal import Terminal, printable
-from wfomc.errors import InputError, Source, UnsupportedError, WfomcError
+from wfomc.cli.terminal import Terminal
+from wfomc.errors import InputError, Source, UnsupportedError, WfomcError, printable
 from wfomc.formats import results
 from wfomc.formats.files import check_writable
 from wfomc.formats.first_order import sentence_lines

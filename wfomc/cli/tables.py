@@ -9,8 +9,8 @@ from rich.table import Table
 from rich.text import Text
 
 from wfomc.backends.registry import backend_names, find_backend
-from wfomc.cli.terminal import Terminal, printable
-from wfomc.errors import BackendError
+from wfomc.cli.terminal import Terminal
+from wfomc.errors import BackendError, printable
 from wfomc.options import Options
 
 

@@ -7,18 +7,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from wfomc import processes
-from wfomc.errors import BackendError, WfomcError
+from wfomc.errors import BackendError, WfomcError, printable
 
 _QUIET_SECONDS = 0.5
 _SPINNER = "|/-\\"
 # The status is drawn after the cursor, without wrapping, so that it can follow half a line of terms.
 _DRAW = "\x1b7\x1b[?7l\x1b[2m  {}\x1b[0m\x1b[K\x1b[?7h\x1b8"
 _ERASE = "\x1b[K"
-
-
-def printable(text: str) -> str:
-    """Users' text cannot move the cursor or change the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
 
 
 class Terminal:

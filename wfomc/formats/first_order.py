@@ -11,8 +11,17 @@ from wfomc.formats.numbers import read_number
 from wfomc.formats.sentences import SentenceReader
 from wfomc.formats.syntax import parse_tree
 from wfomc.limits import Limits
-from wfomc.logic.formula import Atom, Iff, conjunction, for_all, subformulas
-from wfomc.logic.problem import INTERNAL, Domain, Problem, is_order_predicate
+from wfomc.logic.formula import (
+    Atom,
+    Formula,
+    Iff,
+    Not,
+    conjunction,
+    conjuncts,
+    for_all,
+    subformulas,
+)
+from wfomc.logic.problem import INTERNAL, Domain, Fact, Problem, is_order_predicate
 
 
 def read_wfomcs(source: Source, limits: Limits, n: int | None = None) -> Problem:
@@ -86,5 +95,18 @@ def with_query(problem: Problem, source: Source, limits: Limits) -> Problem:
                 f"unknown predicate '{name}'{suggestion(name, known)}", next(uses, None)
             )
     linear = tuple(dict.fromkeys([*problem.linear, *reader.linear]))
-    extended = problem.extended([query], reader.arities)
-    return replace(extended, linear=linear, last_named=reader.last_named)
+    # As evidence, a literal about one element keeps the problem liftable.
+    facts = {part: fact for part in conjuncts(query) if (fact := _as_unary_fact(part)) is not None}
+    extended = problem.extended([p for p in conjuncts(query) if p not in facts], reader.arities)
+    # More evidence on a closed predicate would open that atom again.
+    if any(fact.predicate in problem.closed for fact in facts.values()):
+        extended, facts = problem.extended([query], reader.arities), {}
+    evidence = (*problem.evidence, *facts.values())
+    return replace(extended, evidence=evidence, linear=linear, last_named=reader.last_named)
+
+
+def _as_unary_fact(formula: Formula) -> Fact | None:
+    atom = formula.operand if isinstance(formula, Not) else formula
+    if not isinstance(atom, Atom) or len(atom.terms) != 1 or not isinstance(atom.terms[0], int):
+        return None
+    return Fact(atom.predicate, (atom.terms[0],), atom is formula, atom.place)

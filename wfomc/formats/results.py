@@ -39,7 +39,7 @@ def _json(key: str) -> Layout:
     return Layout("json", header, f'{{"{key}": [\n', ",\n", "\n]}\n", r"(\{.*\})(?:,\n?|\n)")
 
 
-LIST = Layout("list", _comment("list"), "", ", ", "\n", r"([^,\n]+)(?:, ?|\n)")
+LIST = Layout("list", _comment("list"), "", ", ", "\n", r"([^,\n]+)(?:, ?|\n\Z)")
 BFILE = Layout("bfile", _comment("bfile"), "", "\n", "\n", r"([0-9]+ -?[0-9]+)\n")
 JSON = _json("terms")
 SENTENCES = Layout("list", _comment("sentences"), "", "\n", "\n", r"(.*;.*)\n")

@@ -10,6 +10,7 @@ from wfomc.arithmetic.exact import Exact
 from wfomc.grounding.core import EQUALITY
 from wfomc.grounding.ground_problem import FALSE, TRUE, GroundAtom
 from wfomc.grounding.orders import Ordered, pinned_atoms, pinned_size
+from wfomc.limits import power_within_reason
 
 Environment = list[int]
 
@@ -26,11 +27,6 @@ def table_size(ordered: Ordered) -> int:
     return sum(pinned_size(p, n) for p in ordered.pinned) + sum(
         power_within_reason(n, arity) for p, arity in problem.signature if p not in fixed
     )
-
-
-def power_within_reason(base: int, exponent: int) -> int:
-    """The power, or 2^200 if it is larger: no limit is that high."""
-    return 1 << 200 if (base.bit_length() - 1) * exponent > 200 else int(base**exponent)
 
 
 class AtomTable:

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
-from wfomc.grounding.atoms import AtomTable, Environment, getter, power_within_reason
+from wfomc.grounding.atoms import AtomTable, Environment, getter
 from wfomc.grounding.core import All, Count, Every, Lookup, Node, Signed, Xor, free_in
 from wfomc.grounding.gates import Gates, conjunction, counted
 from wfomc.grounding.ground_problem import FALSE, TRUE, Constraint, GroundAtom
 from wfomc.grounding.loops import Loop
 from wfomc.grounding.rules import Rule
+from wfomc.limits import power_within_reason
 from wfomc.logic.condition import Condition
 from wfomc.logic.problem import INTERNAL
 

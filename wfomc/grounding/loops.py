@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
-from wfomc.grounding.atoms import AtomTable, Environment, getter, power_within_reason
+from wfomc.grounding.atoms import AtomTable, Environment, getter
 from wfomc.grounding.core import EQUALITY, All, Lookup, Signed
+from wfomc.limits import power_within_reason
 
 
 class _Step(NamedTuple):

@@ -45,6 +45,8 @@ class _Clausifier:
         elif isinstance(node, Xor) and not self._is_quantified(node):
             left, right = node.parts if positive else (node.parts[0], ~node.parts[1])
             rules = self._disjoin([left, right]) + self._disjoin([~left, ~right])
+            if len(rules) > _MOST_RULES:  # each further equivalence would double them
+                return [(formula,)]
         else:
             return [(formula,)]
         return _minimised(rules)

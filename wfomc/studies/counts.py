@@ -8,12 +8,12 @@ from wfomc.arithmetic.exact import (
     Monomial,
     Polynomial,
     Rational,
+    from_sympy,
     polynomial,
     symbol,
     terms_of,
-    to_sympy,
-    from_sympy,
     text_of,
+    to_sympy,
 )
 from wfomc.backends.base import AnyProblem, Record, Value
 from wfomc.backends.counting import Counter, ratio, with_soft_rules, within_limits

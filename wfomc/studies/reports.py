@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from math import ceil, sqrt
 from typing import Any
 
-from wfomc.errors import InputError, UnsupportedError
+from wfomc.errors import InputError, UnsupportedError, printable
 from wfomc.formats.files import replacing
 from wfomc.studies.comparison import Run
 from wfomc.studies.values import value_text
@@ -38,12 +38,8 @@ def write_csv(runs: Sequence[Run], path: str) -> None:
 
 def _inert(cell: str) -> str:
     """A spreadsheet would run a cell that starts like a formula."""
-    cell = _printable(cell)
+    cell = printable(cell)
     return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-
-
-def _printable(text: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in text)
 
 
 def check_plot(path: str) -> str:
@@ -100,13 +96,13 @@ def write_plot(runs: Sequence[Run], path: str) -> None:
         lines, ["label"] * len(lines), loc="outside lower center", ncols=min(len(lines), 6)
     )
     for text, name in zip(legend.get_texts(), backends, strict=True):
-        text.set(text=_printable(name), parse_math=False)
+        text.set(text=printable(name), parse_math=False)
     with replacing(path) as file:
         figure.savefig(file, format=format, dpi=100)
 
 
 def _panel(axes: Any, title: str, x_label: str) -> Any:
-    axes.set_title(_printable(title), parse_math=False)
+    axes.set_title(printable(title), parse_math=False)
     axes.set(xlabel=x_label, ylabel="seconds", yscale="log")
     axes.xaxis.get_major_locator().set_params(integer=True)
     axes.grid(alpha=0.3)

@@ -1,7 +1,7 @@
 """Plans: which diagrams to multiply when, and when each variable can be eliminated."""
 
-from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 from heapq import heapify, heappop, heappush
 from math import log2
 from typing import NamedTuple
@@ -82,6 +82,7 @@ class _Planner:
         self._sizes = dict(
             enumerate([1.0] * len(ground.clauses) + [*map(_size, ground.constraints)])
         )
+        self._uses = Counter(v for scope in self._scopes.values() for v in scope)
         self._first_step = len(self._scopes)
 
     def eliminate(self, variables: _Scope, clustering: _Clustering, kind: int) -> bool:
@@ -97,7 +98,7 @@ class _Planner:
         heapify(waiting)
         while waiting:
             cluster = heappop(waiting)
-            result = self._join(clusters.pop(cluster), cluster, deadlines, kind)
+            result = self._join(clusters.pop(cluster), variables, kind)
             if self.width > self._give_up_above:
                 return False
             later = [deadlines[v] for v in self._scopes[result] & variables]
@@ -107,22 +108,20 @@ class _Planner:
                 clusters[min(later)].append(result)
         return True
 
-    def _join(
-        self, operands: list[int], cluster: int, deadlines: Mapping[int, int], kind: int
-    ) -> int:
+    def _join(self, operands: list[int], variables: _Scope, kind: int) -> int:
+        """Eliminates those of the variables that no other diagram has."""
         # The largest operand comes last, where its product is never built.
         operands.sort(key=self._sizes.__getitem__)
-        scope = frozenset().union(*map(self._scopes.pop, operands))
+        scopes = [self._scopes.pop(operand) for operand in operands]
+        scope = frozenset().union(*scopes)
+        for each in scopes:
+            self._uses.subtract(each)
+        eliminated = {v for v in scope & variables if self._uses[v] == 0}
+        self._uses.update(scope)
         size = min(len(scope), sum(map(self._sizes.pop, operands)))
         self.width = max(self.width, size)
-        eliminated = {v for v in scope if deadlines.get(v) == cluster}
-        result = operands[0]
-        earlier = self._steps[result - self._first_step] if result >= self._first_step else None
-        if len(operands) == 1 and earlier is not None and earlier.kind == kind:
-            earlier.eliminated.update(eliminated)
-        else:
-            result = self._first_step + len(self._steps)
-            self._steps.append(Step(operands, eliminated, kind))
+        result = self._first_step + len(self._steps)
+        self._steps.append(Step(operands, eliminated, kind))
         self._scopes[result] = scope - eliminated
         self._sizes[result] = min(size, len(self._scopes[result]))
         return result

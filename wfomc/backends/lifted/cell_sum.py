@@ -54,7 +54,7 @@ class CellSum:
     def count(self, n: int) -> Element:
         ring = self._ring
         size = n - sum(self._class_sizes)
-        while len(self._layers) <= size:
+        while len(self._layers) <= size and (not self._layers or any(self._stages[-1])):
             self._layers.append(
                 _next_layer(self._stages[-1], {} if self._layers else self._named())
             )
@@ -65,13 +65,17 @@ class CellSum:
             if self._independent
             else ring.one
         )
+        ways = ring.integer(1)
         for filled, layer in enumerate(self._layers[: size + 1]):
             rest = size - filled
             bases = summed((self._base(field), value) for field, value in layer.items())
             terms = (value if base == 1 else value * base**rest for base, value in bases.items())
             if within != 1:
                 total = total * within**rest
-            total = total + sum(terms, ring.zero) * comb(size, filled)
+            total = total + sum(terms, ring.zero) * ways
+            ways = ways * rest // (filled + 1)
+        # Beyond the last layer, no filling has any weight left.
+        total = total * within ** comb(max(size + 1 - len(self._layers), 0), 2)
         return total * ring.integer(self._common) ** comb(n, 2)
 
     def _base(self, field: _Field) -> Element:
@@ -105,9 +109,14 @@ class _Stage:
         # For each filling so far: its weight, the weight of one more element, its field, and how
         # many elements the earlier cells have.
         self._fillings: list[tuple[Element, Element, int, int]] = []
+        self._ways: dict[int, int] = {}  # to pick the earlier cells' elements, by their number
         self._fields: list[_Field] = []
         self._numbers: dict[_Field, int] = {}
         self._successors: dict[int, int] = {}
+
+    def __bool__(self) -> bool:
+        """Whether any filling can still grow."""
+        return bool(self._fillings)
 
     def advance(self, earlier: _Layer) -> _Layer:
         """`earlier` has the fields of the earlier cells when they hold all the elements."""
@@ -122,8 +131,9 @@ class _Stage:
             (value, self._weight * field[0], self._number(field[1:]), total)
             for field, value in earlier.items()
         ]
-        ways = {
-            before: comb(total, before) for before in {filling[3] for filling in self._fillings}
+        ways = self._ways = {
+            before: self._ways[before] * total // (total - before) if before < total else 1
+            for before in {filling[3] for filling in self._fillings}
         }
         layer = summed((field, value * ways[before]) for value, _, field, before in self._fillings)
         return {self._fields[field]: value for field, value in layer.items()}

@@ -20,7 +20,7 @@ from wfomc.backends.lifted.normal_form import NormalForm
 from wfomc.backends.lifted.propositions import Key, TooLargeError, atom, junction, keys_of, tabulate
 from wfomc.backends.lifted.removal import Removal
 from wfomc.backends.lifted.rows import independent_rows
-from wfomc.limits import Limits
+from wfomc.limits import Limits, power_within_reason
 from wfomc.logic.condition import ALWAYS, NEVER, Condition
 from wfomc.logic.problem import CIRCULAR_PRED, Problem
 
@@ -75,23 +75,22 @@ class LiftedCounter:
         self._runs: dict[object, _Run] = {}
 
     def count(self, n: int) -> Exact:
-        scales = [(scale, n ** self.form.arities[p]) for p, scale in self._scales.items()]
-        self._check_size(scales)
+        self._check_size(n)
         total = Total()
         for run, (sign, conditions, _), powers, _ in self._terms(n, inf):
-            self._check_size(powers)
             value = run.recurrence.count(n)
             for base, exponent in powers:
                 value = value * run.ring.embed(base) ** exponent
             total.add(run.ring, value, sign, conditions)
         integer = Ring((), {}, self._bits(n)).integer
         denominator = integer(1)
-        for scale, exponent in scales:
-            denominator *= integer(scale) ** exponent
+        for predicate, scale in self._scales.items():
+            denominator *= integer(scale) ** (n ** self.form.arities[predicate])
         return total.over(denominator)
 
     def steps(self, n: int, most_kinds: int) -> float:
         """A rough upper estimate of the work, which is infinite beyond `most_kinds` kinds."""
+        self._check_size(n)
         try:
             terms = list(self._terms(n, most_kinds))
         except TooLargeError:
@@ -100,14 +99,15 @@ class LiftedCounter:
             min(comb(n + t.run.recurrence.degree, n), 10**100) * t.coefficients for t in terms
         )
 
-    def _check_size(self, powers: list[tuple[Exact, int]] | list[tuple[int, int]]) -> None:
-        bits = sum(bits_of(base) * exponent for base, exponent in powers)
-        self._limits.check("count_digits", bits * 3 // 10, "this count")
+    def _check_size(self, n: int) -> None:
+        self._limits.check("count_digits", self._bits(n) * 3 // 10, "the most that this count can be")
 
     def _bits(self, n: int) -> int:
-        """An upper bound on the length of the count."""
-        weights, arities = self._weights, self.form.arities
-        return sum((1 + max(map(bits_of, weights[p]))) * n**arity for p, arity in arities.items())
+        """An upper bound on the length of the count, and of its denominator."""
+        return n + sum(
+            (1 + max(map(bits_of, (*self._weights[p], self._scales[p])))) * power_within_reason(n, arity)
+            for p, arity in self.form.arities.items()
+        )
 
     def _terms(self, n: int, most_kinds: float) -> Iterator[_Term]:
         for index, case in enumerate(self._nullary_cases(most_kinds)):

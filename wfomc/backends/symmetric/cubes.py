@@ -62,7 +62,9 @@ def count_in_cubes(ground: GroundProblem, strategy: Strategy, job: Job) -> Exact
         )
     total: Exact = 0
     with task_runner(options, timeout=None) as runner:
-        cubes = split(ground, strategy.branching, _CUBES_PER_WORKER * runner.workers, options)
+        # Splits do not remember the element that they were finishing, so they take a fixed order.
+        order = "predicates" if strategy.branching == "fewest" else strategy.branching
+        cubes = split(ground, order, _CUBES_PER_WORKER * runner.workers, options)
         job.record.add_sizes(cubes=len(cubes))
         tasks = (partial(_count_cube, cube.rest, runner.task_options) for cube in cubes)
         for cube, outcome in zip(cubes, runner.run(tasks), strict=True):
