@@ -78,7 +78,8 @@ class Series {
     if (is_zero(x) || is_zero(y)) return is_zero(x) ? y : x;
     Value sum{std::min(x.lowest, y.lowest), {}};
     sum.coefficients.resize(std::max(x.end(), y.end()) - sum.lowest);
-    std::copy(x.coefficients.begin(), x.coefficients.end(), &sum.coefficients[x.lowest - sum.lowest]);
+    std::copy(x.coefficients.begin(), x.coefficients.end(),
+              &sum.coefficients[x.lowest - sum.lowest]);
     Integer* out = &sum.coefficients[y.lowest - sum.lowest];
     for (const Integer& c : y.coefficients) *out = *out + c, out++;
     return trimmed(std::move(sum));
@@ -102,7 +103,8 @@ class Series {
   static Value trimmed(Value x) {
     auto& c = x.coefficients;
     while (!c.empty() && c.back().is_zero()) c.pop_back();
-    const auto first = std::find_if(c.begin(), c.end(), [](const Integer& i) { return !i.is_zero(); });
+    const auto first =
+        std::find_if(c.begin(), c.end(), [](const Integer& i) { return !i.is_zero(); });
     x.lowest = c.empty() ? 0 : x.lowest + uint32_t(first - c.begin());
     c.erase(c.begin(), first);
     return x;

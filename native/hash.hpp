@@ -5,7 +5,8 @@
 
 namespace wfomc {
 
-// A bijection on 64 bits in which every input bit reaches every output bit (SplitMix64's finaliser).
+// A bijection on 64 bits in which every input bit reaches every output bit (SplitMix64's
+// finaliser).
 inline uint64_t mix(uint64_t x) {
   x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
   x = (x ^ (x >> 27)) * 0x94d049bb133111eb;

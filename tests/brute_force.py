@@ -70,7 +70,7 @@ class Tables:
 
 @dataclass
 class Case:
-    """Formulas are tuples, as `text_of` shows. A term is a variable's name or an element's number."""
+    """Formulas are tuples, as `text_of` shows. A term is a variable or an element's number."""
 
     conjuncts: list
     n: int
@@ -81,7 +81,7 @@ class Case:
     linear: list = field(default_factory=list)
 
     def arities(self):
-        found = {name: 2 for name in self.linear} | {p: len(args) for p, args, _ in self.evidence}
+        found = dict.fromkeys(self.linear, 2) | {p: len(args) for p, args, _ in self.evidence}
         stack = list(self.conjuncts)
         while stack:
             kind, *rest = stack.pop()

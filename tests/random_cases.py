@@ -120,9 +120,9 @@ def sentence(seed, is_liftable=False, most_atoms=18, sizes=(0, 1, 2, 2, 3, 3, 3,
     n = rng.choice(sizes)
     while True:
         case = _Sentences(rng, n, is_liftable).case()
-        if len(case.free_atoms()) <= most_atoms:
-            if most_atoms > 20 or rng.random() < 0.1 or case.count() != 0:
-                return case
+        fits = len(case.free_atoms()) <= most_atoms
+        if fits and (most_atoms > 20 or rng.random() < 0.1 or case.count() != 0):
+            return case
 
 
 def unweighted(case):

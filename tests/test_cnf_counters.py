@@ -187,7 +187,8 @@ def test_approximate_counts_are_marked(run, program):
 def test_pbcount_gets_only_what_it_reads_correctly(run, write, program):
     checks = """
 text = open(sys.argv[-1]).read()
-assert '<=' not in text and '~' not in text and '#variable= 3 ' in text and 'roundingsat' not in os.listdir()
+assert '<=' not in text and '~' not in text and '#variable= 3 ' in text
+assert 'roundingsat' not in os.listdir()
 print('s mc 4.000000')"""
     write("roundingsat", "")
     write("a.opb", "* #variable= 5 #constraint= 1\n+2 x1 +3 ~x3 +4 x5 <= 4 ;\n")

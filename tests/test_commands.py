@@ -198,7 +198,9 @@ def test_independent_parts_take_their_own_routes(run):
 def test_query(run):
     assert run("query", example("posets"), "R(V0,V1)", "-n", 3).stdout == "6/19\n"
     assert wfomc.query(wfomc.load(example("head-tail")), "\\exists X: H(X)") == Fraction(4, 5)
-    assert wfomc.query(wfomc.load(example("head-tail")), "H(V0) & ~H(V1)", 99, "lifted") == Fraction(1, 6)
+    assert wfomc.query(
+        wfomc.load(example("head-tail")), "H(V0) & ~H(V1)", 99, "lifted"
+    ) == Fraction(1, 6)
     assert wfomc.query(wfomc.parse("P(V0) | A\nV = 2\nClosed[P]"), "P(V1)") == 0
     assert wfomc.query(wfomc.load(example("head-tail")), "PRED(V0,V1)") == Fraction(1, 4)
     assert run("query", "-", "P(V0)", input=NO_RULES + "V = 3\nw 1 P").stdout == "(w)/(w + 1)\n"

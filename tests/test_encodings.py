@@ -1,4 +1,4 @@
-"""Encodings keep the count without any projection, and have the properties that their papers claim."""
+"""Encodings keep the count unprojected, and have the properties that their papers claim."""
 
 import random
 from collections import Counter, defaultdict
@@ -149,7 +149,7 @@ def test_naive_refuses_to_be_huge():
 
 
 def constructed_width(clauses, tree, constraint, counting):
-    """The width of the theorems' decomposition: each bag becomes a path, with a bag for each clause."""
+    """The width of the theorems' decomposition: each bag becomes a path of one bag a clause."""
     variables = max(v for bag in tree.top_down() for v in bag.variables)
     cnf = CnfBuilder(variables, DEFAULT_LIMITS)
     parents, bags, tops, hosts = {}, {}, {}, defaultdict(list)

@@ -135,7 +135,8 @@ MISTAKES = [
     ("\\forall X P(X)\nV = 3", "1:11: expected ',' or ':', found 'P'"),
     (
         "\\forall X: P(X) & Q(X)\nV = 3",
-        "1:21: 'X' is a free variable or an unknown element; bind it with a quantifier, or add it to the domain",
+        "1:21: 'X' is a free variable or an unknown element; "
+        "bind it with a quantifier, or add it to the domain",
     ),
     ("P(bob)\nV = {bobo}", "1:3: unknown element 'bob'; did you mean 'bobo'?"),
     (P + "V = 3\nP(V3)", "3:3: unknown element 'V3': the elements are V0 to V2"),

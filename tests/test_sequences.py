@@ -13,8 +13,10 @@ import wfomc
 POSETS = example("posets")
 # Files of format 1, as the first release wrote them. Every release must resume these.
 FORMAT_1 = {
-    "list": "# wfomc list, format 1, problem 6c0a26792933525ba9b784f34762fae7, from n = 1\n1, 3, 19\n",
-    "bfile": "# wfomc bfile, format 1, problem 6c0a26792933525ba9b784f34762fae7, from n = 1\n1 1\n2 3\n3 19\n",
+    "list": "# wfomc list, format 1, problem 6c0a26792933525ba9b784f34762fae7, from n = 1\n"
+    "1, 3, 19\n",
+    "bfile": "# wfomc bfile, format 1, problem 6c0a26792933525ba9b784f34762fae7, from n = 1\n"
+    "1 1\n2 3\n3 19\n",
     "json": '{"format": 1, "problem": "6c0a26792933525ba9b784f34762fae7", "first": 1, "terms": [\n'
     '{"n": 1, "count": "1"},\n{"n": 2, "count": "3"},\n{"n": 3, "count": "19"}\n]}\n',
 }
@@ -64,7 +66,8 @@ def test_a_file_cut_anywhere_resumes_to_the_same(to, write, tmp_path):
 def test_the_fingerprint_of_format_1():
     from wfomc.formats.printing import fingerprint
 
-    text = "Linear[R] & \\forall X: \\exists_{1 mod 2} Y: (X = Y <-> ~R(X,V1) | \\exists Z: P(Z))\nV = 2\n"
+    text = "Linear[R] & \\forall X: \\exists_{1 mod 2} Y: (X = Y <-> ~R(X,V1) | \\exists Z: P(Z))"
+    text += "\nV = 2\n"
     problem = wfomc.parse(text + "w 1/2 P\n2 |P| <= n\nP(V0)\nClosed[P]")
     assert fingerprint(problem, 15) == "43ef161f9ea60258b331c7100a9fa1bf"
     assert fingerprint(wfomc.load(example("smokers.mln")), 15) == "f15d7f40bf8404ba04dbd373b91c4c5d"

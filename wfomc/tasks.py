@@ -1,4 +1,4 @@
-"""Running many tasks, each in a child process with its own limits: locally, or on a Dask cluster."""
+"""Running many tasks, each in a child process with its own limits, here or on a Dask cluster."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator

@@ -27,8 +27,9 @@ Plan make_plan(const std::vector<Literals>& clauses, const std::vector<Constrain
   for (const Literals& clause : clauses) plan.clauses.push_back(from_dimacs(clause));
   for (const auto& [literals, coefficients, low, high, modulus, is_negated, tie, is_bottom_up] :
        constraints) {
-    Constraint constraint{from_dimacs(literals), {}, Integer::from_hex(low), Integer::from_hex(high),
-                          Integer::from_hex(modulus), is_negated, std::nullopt, is_bottom_up};
+    Constraint constraint{
+        from_dimacs(literals),      {},         Integer::from_hex(low), Integer::from_hex(high),
+        Integer::from_hex(modulus), is_negated, std::nullopt,           is_bottom_up};
     for (const Hex& hex : coefficients) constraint.coefficients.push_back(Integer::from_hex(hex));
     if (tie != kTrueLiteral) constraint.tie = from_dimacs(tie);
     plan.constraints.push_back(std::move(constraint));

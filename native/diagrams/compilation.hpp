@@ -41,8 +41,12 @@ template <class Algebra>
 class TopDown {
  public:
   TopDown(Store<Algebra>& store, const Constraint& constraint, Node holds, Node fails)
-      : store_(store), constraint_(constraint), holds_(holds), fails_(fails),
-        rest_(constraint.literals.size() + 1), known_(constraint.literals.size()) {
+      : store_(store),
+        constraint_(constraint),
+        holds_(holds),
+        fails_(fails),
+        rest_(constraint.literals.size() + 1),
+        known_(constraint.literals.size()) {
     for (size_t i = known_.size(); i-- > 0;) rest_[i] = rest_[i + 1] + constraint.coefficients[i];
   }
 
@@ -57,14 +61,15 @@ class TopDown {
   Store<Algebra>& store_;
   const Constraint& constraint_;
   const Node holds_, fails_;
-  std::vector<Integer> rest_;                   // the most that the terms from i on can add
+  std::vector<Integer> rest_;                    // the most that the terms from i on can add
   std::vector<std::map<Integer, Piece>> known_;  // by term and `last`
   size_t pieces_ = 0;
 
   std::optional<Piece> settled(size_t i, const Integer& sum) const {
     const Integer &low = constraint_.low, &high = constraint_.high, one(1);
     if (!constraint_.modulus.is_zero())
-      return i < known_.size() ? std::optional<Piece>() : Piece{sum, sum, sum == low ? holds_ : fails_};
+      return i < known_.size() ? std::optional<Piece>()
+                               : Piece{sum, sum, sum == low ? holds_ : fails_};
     if (high < sum) return Piece{high + one, rest_[0], fails_};
     if (sum + rest_[i] < low) return Piece{Integer(), low - rest_[i] - one, fails_};
     if (sum < low || high < sum + rest_[i]) return std::nullopt;
@@ -96,7 +101,10 @@ template <class Algebra>
 class BottomUp {
  public:
   BottomUp(Store<Algebra>& store, const Constraint& constraint, Node holds, Node fails)
-      : store_(store), constraint_(constraint), holds_(holds), fails_(fails),
+      : store_(store),
+        constraint_(constraint),
+        holds_(holds),
+        fails_(fails),
         sums_(integers_, store.spare_bytes() / 2, store.crew) {}
 
   Node compile() {

@@ -22,7 +22,10 @@ class Elimination {
   // `levels` is sorted. `operation` is a key of the computed table that nothing else uses.
   Elimination(Store<Algebra>& store, const std::vector<Level>& levels,
               const std::vector<Weights>& weights, uint32_t operation)
-      : store_(store), algebra_(store.algebra), levels_(levels), weights_(weights),
+      : store_(store),
+        algebra_(store.algebra),
+        levels_(levels),
+        weights_(weights),
         operation_(operation) {}
 
   // The weighted sum of f * g over the variables.
@@ -36,9 +39,10 @@ class Elimination {
     if (const Node known = store_.recall(operation_, f, g); known != kNone) return known;
     const bool eliminates = levels_[index_of(0, top)] == top;
     const Node low = exists(store_.low(f, top), store_.low(g, top));
-    const Node high = eliminates && low == kOne ? kOne : exists(store_.high(f, top), store_.high(g, top));
-    return store_.remember(operation_, f, g,
-                           eliminates ? apply<kOr>(store_, low, high) : store_.node(top, low, high));
+    const Node high =
+        eliminates && low == kOne ? kOne : exists(store_.high(f, top), store_.high(g, top));
+    return store_.remember(
+        operation_, f, g, eliminates ? apply<kOr>(store_, low, high) : store_.node(top, low, high));
   }
 
   // Like `sum`, where f and g have no other variables. It sweeps from the top, one level at a
@@ -142,7 +146,9 @@ class Elimination {
     return products[to - from];
   }
 
-  Node scaled(Node f, const Value& factor) { return apply<kMultiply>(store_, f, store_.leaf(factor)); }
+  Node scaled(Node f, const Value& factor) {
+    return apply<kMultiply>(store_, f, store_.leaf(factor));
+  }
   Node weighed(Node f, uint32_t input) { return input == 1 ? f : scaled(f, algebra_.input(input)); }
 
   Node sum_from(size_t from, Node f, Node g) {

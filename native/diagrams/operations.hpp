@@ -32,7 +32,8 @@ Node choose(Store<Algebra>& store, Level level, Node low, Node high) {
   const Level top = std::min(store.level(low), store.level(high));
   if (low == high) return low;
   if (level <= top) return store.node(level, store.low(low, level), store.high(high, level));
-  if (const Node known = store.recall(kFirstChoice + level, low, high); known != kNone) return known;
+  if (const Node known = store.recall(kFirstChoice + level, low, high); known != kNone)
+    return known;
   const Node if_false = choose(store, level, store.low(low, top), store.low(high, top));
   const Node if_true = choose(store, level, store.high(low, top), store.high(high, top));
   return store.remember(kFirstChoice + level, low, high, store.node(top, if_false, if_true));

@@ -181,7 +181,8 @@ class Store {
     std::vector<Computed> old(2 * computed_.size());
     old.swap(computed_);
     for (const Computed& entry : old)
-      if (entry.operation != UINT32_MAX) computed_[place(entry.operation, entry.f, entry.g)] = entry;
+      if (entry.operation != UINT32_MAX)
+        computed_[place(entry.operation, entry.f, entry.g)] = entry;
   }
 };
 

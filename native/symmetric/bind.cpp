@@ -67,9 +67,11 @@ struct Memory {
 };
 
 template <class Algebra>
-std::pair<std::optional<typename Algebra::Value>, uint64_t> search(
-    const Formula& formula, Settings settings, Algebra& algebra, Cache<Algebra>& cache,
-    FullKeys& full_keys) {
+std::pair<std::optional<typename Algebra::Value>, uint64_t> search(const Formula& formula,
+                                                                   Settings settings,
+                                                                   Algebra& algebra,
+                                                                   Cache<Algebra>& cache,
+                                                                   FullKeys& full_keys) {
   if (!Algebra::kThreadSafe) settings.threads = 1;
   const Occurrences occurrences(formula);
   std::vector<std::optional<typename Algebra::Value>> counts(settings.threads);
@@ -90,11 +92,12 @@ std::pair<std::optional<typename Algebra::Value>, uint64_t> search(
   return {std::nullopt, work};
 }
 
-Settings make_settings(std::vector<uint32_t> tiers, bool is_dynamic, uint64_t seed, unsigned threads,
-                       size_t memory, std::optional<uint64_t> budget, bool full_keys) {
+Settings make_settings(std::vector<uint32_t> tiers, bool is_dynamic, uint64_t seed,
+                       unsigned threads, size_t memory, std::optional<uint64_t> budget,
+                       bool full_keys) {
   tiers.insert(tiers.begin(), 0);
-  return {{std::move(tiers), is_dynamic}, seed, std::max(threads, 1u), memory,
-          budget.value_or(UINT64_MAX), full_keys};
+  return {{std::move(tiers), is_dynamic}, seed,     std::max(threads, 1u), memory,
+          budget.value_or(UINT64_MAX),    full_keys};
 }
 
 // The key of the whole formula, and the variable that a search would branch on first.
@@ -144,6 +147,7 @@ void wfomc::bind_symmetric(nb::module_& module) {
         const auto cache = std::make_unique<Cache<Recorder>>();
         FullKeys full_keys;
         const auto [root, work] = search(formula, settings, recorder, *cache, full_keys);
-        return nb::make_tuple(root ? nb::object(export_circuit(recorder, *root)) : nb::none(), work);
+        return nb::make_tuple(root ? nb::object(export_circuit(recorder, *root)) : nb::none(),
+                              work);
       });
 }

@@ -56,7 +56,8 @@ struct Rest {
   size_t first, last;  // in the component's terms
 };
 
-// Every variable occurs in a constraint, and every literal is unset. Rests keep the formula's order.
+// Every variable occurs in a constraint, and every literal is unset. Rests keep the formula's
+// order.
 struct Component {
   Buffer<Var> vars;
   Buffer<Pair> pairs;

@@ -1,7 +1,9 @@
-// The cache key of a component: the whole of it, with its variables labelled by their renamed atoms.
+// The cache key of a component: the whole of it, with its variables labelled by their renamed
+// atoms.
 //
 // Distinct variables get distinct labels, and a label fixes its variable's weights. So equal keys
-// mean equal weighted formulas up to a renaming of variables, whatever the renaming of elements was.
+// mean equal weighted formulas up to a renaming of variables, whatever the renaming of elements
+// was.
 #pragma once
 
 #include <algorithm>
@@ -39,7 +41,8 @@ template <int Arity>
 class Keys {
  public:
   Keys(const Formula& formula, uint64_t seed)
-      : formula_(formula), seed_(absorb({0x243f6a8885a308d3, 0x13198a2e03707344}, seed)),
+      : formula_(formula),
+        seed_(absorb({0x243f6a8885a308d3, 0x13198a2e03707344}, seed)),
         labels_(2 * size_t(formula.variables)) {
     for (const Name& name : formula.names) {
       const uint32_t* weights = formula.weights[var_of(name.lit)].of;
@@ -62,10 +65,11 @@ class Keys {
     for (const Triple c : component.triples) key += mix(labels[c.a] + labels[c.b] + labels[c.c]);
     for (const Rest& rest : component.rests) {
       const Demand& demand = rest.demand;
-      Fingerprint sum = absorb(absorb(absorb(labels[demand.tie], demand.low), demand.high),
-                               demand.modulus);
+      Fingerprint sum =
+          absorb(absorb(absorb(labels[demand.tie], demand.low), demand.high), demand.modulus);
       for (const Term& term : component.terms_of(rest))
-        sum += term.coefficient == 1 ? labels[term.lit] : absorb(labels[term.lit], term.coefficient);
+        sum +=
+            term.coefficient == 1 ? labels[term.lit] : absorb(labels[term.lit], term.coefficient);
       key += mix(sum);
     }
     return key;
@@ -77,7 +81,8 @@ class Keys {
     std::vector<Lit> order;
     for (Var v : component.vars)
       order.push_back(positive(v) ^ (labels_[positive(v) ^ 1].a < labels_[positive(v)].a));
-    std::sort(order.begin(), order.end(), [&](Lit x, Lit y) { return labels_[x].a < labels_[y].a; });
+    std::sort(order.begin(), order.end(),
+              [&](Lit x, Lit y) { return labels_[x].a < labels_[y].a; });
     std::map<Lit, int64_t> numbers{{kTrue, 0}, {kFalse, 1}};
     std::vector<int64_t> weights;
     for (Lit first : order)

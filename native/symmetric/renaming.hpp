@@ -34,8 +34,8 @@ class Renaming {
     for (const Name& name : formula.names) {
       const uint32_t* weights = formula.weights[var_of(name.lit)].of;
       for (uint32_t sign : {0, 1})
-        tags_[name.lit ^ sign] += mix(mix(2 * uint64_t(name.predicate) + sign + 1) +
-                                      weights[(name.lit ^ sign) & 1]);
+        tags_[name.lit ^ sign] +=
+            mix(mix(2 * uint64_t(name.predicate) + sign + 1) + weights[(name.lit ^ sign) & 1]);
     }
     names_ = Lists<Atom>(formula.variables, [&](auto add) {
       for (uint32_t i = 0; i < formula.names.size(); i++) {
@@ -71,9 +71,9 @@ class Renaming {
  private:
   // Long paths would need as many rounds as they have elements, and gain nothing.
   static constexpr int kMaxRounds = 12;
-  static constexpr uint64_t kFactors[kMaxArity] = {
-      0x9e6c63d0676a9a99, 0xc2b2ae3d27d4eb4f, 0xd6e8feb86659fd93,
-      0xa0761d6478bd642f, 0xe7037ed1a0b428db, 0x8ebc6af09c88c6e3};
+  static constexpr uint64_t kFactors[kMaxArity] = {0x9e6c63d0676a9a99, 0xc2b2ae3d27d4eb4f,
+                                                   0xd6e8feb86659fd93, 0xa0761d6478bd642f,
+                                                   0xe7037ed1a0b428db, 0x8ebc6af09c88c6e3};
   struct Element {
     uint64_t colour = 0;
     std::array<uint64_t, Arity> seen{};  // what it meets at each position; zero between rounds
@@ -109,7 +109,8 @@ class Renaming {
                        demand.modulus * kFactors[2] + (demand.tie == kFalse);
       component.each_literal(rest, [&](Lit lit) { shape += tags[lit]; });
       shape = scramble(shape);
-      for (const Term& term : component.terms_of(rest)) scores[term.lit] += shape * term.coefficient;
+      for (const Term& term : component.terms_of(rest))
+        scores[term.lit] += shape * term.coefficient;
       scores[demand.tie] -= shape;
     }
   }

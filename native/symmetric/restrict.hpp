@@ -15,7 +15,9 @@ namespace wfomc::symmetric {
 class Restrictor {
  public:
   Restrictor(const Formula& formula, const Trail& trail)
-      : formula_(formula), trail_(trail), marks_(formula.variables),
+      : formula_(formula),
+        trail_(trail),
+        marks_(formula.variables),
         may_repeat_(clauses_can_coincide(formula)),
         has_definitions_(std::any_of(formula.sums.begin(), formula.sums.end(),
                                      [](const Sum& sum) { return sum.only_defines; })) {}
@@ -34,9 +36,12 @@ class Restrictor {
     for (Var v : parent.vars) {
       const uint8_t mark = marks_[v], value = values[positive(v)];
       marks_[v] = kAbsent;
-      if (mark == kOccurs) *kept++ = v;
-      else if (value != Trail::kUnset) weigh(formula_.weights[v].of[value == Trail::kIsFalse]);
-      else if (mark == kAbsent) weigh(formula_.weights[v].either);
+      if (mark == kOccurs)
+        *kept++ = v;
+      else if (value != Trail::kUnset)
+        weigh(formula_.weights[v].of[value == Trail::kIsFalse]);
+      else if (mark == kAbsent)
+        weigh(formula_.weights[v].either);
     }
     child.vars.end_at(kept);
   }
@@ -59,7 +64,8 @@ class Restrictor {
     const auto note = [&](Lit x, Lit y) {
       found.push_back(uint64_t(std::min(x, y)) << 32 | std::max(x, y));
     };
-    for (size_t i = 0; i < formula.pairs.size(); i += 2) note(formula.pairs[i], formula.pairs[i + 1]);
+    for (size_t i = 0; i < formula.pairs.size(); i += 2)
+      note(formula.pairs[i], formula.pairs[i + 1]);
     for (size_t i = 0; i < formula.triples.size(); i++)
       note(formula.triples[i], formula.triples[i % 3 == 2 ? i - 2 : i + 1]);
     for (const Sum& sum : formula.sums)
@@ -108,8 +114,10 @@ class Restrictor {
       }
       const bool is_clause = rest.is_clause || turn_into_clause(demand, rest.sum, first, end);
       if (is_clause && end - first <= 3) {
-        if (end - first == 2) child.pairs.push({first[0].lit, first[1].lit});
-        else child.triples.push({first[0].lit, first[1].lit, first[2].lit});
+        if (end - first == 2)
+          child.pairs.push({first[0].lit, first[1].lit});
+        else
+          child.triples.push({first[0].lit, first[1].lit, first[2].lit});
         end = first;
       } else {
         child.rests.push({rest.sum, is_clause ? kClause : demand, is_clause, size_t(first - terms),
@@ -126,7 +134,8 @@ class Restrictor {
     const bool some_true = demand.high == open;
     if (!some_true && demand.low != 0) return false;
     const int64_t needed = some_true ? demand.low : open - demand.high;
-    if (std::any_of(first, last, [&](const Term& t) { return t.coefficient < needed; })) return false;
+    if (std::any_of(first, last, [&](const Term& t) { return t.coefficient < needed; }))
+      return false;
     for (; first != last; first++) *first = {some_true ? first->lit : negation(first->lit), 1};
     return true;
   }

@@ -47,10 +47,16 @@ class Search {
   using Value = typename Algebra::Value;
 
   explicit Search(const Shared<Algebra>& shared)
-      : shared_(shared), settings_(shared.settings), algebra_(shared.algebra),
-        trail_(shared.formula, shared.occurrences), restrictor_(shared.formula, trail_),
-        splitter_(shared.formula), renaming_(shared.formula), keys_(shared.formula, settings_.seed),
-        brancher_(shared.formula, settings_.branching), exponents_(algebra_.inputs()),
+      : shared_(shared),
+        settings_(shared.settings),
+        algebra_(shared.algebra),
+        trail_(shared.formula, shared.occurrences),
+        restrictor_(shared.formula, trail_),
+        splitter_(shared.formula),
+        renaming_(shared.formula),
+        keys_(shared.formula, settings_.seed),
+        brancher_(shared.formula, settings_.branching),
+        exponents_(algebra_.inputs()),
         powers_(algebra_.inputs()) {}
 
   // The weighted count, or nothing if the budget of work runs out.
@@ -108,7 +114,7 @@ class Search {
   std::deque<Frame> frames_;
   size_t frame_bytes_ = 0;
   uint64_t work_ = 0;
-  std::vector<uint32_t> exponents_, raised_;      // by input; the inputs whose exponent is set
+  std::vector<uint32_t> exponents_, raised_;       // by input; the inputs whose exponent is set
   std::vector<std::map<uint32_t, Value>> powers_;  // by input and exponent
 
   Value zero() const { return algebra_.input(0); }
@@ -132,8 +138,10 @@ class Search {
     if (std::optional<Value> known = shared_.cache.find(frame.key)) return known;
 
     // Splitting comes after the look-up, since half of the look-ups hit.
-    if (is_connected) frame.parts.clear();
-    else splitter_.split(component, frame.parts);
+    if (is_connected)
+      frame.parts.clear();
+    else
+      splitter_.split(component, frame.parts);
     frame.step = 0;
     frame.trail_size = trail_.size();
     frame.value = frame.parts.empty() ? zero() : one();
@@ -192,7 +200,8 @@ class Search {
 
   // What cannot be evicted comes first; the cache gets the rest.
   size_t cache_budget() const {
-    const size_t fixed = frame_bytes_ * settings_.threads + algebra_.bytes() + shared_.full_keys.bytes();
+    const size_t fixed =
+        frame_bytes_ * settings_.threads + algebra_.bytes() + shared_.full_keys.bytes();
     if (fixed > settings_.memory) throw OutOfMemory();
     return settings_.memory - fixed;
   }

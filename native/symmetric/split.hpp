@@ -9,7 +9,8 @@ namespace wfomc::symmetric {
 
 class Splitter {
  public:
-  explicit Splitter(const Formula& formula) : leader_(formula.variables), part_(formula.variables) {}
+  explicit Splitter(const Formula& formula)
+      : leader_(formula.variables), part_(formula.variables) {}
 
   // Leaves `parts` empty if the component is connected.
   void split(const Component& whole, std::vector<Component>& parts) {

@@ -22,7 +22,7 @@ struct Occurrences {
     int64_t spent;  // what is no longer open then; zero for a tie
   };
 
-  Lists<Lit> implied;   // by a true literal
+  Lists<Lit> implied;     // by a true literal
   Lists<Rest> shortened;  // the three-literal clauses that a true literal shortens
   Lists<InSum> sums;
   std::vector<int64_t> largest;  // coefficient, by sum
@@ -52,7 +52,8 @@ struct Occurrences {
     });
     for (const Sum& sum : formula.sums) {
       largest.push_back(0);
-      for (const Term& term : sum.terms) largest.back() = std::max(largest.back(), term.coefficient);
+      for (const Term& term : sum.terms)
+        largest.back() = std::max(largest.back(), term.coefficient);
     }
   }
 };
@@ -165,8 +166,10 @@ class Trail {
     // Each assignment here is queued, and checks this sum again when its turn comes.
     for (const Term& term : formula_.sums[s].terms) {
       if (values_[term.lit] != kUnset) continue;
-      if (term.coefficient > room) assign(negation(term.lit));
-      else if (term.coefficient > spare) assign(term.lit);
+      if (term.coefficient > room)
+        assign(negation(term.lit));
+      else if (term.coefficient > spare)
+        assign(term.lit);
     }
     return true;
   }

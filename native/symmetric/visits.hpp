@@ -1,8 +1,8 @@
 // Which components some thread is working on.
 //
 // A thread that comes to such a component takes its alternatives in the other order, so the threads
-// part there. Elsewhere all keep the order of a single thread: under a fixed branching order, another
-// would reach each component in another labelling and share little of the work.
+// part there. Elsewhere all keep the order of a single thread: under a fixed branching order,
+// another would reach each component in another labelling and share little of the work.
 #pragma once
 
 #include <array>
@@ -19,13 +19,15 @@ class Visits {
   bool enter(Fingerprint key) {
     std::atomic<uint64_t>& slot = slots_[key.b % slots_.size()];
     const uint64_t seen = slot.load(std::memory_order_relaxed), mark = key.a | 1;
-    if (seen == 0 || (seen | 1) == mark) slot.store(seen == 0 ? mark : seen ^ 1, std::memory_order_relaxed);
+    if (seen == 0 || (seen | 1) == mark)
+      slot.store(seen == 0 ? mark : seen ^ 1, std::memory_order_relaxed);
     return seen == mark;
   }
 
   void leave(Fingerprint key) {
     std::atomic<uint64_t>& slot = slots_[key.b % slots_.size()];
-    if ((slot.load(std::memory_order_relaxed) | 1) == (key.a | 1)) slot.store(0, std::memory_order_relaxed);
+    if ((slot.load(std::memory_order_relaxed) | 1) == (key.a | 1))
+      slot.store(0, std::memory_order_relaxed);
   }
 
  private:

@@ -16,7 +16,7 @@ from wfomc.logic.problem import Problem
 _FEW_KINDS, _MOST_KINDS = 24, 150
 _FEW_STEPS, _TOO_MANY_STEPS = 20_000, 1e9
 _FEW_ELEMENTS = 12
-_SHORT_SEARCH = 30_000_000  # units of work: about a fifth of a second
+_SHORT_SEARCH = 10_000_000  # units of work: about a tenth of a second
 # Each predicate is decided in every row of a table, so a long sentence is slow to tabulate.
 _MOST_PREDICATES = 200
 # Diagrams of about 2^26 nodes are what a few gigabytes hold.
@@ -30,7 +30,7 @@ _MOST_PARTS = 200
 class Route(NamedTuple):
     backend: str
     reason: str
-    count: Callable[[], Exact]
+    run: Callable[[], Exact]
 
 
 class Auto(Backend):
@@ -45,7 +45,7 @@ class Auto(Backend):
             route = choose_route(part)
             if route.backend not in job.record.backends:
                 job.record.backends.append(route.backend)
-            counts.append(route.count())
+            counts.append(route.run())
             if counts[-1] == 0:
                 break
         return product(counts)
@@ -100,12 +100,13 @@ def _liftable_route(job: Job, n: int) -> Route:
         return inf if is_long else counter.steps(n, most_kinds)
 
     # On a few elements, a polynomial of high degree is no better than a search.
-    if n <= _FEW_ELEMENTS and estimate(_FEW_KINDS) > _FEW_STEPS:
+    if n <= job.shared.get("searchable up to", _FEW_ELEMENTS) and estimate(_FEW_KINDS) > _FEW_STEPS:
         from wfomc.backends.symmetric.backend import Searches
 
         searches = Searches(job)
         if (count := searches.run(searches.entrants()[0], _SHORT_SEARCH)) is not None:
             return Route("symmetric", "liftable, but a short search is quicker", lambda: count)
+        job.shared["searchable up to"] = n - 1
     steps = estimate(_MOST_KINDS)
     if steps < (_TOO_MANY_STEPS if n <= _FEW_ELEMENTS else inf):
         return lifted(f"so polynomial in n: at most about {steps:.1g} steps")

@@ -1,4 +1,4 @@
-"""The `d4` back end (Lagniez and Marquis 2017). Only its circuit is used: it ignores some weights."""
+"""The `d4` back end (Lagniez and Marquis 2017). It drops some weights, so we weigh its circuit."""
 
 import json
 from collections import defaultdict

@@ -24,7 +24,7 @@ class Dsharp(CnfBackend):
 
     def missing(self) -> str | None:
         remedy = "run 'pip install \".[dsharp]\"' in the wfomc folder, or put dsharp on PATH"
-        return None if _program() else remedy
+        return None if find_dsharp() else remedy
 
     def count_cnf(self, cnf: Cnf, options: Options) -> Exact:
         cnf = _with_short_clauses(cnf, options)
@@ -33,13 +33,13 @@ class Dsharp(CnfBackend):
             scratch_file("in.cnf", [header, *clause_lines(cnf)]),
             scratch_file("out.nnf", []),
         )
-        run_program([_program() or "dsharp", "-Fnnf", circuit, formula])
+        run_program([find_dsharp() or "dsharp", "-Fnnf", circuit, formula])
         smoother = Smoother(cnf, "dsharp")
         with open(circuit, encoding="ascii", errors="replace") as file:
             return smoother.count(read_circuit(file.read(), smoother), options.limits)
 
 
-def _program() -> str | None:
+def find_dsharp() -> str | None:
     if program := find_program("dsharp"):
         return program
     spec = find_spec("problog")

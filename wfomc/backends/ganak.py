@@ -1,4 +1,4 @@
-"""The `ganak` back end (Sharma et al. 2019; Soos and Meel 2025). It is exact only without weights."""
+"""The `ganak` back end (Sharma et al. 2019). It is exact only without weights."""
 
 from importlib.util import find_spec
 

@@ -13,6 +13,8 @@ from wfomc.formats.reading import FORMATS
 from wfomc.limits import DEFAULT_LIMITS, MEANINGS, Limits, flag_of
 from wfomc.options import CHOICES, Options
 
+_MORE_OPERANDS = {"compare": "...", "query": " SENTENCE"}
+
 
 def size(text: str) -> int:
     if not re.fullmatch(r"[0-9]{1,18}", text):
@@ -59,7 +61,7 @@ def build_parser() -> ArgumentParser:
             description=summary,
             parents=[common],
             allow_abbrev=False,
-            usage=f"wfomc {name} FILE{'...' * (name == 'compare')}{' SENTENCE' * (name == 'query')} [options]",
+            usage=f"wfomc {name} FILE{_MORE_OPERANDS.get(name, '')} [options]",
         )
         sub.set_defaults(run=run)
         if name != "compare":

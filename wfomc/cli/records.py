@@ -44,7 +44,8 @@ def competition_lines(problem: AnyProblem, value: Value, options: Options) -> st
     )
     size = log10(abs(number.numerator)) - log10(number.denominator) if number else float("-inf")
     if isinstance(value, Rounded):
-        result = f"approx {'arb' if value.is_certified else 'double'} prec-sci {str(value).removeprefix('~')}"
+        arithmetic = "arb" if value.is_certified else "double"
+        result = f"approx {arithmetic} prec-sci {str(value).removeprefix('~')}"
     else:
         result = f"exact arb {'int' if number.denominator == 1 else 'frac'} {value_text(value)}"
     return (

@@ -182,7 +182,8 @@ def _look_up(
         matches = oeis.matches(texts)
         for entry, length, ours, theirs in matches[:_MOST_MATCHES]:
             terminal.note(
-                f"{where}{entry}: {length} terms agree, from n = {first + ours}, which is its term {theirs + 1}"
+                f"{where}{entry}: {length} terms agree, from n = {first + ours}, "
+                f"which is its term {theirs + 1}"
             )
         if len(matches) > _MOST_MATCHES or not matches:
             terminal.note(

@@ -11,7 +11,7 @@ from wfomc.errors import BackendError, WfomcError, printable
 
 _QUIET_SECONDS = 0.5
 _SPINNER = "|/-\\"
-# The status is drawn after the cursor, without wrapping, so that it can follow half a line of terms.
+# The status is drawn after the cursor, without wrapping, so it can follow half a line of terms.
 _DRAW = "\x1b7\x1b[?7l\x1b[2m  {}\x1b[0m\x1b[K\x1b[?7h\x1b8"
 _ERASE = "\x1b[K"
 

@@ -34,7 +34,7 @@ def compare_binary(cnf: CnfBuilder, bits: Sequence[int], condition: Condition, t
             for literal in agrees:
                 cnf.add([guard, literal])
         else:
-            # The number is too small (or large) if at some bit it is, with no bit above in its favour.
+            # The number fails if it falls short at some bit, and no bit above makes up for it.
             wanted = int(comparison == ">=")
             for i in range(len(padded)):
                 if bound >> i & 1 == wanted:

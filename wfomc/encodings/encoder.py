@@ -66,8 +66,9 @@ def encode(ground: GroundProblem, options: Options) -> Cnf:
         ENCODINGS[chosen_encoding(ground, options)](cnf, cardinalities, options)
     kept = {field.name: getattr(ground, field.name) for field in fields(ground)}
     defined = ground.defined + cnf.variables - ground.variables
-    changed = {"variables": cnf.variables, "clauses": cnf.clauses, "defined": defined}
-    return Cnf(**kept | changed | {"constraints": ()})
+    return replace(
+        Cnf(**kept), variables=cnf.variables, clauses=cnf.clauses, constraints=(), defined=defined
+    )
 
 
 def encode_some(

@@ -34,14 +34,15 @@ def read_mln(source: Source, limits: Limits, n: int | None = None) -> Problem:
     """Each soft rule gets a predicate that is true where the rule holds, and carries its weight."""
     parts: list[Any] = parse_tree("mln", source, limits).children
     reader = SentenceReader(source, read_domain(parts[-1], source, limits, n), limits)
-    formulas, soft = [], []
+    formulas = []
+    soft: list[tuple[str, Fraction]] = []
     for rule in parts[:-1]:
         formula, free = reader.rule(rule.children[-1], is_hard=rule.data == "hard_rule")
         if rule.data == "soft_rule":
             *signed, _ = rule.children
             weight = read_number("".join(signed), reader.place(signed[0]), limits)
             limits.check(
-                "number_digits", abs(weight) // 2, "e to this power", reader.place(signed[0])
+                "number_digits", abs(int(weight)) // 2, "e to this power", reader.place(signed[0])
             )
             name = f"{INTERNAL}rule{len(soft) + 1}"
             reader.arities[name] = len(free)

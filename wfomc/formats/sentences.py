@@ -77,7 +77,8 @@ class SentenceReader:
 
     def rule(self, node: Node, is_hard: bool) -> tuple[Formula, list[str]]:
         """A formula that may have free variables, and those."""
-        self._free = free = {}
+        free: dict[str, None] = {}
+        self._free = free
         formula = self.sentence(node) if is_hard else self._formula(node, 1)
         self._free = None
         self._check_depth(node, len(free))

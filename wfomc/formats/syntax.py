@@ -60,7 +60,7 @@ def parse_tree(grammar: str, source: Source, limits: Limits) -> Node:
 
 
 def _accepted(parser: Any, states: list[int]) -> set[str]:
-    """The terminals that can follow this stack of states. Lark's own `accepts` would copy the whole tree."""
+    """The terminals that can follow these states. Lark's `accepts` would copy the whole tree."""
     table = parser.parser_state.parse_conf.states
     accepted = set()
     for terminal in table[states[-1]]:

@@ -62,7 +62,7 @@ def decode(name: str, data: bytes) -> Source:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{name} is not valid {encoding.upper()}; save it as UTF-8") from None
-        text = codecs.charmap_decode(data.removeprefix(codecs.BOM_UTF8), "strict", _WESTERN)[0]  # type: ignore[arg-type]
+        text = codecs.charmap_decode(data.removeprefix(codecs.BOM_UTF8), "strict", _WESTERN)[0]
     return source_of(name, text)
 
 

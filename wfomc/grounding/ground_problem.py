@@ -25,7 +25,7 @@ def clause_of(literals: Iterable[int]) -> Clause | None:
 
 
 class Constraint(NamedTuple):
-    """`tie` is true exactly when the coefficients of the true literals add up as the condition says.
+    """`tie` is true exactly when the coefficients of the true literals meet the condition in sum.
 
     Build one with `linear`: then the variables are distinct and the coefficients positive.
     """

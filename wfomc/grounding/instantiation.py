@@ -28,7 +28,7 @@ class Instantiator:
         self.definitions: list[Lookup] = []
 
     def compile(self, rule: Rule) -> tuple[float, Callable[[Environment], None]]:
-        """The expected number of literals in the rule's instances, and a function that adds them."""
+        """The expected number of literals in the rule's instances, and a function to add them."""
         loop = Loop(free_in(rule), [~member for member in rule], self._table)
         size = sum(self._size(member.node, loop.size, inline=True) for member in rule)
         add = (self._equation(rule[0]) if len(rule) == 1 else None) or self._clause(rule)

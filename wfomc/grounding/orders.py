@@ -34,7 +34,7 @@ _Trait = tuple[str, bool]
 
 
 class Ordered(NamedTuple):
-    """A problem in which no predicate has a special meaning, except that `pinned` ones are fixed."""
+    """A problem in which no predicate has a special meaning, but `pinned` ones are fixed."""
 
     problem: Problem
     pinned: tuple[str, ...] = ()

@@ -1,4 +1,4 @@
-"""Unit propagation and probing over clauses and linear constraints, in time linear in their size."""
+"""Unit propagation and probing over clauses and linear constraints."""
 
 from collections import defaultdict
 from collections.abc import Sequence

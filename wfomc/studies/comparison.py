@@ -163,7 +163,7 @@ def agree(first: Value, second: Value) -> bool:
     )
     if not digits or isinstance(a, Polynomial) or isinstance(b, Polynomial):
         return a == b
-    return abs(a - b) <= max(abs(a), abs(b)) * Fraction(11, 10 ** min(digits))
+    return bool(abs(Fraction(a - b)) * 10 ** min(digits) <= 11 * max(a, -a, b, -b))
 
 
 def verdict(runs: Sequence[Run]) -> BackendError | None:

@@ -122,7 +122,8 @@ def contender(spec: str, peer: str | None, commands: dict[str, str]) -> Contende
     orders = [detail for detail in details if detail in CHOICES["order"]]
     if encodings[1:] or orders[1:] or len(encodings + orders) != len(details):
         raise InputError(
-            f"cannot read '{spec}'; write a back end, its encoding and its order mode as in 'sat:ladder:full'"
+            f"cannot read '{spec}'; "
+            "write a back end, its encoding and its order mode as in 'sat:ladder:full'"
         )
     return OwnBackend(name, next(iter(encodings), None), next(iter(orders), None))
 

@@ -67,4 +67,5 @@ def _grounding(problem: AnyProblem, options: Options) -> str:
         ground = Job(problem, replace(options, limits=limits)).ground
     except LimitError:
         return f"more than {limits.ground_size:,} variables and literals"
-    return f"{ground.variables:,} variables, {len(ground.clauses):,} clauses, {len(ground.constraints):,} constraints"
+    clauses, constraints = len(ground.clauses), len(ground.constraints)
+    return f"{ground.variables:,} variables, {clauses:,} clauses, {constraints:,} constraints"

@@ -56,7 +56,7 @@ def ground_text(problem: AnyProblem, to: str, options: Options) -> Iterator[str]
 
 
 def _self_contained(ground: GroundProblem, options: Options) -> GroundProblem:
-    """One more variable carries the weight of the fixed atoms, and stands in for an empty clause."""
+    """One more variable carries the fixed atoms' weight, and stands in for an empty clause."""
     factor = constant_factor(replace(ground, orders=1), options.limits)
     is_contradictory = not all(ground.clauses)
     if factor == 1 and not is_contradictory:

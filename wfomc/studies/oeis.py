@@ -53,7 +53,7 @@ class Oeis:
             )
 
     def matches(self, terms: Sequence[str]) -> list[Match]:
-        """The entries that agree wherever they overlap with the terms, the longest overlap first."""
+        """The entries that agree wherever they overlap the terms, the longest overlap first."""
         skipped = max(0, min(_MOST_SKIPPED, len(terms) - _FEWEST_MATCHED))
         best: dict[str, Match] = {}
         # One scan for terms that every match must have. An entry may end within them.

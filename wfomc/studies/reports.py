@@ -67,10 +67,10 @@ def write_plot(runs: Sequence[Run], path: str) -> None:
     solved = [run for run in runs if run.seconds is not None]
     columns = ceil(sqrt(len(problems) + 1))
     rows = ceil((len(problems) + 1) / columns)
-    colours = matplotlib.colormaps["tab10" if len(backends) <= 10 else "tab20"].colors
+    colours = matplotlib.colormaps["tab10" if len(backends) <= 10 else "tab20"]
     styles = {
         name: {
-            "color": colours[i % len(colours)],
+            "color": colours(i % 20),
             "marker": _MARKERS[i % len(_MARKERS)],
             "markersize": 3.5,
         }

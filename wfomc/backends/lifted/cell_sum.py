@@ -99,7 +99,7 @@ def _next_layer(stages: Sequence["_Stage"], layer: _Layer) -> _Layer:
 
 
 class _Stage:
-    """Fills one cell. Each call is for one more element in this cell and the earlier ones together."""
+    """Fills one cell. Each call is for one more element in it and the earlier ones together."""
 
     def __init__(self, weight: Element, within: Element, onward: list[Element]) -> None:
         self._weight = weight

@@ -126,7 +126,7 @@ class Cells:
         return self._cells[traits, is_alone]
 
     def pair(self, first: Bits, second: Bits, position: Position) -> dict[tuple[Bits, Bits], Exact]:
-        """The weight of a pair's atoms, by what the first element's counters gain and the second's."""
+        """The weight of a pair's atoms, by what the counters of each element gain."""
         if (first, second, position) not in self._pairs:
             fixed, factor = self._order_atoms([(0, 1), (1, 0)], position)
             if (first, position) not in self._halves:
@@ -154,7 +154,7 @@ class Cells:
     def _order_atoms(
         self, arguments: list[tuple[int, int]], position: Position
     ) -> tuple[dict[Key, bool], Exact]:
-        """The values of equality and the order's predicates on these arguments, and their weight."""
+        """The values of equality and the order's predicates on these arguments, and the weight."""
         values: dict[Key, bool] = {(EQUALS, (a, b)): a == b for a, b in arguments}
         weight: Exact = 1
         for predicate, (a, b) in product(self._form.order, arguments):

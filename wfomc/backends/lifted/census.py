@@ -31,7 +31,7 @@ def members(census: int) -> Iterator[tuple[int, int]]:
 
 
 class Joiner:
-    """Joins an element to all the members of a census, which come before it if there is an order."""
+    """Joins an element to all members of a census, which come before it if there is an order."""
 
     def __init__(self, graph: Graph) -> None:
         self._one = graph.ring.one

@@ -19,7 +19,7 @@ from wfomc.backends.lifted.incremental import Incremental, positions
 from wfomc.backends.lifted.normal_form import NormalForm
 from wfomc.backends.lifted.propositions import Key, TooLargeError, atom, junction, keys_of, tabulate
 from wfomc.backends.lifted.removal import Removal
-from wfomc.backends.lifted.rows import independent_rows
+from wfomc.backends.lifted.rows import Rows, factored_pairs
 from wfomc.limits import Limits, power_within_reason
 from wfomc.logic.condition import ALWAYS, NEVER, Condition
 from wfomc.logic.problem import CIRCULAR_PRED, Problem
@@ -100,12 +100,15 @@ class LiftedCounter:
         )
 
     def _check_size(self, n: int) -> None:
-        self._limits.check("count_digits", self._bits(n) * 3 // 10, "the most that this count can be")
+        self._limits.check(
+            "count_digits", self._bits(n) * 3 // 10, "the most that this count can be"
+        )
 
     def _bits(self, n: int) -> int:
         """An upper bound on the length of the count, and of its denominator."""
         return n + sum(
-            (1 + max(map(bits_of, (*self._weights[p], self._scales[p])))) * power_within_reason(n, arity)
+            (1 + max(map(bits_of, (*self._weights[p], self._scales[p]))))
+            * power_within_reason(n, arity)
             for p, arity in self.form.arities.items()
         )
 
@@ -220,8 +223,8 @@ class LiftedCounter:
         counts = any(
             d not in (ALWAYS, Condition("=", 0)) for s in starts for _, ds in s for d in ds
         )
-        if counts and (rows := independent_rows(cells, starts, sizes, ring)) is not None:
-            return rows
+        if counts and (factors := factored_pairs(cells, starts, ring)) is not None:
+            return Rows(factors, starts, sizes, ring)
         graph = build_graph(cells, starts, [FAR], ring, most_kinds)
         return CellSum(graph, sizes) if graph.is_static else Removal(graph, sizes)
 

@@ -30,7 +30,7 @@ class Incremental:
     def __init__(
         self, graph: Graph, class_sizes: Sequence[int], horizon: int, reach: int, is_circular: bool
     ) -> None:
-        """`class_sizes` leaves out the last class, which takes the others, up to `horizon` in all."""
+        """`class_sizes` leaves out the last class, which takes the rest of `horizon`."""
         self._graph = graph
         self._class_sizes = tuple(class_sizes)
         self._room = (*class_sizes, horizon - sum(class_sizes))

@@ -1,6 +1,6 @@
 """The normal form of a two-variable sentence (after Scott; Kůla 2024, 3.5.1).
 
-Every inner quantifier is replaced by a fresh predicate that is defined to be equivalent to it, which
+Every inner quantifier is replaced by a fresh predicate that is defined as equivalent to it, which
 keeps the count. What remains is universal and quantifier-free, beside the definitions.
 """
 

@@ -24,7 +24,7 @@ def atom(predicate: str, *arguments: int) -> Proposition:
 def negation(p: Proposition) -> Proposition:
     if isinstance(p, bool):
         return not p
-    return p[1] if p[0] == "not" else ("not", p)  # type: ignore[no-any-return]
+    return p[1] if p[0] == "not" else ("not", p)
 
 
 def junction(operator: str, operands: Iterable[Proposition]) -> Proposition:

@@ -1,5 +1,7 @@
 """Branching orders. Each is a tier for every variable, and whether to choose within a tier."""
 
+import itertools
+
 from wfomc.grounding.decomposition import balanced, decompose
 from wfomc.grounding.ground_problem import GroundProblem
 
@@ -30,7 +32,7 @@ def branching_rule(name: str, ground: GroundProblem) -> tuple[list[int], bool]:
             keys.append((is_defined, 2, 0, elements if name == "predicates" else []))
     tiers = [0] * len(keys)
     order = sorted(range(len(keys)), key=keys.__getitem__)
-    for previous, current in zip(order, order[1:], strict=False):
+    for previous, current in itertools.pairwise(order):
         tiers[current] = tiers[previous] + (keys[current] != keys[previous])
     return tiers, name == "fewest"
 

@@ -1,0 +1,76 @@
+"""The `lifted` back end beside yuanhong-wang/WFOMC, where that needs a second or more.
+
+The peer's time is the solve time it logs for its best algorithm. Ours has no start-up either.
+"""
+
+import re
+import subprocess
+import tempfile
+from argparse import ArgumentParser
+from functools import partial
+from pathlib import Path
+from statistics import geometric_mean
+
+import wfomc
+from benchmarks.measuring import Timed, example, example_text, heading, row, time_call, time_wfomc
+from wfomc.arithmetic.exact import text_of
+
+ALGORITHMS = ("fastv2", "incremental3", "incremental", "recursive")
+# Each with the algorithm to try first: the others then get only as long as it took.
+PROBLEMS = [
+    ("no-isolated", 2500, "fastv2"),
+    ("coloured-5", 200, "fastv2"),
+    ("friends-smokers", 60, "fastv2"),
+    ("derangements", 250, "incremental3"),
+    ("regular-2", 250, "incremental3"),
+    ("regular-3", 60, "incremental3"),
+    ("regular-4", 30, "incremental3"),
+    ("digraphs-2-regular", 14, "incremental3"),
+    ("head-middle-tail", 600, "recursive"),
+]
+_START_UP = 3
+
+
+def run_peer(peer: str, text: str, algorithm: str, timeout: float) -> Timed:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "in.wfomcs").write_text(text)
+        command = [peer, "-i", "in.wfomcs", "-a", algorithm, "-o", "log"]
+        try:
+            run = subprocess.run(
+                command, cwd=folder, capture_output=True, text=True, timeout=timeout
+            )
+        except subprocess.TimeoutExpired:
+            return Timed(None, timeout)
+    count = re.search(r"arbitrary precision\): (\S+)", run.stdout)
+    seconds = re.search(r"WFOMC time: ([0-9.e-]+)", run.stdout + run.stderr)
+    return Timed(count[1], float(seconds[1])) if count and seconds else Timed(None, timeout)
+
+
+def main() -> None:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("--peer", type=Path, required=True, help="the path of its wfomc command")
+    parser.add_argument("files", nargs="*", type=Path, help="more problems, at their own sizes")
+    arguments = parser.parse_args()
+    cases = [(f"{name} {n}", example_text(name, n), first) for name, n, first in PROBLEMS]
+    cases += [(path.name, path.read_text(), "incremental") for path in arguments.files]
+    heading("Solve time (s)", "problem", "peer", "its algorithm", "lifted", "ratio")
+    ratios = []
+    for name, text, first in cases:
+        ours = time_call(partial(wfomc.count, wfomc.parse(text), backend="lifted"), 60)
+        best, winner = Timed(None, 60), "none"
+        for algorithm in dict.fromkeys([first, *ALGORITHMS]):
+            run = run_peer(
+                str(arguments.peer.absolute()), text, algorithm, best.seconds + _START_UP
+            )
+            if run.result == text_of(ours.result) and run.seconds < best.seconds:
+                best, winner = run, algorithm
+        ratios += [best.seconds / ours.seconds] if best.result else []
+        row(name, best, winner, ours, f"{ratios[-1]:.0f}" if best.result else "")
+    print(f"\nGeometric mean: {geometric_mean(ratios):.0f}. Least: {min(ratios):.1f}.")
+    heading("Whole process (s)", "problem", "lifted")
+    for name, n in (("regular-3", 100), ("digraphs-2-regular", 30)):
+        row(f"{name} {n}", time_wfomc("count", example(name), "-n", n, "--backend", "lifted"))
+
+
+if __name__ == "__main__":
+    main()
