@@ -21,5 +21,10 @@ if(WFOMC_SANITIZE)
   target_link_options(_native PRIVATE ${sanitizers})
 endif()
 
+# The parsers' tables; see the script.
+set(script ${PROJECT_SOURCE_DIR}/wfomc/formats/grammars.py)
+add_custom_target(tables ALL
+  COMMAND Python::Interpreter -P ${script} ${PROJECT_SOURCE_DIR}/grammar ${PROJECT_BINARY_DIR}/grammar)
+
 install(TARGETS _native LIBRARY DESTINATION wfomc)
-install(DIRECTORY grammar DESTINATION wfomc)
+install(DIRECTORY grammar ${PROJECT_BINARY_DIR}/grammar DESTINATION wfomc)

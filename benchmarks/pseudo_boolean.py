@@ -3,6 +3,7 @@
 import re
 import tempfile
 from argparse import ArgumentParser
+from collections.abc import Callable
 from functools import partial
 from math import isclose
 from pathlib import Path
@@ -12,45 +13,14 @@ import wfomc
 from benchmarks import families
 from benchmarks.measuring import Timed, heading, row, time_call, time_process, time_wfomc
 
+# Items, constraints and the largest coefficient; for sensors: nodes, degree and percentage.
+SIZES: dict[Callable[..., str], str] = {
+    families.knapsack: "70,2,30 50,2,20 60,1,500 30,3,10 26,4,20 24,8,50 26,8,50 25,12,100",
+    families.auction: "60,2,10 40,2,30 30,3,10 26,4,20 24,9,50 26,9,50 25,14,20",
+    families.sensor_placement: "80,6,55 70,8,50 80,8,55 100,5,60 120,5,60 150,4,60 200,6,55",
+}
 INSTANCES = [
-    *(
-        (families.knapsack, size)
-        for size in [
-            (70, 2, 30),
-            (150, 2, 10),
-            (100, 1, 1000),
-            (40, 3, 10),
-            (30, 4, 20),
-            (26, 8, 50),
-            (28, 12, 100),
-            (32, 6, 10),
-        ]
-    ),
-    *(
-        (families.auction, size)
-        for size in [
-            (60, 2, 30),
-            (120, 2, 10),
-            (40, 3, 10),
-            (30, 4, 20),
-            (26, 9, 50),
-            (28, 14, 20),
-            (32, 6, 10),
-        ]
-    ),
-    *(
-        (families.sensor_placement, size)
-        for size in [
-            (60, 6, 50),
-            (80, 6, 45),
-            (80, 8, 40),
-            (120, 5, 50),
-            (120, 7, 45),
-            (200, 4, 55),
-            (200, 6, 50),
-            (300, 5, 55),
-        ]
-    ),
+    (f, tuple(map(int, size.split(",")))) for f, sizes in SIZES.items() for size in sizes.split()
 ]
 
 
@@ -107,7 +77,7 @@ def beside_peers(addmc: str | None, pbcount: str | None, timeout: float, folder:
     )
     ratios, missed = [], 0
     for generate, size in INSTANCES:
-        (path := folder / "instance.opb").write_text(generate(*size, seed=1))
+        (path := folder / "instance.opb").write_text(generate(*size, 1))
         ours = time_wfomc("count", path, "--backend", "add", timeout=timeout)
         theirs = {"pbcount": [Timed(None, timeout)], "addmc": [Timed(None, timeout)]}
         # PBCount's default plan, and the one that is safe on disconnected formulas.

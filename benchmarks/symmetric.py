@@ -1,6 +1,7 @@
 """The symmetric counter: its targets, threads and records, and its reach beside CNF counters."""
 
 from argparse import ArgumentParser
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import product
@@ -206,7 +207,7 @@ def main() -> None:
     )
     parser.add_argument("--plot", type=Path)
     arguments = parser.parse_args()
-    parts = {
+    parts: dict[str, Callable[[], None]] = {
         "targets": targets,
         "threads": threads,
         "records": lambda: records(arguments.record),

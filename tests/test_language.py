@@ -7,20 +7,24 @@ from math import factorial
 
 import pytest
 import sympy
-from conftest import example
+from conftest import ROOT, example
 from lark import Lark
 
 import wfomc
-from wfomc.formats.syntax import GRAMMARS, grammar_text
+from wfomc.formats.grammars import GRAMMARS, load_parser, make_parser
 
 
 @pytest.mark.parametrize("name", GRAMMARS)
 def test_grammar_has_no_conflict(name, caplog):
     with caplog.at_level(logging.DEBUG, logger="lark"):
-        Lark(grammar_text(name), parser="lalr", debug=True)
+        make_parser(ROOT / "grammar", name, debug=True)
         assert "conflict" not in caplog.text
         Lark('start: e\ne: e "+" e | "x"', parser="lalr", debug=True)
         assert "conflict" in caplog.text
+
+
+def test_a_parser_is_made_where_the_build_left_no_tables():
+    assert load_parser(ROOT / "grammar", "query").parse("A & B").children[0].data == "conjunction"
 
 
 ALL_P = "\\forall X: (P(X) | ~P(X))\n"

@@ -83,13 +83,7 @@ def test_a_killed_run_resumes_to_the_same(run, tmp_path):
         )
         process.kill()
     last = killed.read_text().count("\n") + 1
-
-    def resumes():  # once the killed run's child has noticed, and let go of the file
-        return (
-            subprocess.run([*COMMAND, *arguments, "-n", f"1..{last}", "-o", killed]).returncode == 0
-        )
-
-    eventually(resumes)
+    run(*arguments, "-n", f"1..{last}", "-o", killed)
     run(*arguments, "-n", f"1..{last}", "-o", "whole")
     assert killed.read_bytes() == (tmp_path / "whole").read_bytes()
 

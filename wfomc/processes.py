@@ -4,6 +4,7 @@ Native code can ignore signals, crash, or print. A child is killed with its whol
 its time or memory runs out, when the caller is interrupted, and when the caller dies.
 """
 
+import gc
 import os
 import pickle
 import select
@@ -43,6 +44,11 @@ def heartbeat(callback: Callable[[], None]) -> Iterator[None]:
         yield
     finally:
         _heartbeat.reset(token)
+
+
+def is_watched() -> bool:
+    """Whether there is a heartbeat, which only waiting for a child keeps going."""
+    return _heartbeat.get() is not None
 
 
 def beat() -> None:
@@ -111,6 +117,8 @@ class Child(Generic[T]):
             _scratch = self._scratch
             _heartbeat.set(None)
             os.setpgid(0, 0)
+            # Groundings are millions of small objects without cycles.
+            gc.set_threshold(500_000, 50, 50)
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, signal.SIG_DFL)
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)

@@ -19,8 +19,8 @@ _FEW_ELEMENTS = 12
 _SHORT_SEARCH = 10_000_000  # units of work: about a tenth of a second
 # Each predicate is decided in every row of a table, so a long sentence is slow to tabulate.
 _MOST_PREDICATES = 200
-# Diagrams of about 2^26 nodes are what a few gigabytes hold.
-_NARROW = 26
+# Widths of a plan: diagrams of 2^16 nodes take no time, and 2^26 are what a few gigabytes hold.
+_CHEAP, _NARROW = 16, 26
 # A search copies its formula at every decision, so a huge one is first checked for low width.
 _MOST_SEARCHED = 20_000
 # With more parts than this, their set-up would cost more than one grounding of them all.
@@ -101,11 +101,8 @@ def _liftable_route(job: Job, n: int) -> Route:
 
     # On a few elements, a polynomial of high degree is no better than a search.
     if n <= job.shared.get("searchable up to", _FEW_ELEMENTS) and estimate(_FEW_KINDS) > _FEW_STEPS:
-        from wfomc.backends.symmetric.backend import Searches
-
-        searches = Searches(job)
-        if (count := searches.run(searches.entrants()[0], _SHORT_SEARCH)) is not None:
-            return Route("symmetric", "liftable, but a short search is quicker", lambda: count)
+        if (route := _short_search(job, "liftable")) is not None:
+            return route
         job.shared["searchable up to"] = n - 1
     steps = estimate(_MOST_KINDS)
     if steps < (_TOO_MANY_STEPS if n <= _FEW_ELEMENTS else inf):
@@ -117,6 +114,19 @@ def _liftable_route(job: Job, n: int) -> Route:
     return _ground_route(job, "liftable, but with too many kinds of elements")
 
 
+def _short_search(job: Job, context: str) -> Route | None:
+    """No estimate tells how long a search takes, but trying it for a moment does."""
+    from wfomc.backends.symmetric.backend import Searches
+
+    try:
+        searches = Searches(job)
+        count = searches.run(searches.entrants()[0], _SHORT_SEARCH)
+    except LimitError:
+        return None
+    reason = f"{context}, but a short search is quicker"
+    return None if count is None else Route("symmetric", reason, lambda: count)
+
+
 def _ground_route(job: Job, why_ground: str) -> Route:
     from wfomc.backends.symmetric.backend import Symmetric
     from wfomc.backends.symmetric.strategy import can_resize
@@ -125,7 +135,7 @@ def _ground_route(job: Job, why_ground: str) -> Route:
         return Route("symmetric", f"{why_ground}; {reason}", lambda: Symmetric().count(job))
 
     if can_resize(job.problem) and job.ground.variables < _MOST_SEARCHED:
-        return symmetric("no element is named, so all are interchangeable")
+        return symmetric("most elements are interchangeable")
     from wfomc.backends.diagrams.backend import execute, prepare
 
     has_coefficients = any(max(c.coefficients) > 2 for c in job.ground.constraints)
@@ -133,6 +143,9 @@ def _ground_route(job: Job, why_ground: str) -> Route:
     if prepared is None:
         return symmetric(f"every plan for decision diagrams is wider than {_NARROW}")
     reason = f"the {prepared.plan.method} plan has width {prepared.width:.0f}"
+    may_search = prepared.plan.width > _CHEAP and not (job.is_projected or has_coefficients)
+    if may_search and (route := _short_search(job, f"{why_ground}; {reason}")) is not None:
+        return route
     if job.is_projected or prepared.width > _NARROW:
         reason += ", and diagrams suit " + ("projection" if job.is_projected else "coefficients")
     return Route("add", f"{why_ground}; {reason}", lambda: execute(prepared, job))

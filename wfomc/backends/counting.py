@@ -118,10 +118,13 @@ def ratio(numerator: Value, denominator: Value) -> Value:
 
 
 def within_limits(produce: Callable[[], Iterable[T]], options: Options) -> Iterator[T]:
-    """What `produce` yields: from a child process, if a limit or the back end calls for one."""
-    is_limited = options.timeout is not None or options.memory is not None
-    if processes.is_supervised() or not (
-        is_limited or installed_backend(options.backend).needs_isolation
-    ):
+    """What `produce` yields: from a child process, wherever something calls for one."""
+    needs_child = (
+        options.timeout is not None
+        or options.memory is not None
+        or processes.is_watched()
+        or installed_backend(options.backend).needs_isolation
+    )
+    if processes.is_supervised() or not needs_child:
         return iter(produce())
     return processes.stream(produce, options.timeout, options.memory_limit)

@@ -16,10 +16,13 @@ from wfomc.encodings.network import encode_network
 from wfomc.encodings.parallel_counter import encode_parallel_counter
 from wfomc.encodings.structure_aware import Binary, Counting, Unary, encode_structure_aware
 from wfomc.encodings.totalizer import encode_totalizer
-from wfomc.grounding.ground_problem import Constraint, GroundProblem
+from wfomc.grounding.ground_problem import TRUE, Constraint, GroundProblem
 from wfomc.options import Options
 
 Encoding = Callable[[CnfBuilder, Sequence[Constraint], Options], None]
+
+
+_LARGEST_GRAPH = 50_000
 
 
 def _each(encode_one: Callable[[CnfBuilder, Constraint], None]) -> Encoding:
@@ -55,7 +58,10 @@ def chosen_encoding(ground: GroundProblem, options: Options) -> str:
     """What `auto` stands for. docs/benchmarks.md has the measurements behind it."""
     if options.encoding != "auto":
         return options.encoding
-    return "totalizer"
+    # Binary counters did best, and better still along a decomposition, if one is quick to find.
+    edges = sum(len(clause) ** 2 // 2 for clause in ground.clauses)
+    edges += sum(len(c.literals) ** 2 // 2 for c in ground.constraints if c.tie != TRUE)
+    return "saw-binary" if ground.variables + edges <= _LARGEST_GRAPH else "parallel-counter"
 
 
 def encode(ground: GroundProblem, options: Options) -> Cnf:

@@ -93,8 +93,8 @@ class ResultFile:
                 f"{self._path} is not a regular file; drop -o, and redirect the output"
             )
         try:
-            fcntl.flock(self._descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
+            fcntl.lockf(self._descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
             self._is_new = False
             raise InputError(f"another run is writing {self._path}") from None
         except OSError:  # a file system without locks

@@ -9,33 +9,19 @@ from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 from wfomc import _native
 from wfomc.errors import InputError, Place, Source
 from wfomc.formats.diagnosis import diagnose
+from wfomc.formats.grammars import load_parser
 from wfomc.limits import Limits
 
-GRAMMARS = {
-    "wfomcs": ("wfomcs", "formula", "declarations"),
-    "mln": ("mln", "formula", "declarations"),
-    "query": ("query", "formula"),
-    "sentence-list": ("sentence-list",),
-}
 # The most states that one level of nesting leaves on the parser's stack.
 _STATES_PER_LEVEL = 12
 
 Node = Tree[Token]
 
 
-def grammar_text(name: str) -> str:
-    # The build installs the grammars beside the extension module.
-    folder = os.path.join(os.path.dirname(_native.__file__), "grammar")
-    parts = []
-    for part in GRAMMARS[name]:
-        with open(os.path.join(folder, f"{part}.lark"), encoding="utf-8") as file:
-            parts.append(file.read())
-    return "\n".join(parts)
-
-
 @cache
 def _parser(name: str) -> Lark:
-    return Lark(grammar_text(name), parser="lalr", maybe_placeholders=False)
+    # The build installs the grammars beside the extension module.
+    return load_parser(os.path.join(os.path.dirname(_native.__file__), "grammar"), name)
 
 
 def parse_tree(grammar: str, source: Source, limits: Limits) -> Node:

@@ -17,6 +17,7 @@ from wfomc.logic.problem import Problem
 
 # A first attempt of about 20 ms settles most counts before any strategy is compared.
 _FIRST_BUDGET = 3_000_000
+_WORK_PER_CLAUSE = 2000
 
 
 class Symmetric(Backend):
@@ -31,7 +32,7 @@ class Symmetric(Backend):
 
             strategy = searches.best(entrants)
             return count_in_cubes(searches.grounding(strategy), strategy, job)
-        if (count := searches.run(entrants[0], _FIRST_BUDGET)) is not None:
+        if (count := searches.run(entrants[0], searches.first_budget)) is not None:
             return count
         if len(entrants) > 1 and not can_resize(job.problem):
             return searches.in_turns(entrants)
@@ -46,6 +47,11 @@ class Searches:
     def __init__(self, job: Job) -> None:
         self._job = job
         self._kernels: dict[tuple[bool, bool], Kernel] = {}
+
+    @property
+    def first_budget(self) -> int:
+        """Trials ground the sentence again and again, so a large one earns a longer attempt."""
+        return _FIRST_BUDGET + _WORK_PER_CLAUSE * len(self._job.ground.clauses)
 
     def entrants(self) -> list[Strategy]:
         """The strategies worth trying, the likeliest first."""
@@ -71,7 +77,7 @@ class Searches:
 
     def in_turns(self, entrants: list[Strategy]) -> Exact:
         """Gives each strategy a growing budget until one ends. The cache keeps their progress."""
-        budget = _FIRST_BUDGET
+        budget = self.first_budget
         while True:
             budget *= 4
             for strategy in entrants:

@@ -15,7 +15,7 @@ from wfomc.backends.symmetric.kernel import Kernel, Session
 from wfomc.backends.symmetric.skolem import skolemised
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.grounding.grounder import ground
-from wfomc.logic.formula import naming_an_element
+from wfomc.logic.formula import Atom, Equals, subformulas
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 
@@ -37,11 +37,15 @@ class Strategy(NamedTuple):
 
 
 def can_resize(problem: AnyProblem) -> bool:
-    return (
-        isinstance(problem, Problem)
-        and not any(fact.elements for fact in problem.evidence)
-        and naming_an_element(problem.sentence) is None
-    )
+    """Whether it keeps its character at half the size: it names none of the later elements."""
+    return isinstance(problem, Problem) and 2 * _named_prefix(problem) <= problem.size
+
+
+def _named_prefix(problem: Problem) -> int:
+    """How many elements it takes to have all that are named."""
+    atoms = (part for part in subformulas(problem.sentence) if isinstance(part, Atom | Equals))
+    constants = (term for atom in atoms for term in atom.terms if isinstance(term, int))
+    return 1 + max([-1, *constants, *(e for fact in problem.evidence for e in fact.elements)])
 
 
 def strategies(
@@ -64,7 +68,7 @@ def best_by_trial(
 ) -> Strategy:
     """Precondition: the problem can be resized."""
     n = problem.size
-    size, spent = 2, 0
+    size, spent = max(2, _named_prefix(problem)), 0
     history: list[tuple[int, int]] = []
     while len(entrants) > 1 and (size := size + max(1, size // 4)) < n:
         works = _heat(_shrunk(problem, size), entrants, options, memory, _MOST_TRIAL_WORK - spent)

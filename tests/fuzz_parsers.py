@@ -1,0 +1,31 @@
+"""A coverage-guided fuzzer for the readers. It needs atheris, and is not part of the test run.
+
+python tests/fuzz_parsers.py -max_total_time=600 -max_len=400 CORPUS_FOLDER examples
+"""
+
+import sys
+from contextlib import suppress
+
+import atheris
+
+with atheris.instrument_imports(include=["wfomc"]):
+    from wfomc.errors import WfomcError
+    from wfomc.formats import dimacs, first_order, opb  # noqa: F401
+    from wfomc.formats.reading import FORMATS, read_problem
+    from wfomc.formats.text import decode
+    from wfomc.limits import Limits
+    from wfomc.studies.export import ground
+
+LIMITS = Limits(ground_size=2000, number_digits=50, count_digits=10_000)
+
+
+def read_and_ground(data):
+    """Anything but a WfomcError is a fault."""
+    for format in FORMATS:
+        with suppress(WfomcError):
+            ground(read_problem(decode("fuzz", data), format, LIMITS), limits=LIMITS)
+
+
+if __name__ == "__main__":
+    atheris.Setup(sys.argv, read_and_ground)
+    atheris.Fuzz()
