@@ -19,7 +19,7 @@ ALGORITHMS = ("fastv2", "incremental3", "incremental", "recursive")
 # Each with the algorithm to try first: the others then get only as long as it took.
 PROBLEMS = [
     ("no-isolated", 2500, "fastv2"),
-    ("coloured-5", 200, "fastv2"),
+    ("coloured-5", 300, "fastv2"),
     ("friends-smokers", 60, "fastv2"),
     ("derangements", 250, "incremental3"),
     ("regular-2", 250, "incremental3"),

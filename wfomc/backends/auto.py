@@ -139,13 +139,15 @@ def _ground_route(job: Job, why_ground: str) -> Route:
     from wfomc.backends.diagrams.backend import execute, prepare
 
     has_coefficients = any(max(c.coefficients) > 2 for c in job.ground.constraints)
-    prepared = prepare(job, inf if job.is_projected or has_coefficients else _NARROW)
-    if prepared is None:
+    needs_diagrams = job.is_projected or has_coefficients
+    # What carried constraints add to the width is only the length of a leaf.
+    prepared = prepare(job, inf if needs_diagrams else _NARROW + _CHEAP)
+    if prepared is None or (prepared.plan.width > _NARROW and not needs_diagrams):
         return symmetric(f"every plan for decision diagrams is wider than {_NARROW}")
-    reason = f"the {prepared.plan.method} plan has width {prepared.width:.0f}"
-    may_search = prepared.plan.width > _CHEAP and not (job.is_projected or has_coefficients)
+    reason = f"the {prepared.plan.method} plan has width {prepared.plan.width:.0f}"
+    may_search = prepared.plan.width > _CHEAP and not needs_diagrams
     if may_search and (route := _short_search(job, f"{why_ground}; {reason}")) is not None:
         return route
-    if job.is_projected or prepared.width > _NARROW:
+    if job.is_projected or prepared.plan.width > _NARROW:
         reason += ", and diagrams suit " + ("projection" if job.is_projected else "coefficients")
     return Route("add", f"{why_ground}; {reason}", lambda: execute(prepared, job))

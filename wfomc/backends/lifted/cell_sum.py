@@ -58,24 +58,16 @@ class CellSum:
             self._layers.append(
                 _next_layer(self._stages[-1], {} if self._layers else self._named())
             )
-        total = ring.zero
-        # Horner's rule in `within`, so that its powers stay short.
-        within = (
-            self._joins[self._independent[0]][self._independent[0]]
-            if self._independent
-            else ring.one
-        )
+        terms = []
         ways = ring.integer(1)
         for filled, layer in enumerate(self._layers[: size + 1]):
             rest = size - filled
             bases = summed((self._base(field), value) for field, value in layer.items())
-            terms = (value if base == 1 else value * base**rest for base, value in bases.items())
-            if within != 1:
-                total = total * within**rest
-            total = total + sum(terms, ring.zero) * ways
+            powers = (value if base == 1 else value * base**rest for base, value in bases.items())
+            terms.append((sum(powers, ring.zero) * ways, comb(rest, 2)))
             ways = ways * rest // (filled + 1)
-        # Beyond the last layer, no filling has any weight left.
-        total = total * within ** comb(max(size + 1 - len(self._layers), 0), 2)
+        cells = self._independent
+        total = _polynomial_at(self._joins[cells[0]][cells[0]] if cells else ring.one, terms)
         return total * ring.integer(self._common) ** comb(n, 2)
 
     def _base(self, field: _Field) -> Element:
@@ -90,6 +82,18 @@ class CellSum:
             for _ in range(size):
                 layer = _next_layer(stages, {})
         return layer
+
+
+def _polynomial_at(x: Element, terms: list[tuple[Element, int]]) -> Element:
+    """The sum of coefficient * x^exponent, for falling exponents.
+
+    Neighbours are combined in rounds, so that long numbers are multiplied only a few times.
+    """
+    while len(terms) > 1:
+        pairs = zip(terms[::2], terms[1::2], strict=False)
+        odd_one = terms[-1:] * (len(terms) % 2)
+        terms = [(a * x ** (i - j) + b, j) for (a, i), (b, j) in pairs] + odd_one
+    return terms[0][0] * x ** terms[0][1]
 
 
 def _next_layer(stages: Sequence["_Stage"], layer: _Layer) -> _Layer:
@@ -160,7 +164,10 @@ def _independent_cells(cells: list[int], joins: list[list[Element]]) -> list[int
         for cell in cells:
             if cell != first and all(joins[cell][other] == within for other in (cell, *chosen)):
                 chosen.append(cell)
-        best = max(best, chosen, key=len)
+        # Among equals, a cell whose own joins weigh something: here those cost least.
+        best = max(
+            best, chosen, key=lambda c: (len(c), bool(c) and joins[c[0]][c[0]] not in (0, 1))
+        )
     return best
 
 
