@@ -110,6 +110,7 @@ def test_ganak_refuses_weights():
     with pytest.raises(wfomc.UnsupportedError, match="would not be exact; use --backend symmetric"):
         wfomc.count(wfomc.load(example("friends-smokers")), backend="ganak")
     assert_counts(wfomc.parse("A | B\nV = 1\n1/3 1/3 A"), 1, "ganak")
+    assert_counts(wfomc.parse("p cnf 3 2\nc p show 0\n1 2 0\n-2 3 0\n", "cnf"), 1, "ganak")
 
 
 @pytest.mark.parametrize("backend", ["symmetric", "dsharp", "d4"])
@@ -156,6 +157,12 @@ def test_a_circuit_that_is_not_decomposable_gives_no_number():
             "dsharp was killed (Segmentation fault",
         ),
         ("dsharp", "pass", 1, "dsharp wrote a circuit that is malformed"),
+        (
+            "dsharp",
+            "open(sys.argv[2], 'w').write('nnf 1 0 9\\nO 0 0\\n')",
+            1,
+            "false for a satisfiable",
+        ),
         ("addmc", "print('s mc 0'); sys.exit(15)", 1, "addmc exited with code 15: s mc 0"),
         ("addmc", "print('c nothing')", 1, "addmc printed no count"),
         ("addmc", "print('s mc 21', end='')", 1, "addmc printed no count"),

@@ -112,9 +112,8 @@ def ratio(numerator: Value, denominator: Value) -> Value:
         parts.append(value.as_fraction() if isinstance(value, Rounded) else value)
     top, bottom = parts
     exact = quotient(top.numerator * bottom.denominator, top.denominator * bottom.numerator)
-    return (
-        approximately(exact, denominator.digits - 1) if isinstance(denominator, Rounded) else exact
-    )
+    digits = [v.digits for v in (numerator, denominator) if isinstance(v, Rounded) and v.mantissa]
+    return approximately(exact, min(digits) - 1) if digits else exact
 
 
 def within_limits(produce: Callable[[], Iterable[T]], options: Options) -> Iterator[T]:

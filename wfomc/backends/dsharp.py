@@ -10,6 +10,7 @@ from importlib.util import find_spec
 from wfomc.arithmetic.exact import Exact
 from wfomc.backends.external import CnfBackend, find_program, run_program, scratch_file
 from wfomc.backends.nnf import Piece, Smoother
+from wfomc.backends.sat import each_model
 from wfomc.encodings.cnf import Cnf, CnfBuilder
 from wfomc.formats.dimacs import clause_lines
 from wfomc.grounding.ground_problem import Clause
@@ -36,7 +37,14 @@ class Dsharp(CnfBackend):
         run_program([find_dsharp() or "dsharp", "-Fnnf", circuit, formula])
         smoother = Smoother(cnf, "dsharp")
         with open(circuit, encoding="ascii", errors="replace") as file:
-            return smoother.count(read_circuit(file.read(), smoother), options.limits)
+            root = read_circuit(file.read(), smoother)
+        # DSHARP also writes FALSE when its own floating-point count underflows.
+        if (
+            root == smoother.disjunction([])
+            and next(each_model(cnf, [], "cadical"), None) is not None
+        ):
+            raise smoother.broken("false for a satisfiable formula")
+        return smoother.count(root, options.limits)
 
 
 def find_dsharp() -> str | None:

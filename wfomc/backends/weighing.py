@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from math import log10
 
 from wfomc.arithmetic.circuit import Circuit
 from wfomc.arithmetic.exact import (
@@ -120,7 +119,7 @@ class Weighing:
             factors.append((product([base, scale]), exponent))
         powers = [*factors, *denominators.items()]
         bits = sum(bits_of(base) * exponent for base, exponent in powers)
-        limits.check("count_digits", bits * log10(2), "this count")
+        limits.check("count_digits", bits * 3 // 10, "this count")
         bits += self._bits + self._ground.orders.bit_length()
 
         def whole(ring: Ring) -> Element:

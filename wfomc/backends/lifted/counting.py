@@ -27,7 +27,7 @@ from wfomc.logic.problem import CIRCULAR_PRED, Problem
 _Weights = Mapping[str, tuple[Exact, Exact]]
 # A tally counts false atoms instead of true ones if that lowers its degree by this much.
 _WORTH_MIRRORING = 8
-# A counter with a higher bound than this is first checked against the domain size.
+# A bound or a distance above this is first checked against the domain size.
 _SMALL_BOUND = 8
 _ROWS_PER_KIND = 10
 
@@ -180,7 +180,15 @@ class LiftedCounter:
         conditions = tuple(_within_reach(counter.condition, n) for counter in self.form.counters)
         is_alone = n == 1 and CIRCULAR_PRED in self.form.order
         bits = self._bits(n)
-        key = (cells, tuple(window.degrees), conditions, is_alone, Ring((), {}, bits).integer)
+        reach = self.form.reach(max(n, _SMALL_BOUND))
+        key = (
+            cells,
+            tuple(window.degrees),
+            conditions,
+            is_alone,
+            reach,
+            Ring((), {}, bits).integer,
+        )
         run = self._runs.get(key)
         if (
             run is not None
@@ -196,7 +204,7 @@ class LiftedCounter:
         horizon = (
             1 << 60 if not (self.form.order and self._classes[1:]) else n if run is None else 2 * n
         )
-        recurrence = self._recurrence(cells, conditions, is_alone, ring, n, horizon, most_kinds)
+        recurrence = self._recurrence(cells, conditions, is_alone, ring, reach, horizon, most_kinds)
         self._runs[key] = _Run(recurrence, ring, horizon, degrees)
         return self._runs[key]
 
@@ -206,7 +214,7 @@ class LiftedCounter:
         conditions: tuple[Condition, ...],
         is_alone: bool,
         ring: Ring,
-        n: int,
+        reach: int,
         horizon: int,
         most_kinds: float,
     ) -> Recurrence:
@@ -217,7 +225,7 @@ class LiftedCounter:
         if sum(map(len, starts)) > most_kinds * len(starts):
             raise TooLargeError
         if self.form.order:
-            reach, is_circular = self.form.reach, CIRCULAR_PRED in self.form.order
+            is_circular = CIRCULAR_PRED in self.form.order
             graph = build_graph(cells, starts, positions(reach, is_circular), ring, most_kinds)
             return Incremental(graph, sizes, horizon, reach, is_circular)
         counts = any(

@@ -125,12 +125,10 @@ class NormalForm:
                 self.censuses.append(Census(head, counted, condition))
         return self._heads[key]
 
-    @property
-    def reach(self) -> int:
-        """The greatest distance in the order that the sentence can tell from a greater one."""
-        return max(
-            (1 if p == CIRCULAR_PRED else distance_of(p) or 0 for p in self.order), default=0
-        )
+    def reach(self, n: int) -> int:
+        """The greatest distance that the sentence can tell from others, among n elements."""
+        distances = (1 if p == CIRCULAR_PRED else distance_of(p) or 0 for p in self.order)
+        return max((distance for distance in distances if distance < n), default=0)
 
 
 def _order_predicates(problem: Problem) -> tuple[str, ...]:

@@ -51,8 +51,8 @@ class Kernel:
     def search(
         self, branching: str, memory: int, budget: int | None = None, afresh: bool = False
     ) -> Outcome:
-        """A budget makes the search run on one thread. `afresh` leaves the session's cache out."""
-        settings = self._settings(branching, memory, budget)
+        """`afresh` is for measuring: on one thread and an empty cache, the work repeats exactly."""
+        settings = self._settings(branching, memory, budget, 1 if afresh else self._options.threads)
         weighing, limits = self._weighing, self._options.limits
         if weighing.suits_kernel_integers:
             cache = _native.SearchMemory() if afresh else self._session.memory
@@ -71,14 +71,15 @@ class Kernel:
 
     def inspect(self, branching: str) -> tuple[tuple[int, int], int]:
         """The key of `ground` without its factors, and the variable to branch on, or 0."""
-        low, high, decision = self._formula.inspect(self._settings(branching, 0, None))
+        low, high, decision = self._formula.inspect(self._settings(branching, 0, None, 1))
         return (low, high), decision
 
-    def _settings(self, branching: str, memory: int, budget: int | None) -> _native.SearchSettings:
+    def _settings(
+        self, branching: str, memory: int, budget: int | None, threads: int
+    ) -> _native.SearchSettings:
         if branching not in self._rules:
             self._rules[branching] = branching_rule(branching, self.ground)
         options = self._options
-        threads = options.threads if budget is None else 1
         return _native.SearchSettings(
             *self._rules[branching], options.seed, threads, memory, budget, options.full_keys
         )
