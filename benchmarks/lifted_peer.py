@@ -26,7 +26,7 @@ PROBLEMS = [
     ("regular-3", 60, "incremental3"),
     ("regular-4", 30, "incremental3"),
     ("digraphs-2-regular", 14, "incremental3"),
-    ("head-middle-tail", 600, "recursive"),
+    ("head-middle-tail", 900, "recursive"),
 ]
 _START_UP = 3
 

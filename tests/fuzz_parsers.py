@@ -8,13 +8,13 @@ from contextlib import suppress
 
 import atheris
 
-with atheris.instrument_imports(include=["wfomc"]):
-    from wfomc.errors import WfomcError
-    from wfomc.formats import dimacs, first_order, opb  # noqa: F401
-    from wfomc.formats.reading import FORMATS, read_problem
-    from wfomc.formats.text import decode
-    from wfomc.limits import Limits
-    from wfomc.studies.export import ground
+from wfomc.errors import WfomcError
+from wfomc.formats import dimacs, first_order, opb  # noqa: F401  (loaded now, to be instrumented)
+from wfomc.formats.reading import FORMATS, read_problem
+from wfomc.formats.text import decode
+from wfomc.grounding import grounder  # noqa: F401
+from wfomc.limits import Limits
+from wfomc.studies.export import ground
 
 LIMITS = Limits(ground_size=2000, number_digits=50, count_digits=10_000)
 
@@ -27,5 +27,6 @@ def read_and_ground(data):
 
 
 if __name__ == "__main__":
+    atheris.instrument_all()
     atheris.Setup(sys.argv, read_and_ground)
     atheris.Fuzz()
