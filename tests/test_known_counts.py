@@ -12,6 +12,7 @@ from wfomc import _native
 from wfomc.backends.base import Job
 from wfomc.backends.diagrams.backend import prepare
 from wfomc.backends.lifted import cells
+from wfomc.backends.symmetric.kernel import Kernel, Session
 from wfomc.options import Options
 
 # Terms of the OEIS (OEIS Foundation Inc.).
@@ -77,12 +78,12 @@ def test_fingerprints_agree_with_full_keys_and_with_diagrams(name):
     assert counts == {wfomc.count(problem, 6, "add")}
 
 
-def test_eviction_keeps_the_count(monkeypatch):
-    monkeypatch.setattr(Job, "kernel_memory", 400_000)
-    assert (
-        wfomc.count(wfomc.load(example("posets")), 9, "symmetric", branching="fewest")
-        == 44511042511
-    )
+def test_eviction_costs_work_but_keeps_the_count():
+    ground = Job(wfomc.load(example("posets")).at_size(11), Options()).ground
+    kernel = Kernel(ground, Options(), False, Session())
+    roomy, tight = (kernel.search("fewest", memory, afresh=True) for memory in (1 << 30, 1 << 20))
+    assert roomy.finish() == tight.finish() == 1396281677105899
+    assert tight.work > roomy.work
 
 
 def test_a_search_many_thousand_decisions_deep():
