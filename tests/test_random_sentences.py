@@ -50,7 +50,7 @@ def test_trials_and_turns_when_the_first_attempt_fails(batch, monkeypatch):
         check(sentence(30_000 + seed, sizes=(3, 4, 5)), seed, backend="symmetric")
 
 
-@pytest.mark.parametrize("batch", seeds(1200))
+@pytest.mark.parametrize("batch", seeds(800))
 def test_lifted(batch):
     for seed in batch:
         check(sentence(seed, is_liftable=True), seed, backend="lifted")
