@@ -1,3 +1,4 @@
+import signal
 import subprocess
 import sys
 import time
@@ -7,6 +8,9 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 COMMAND = [sys.executable, "-m", "wfomc"]
+
+# A test run that was started in the background ignores Ctrl-C, and its children would too.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def example(name):

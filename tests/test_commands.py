@@ -244,7 +244,11 @@ def test_markov_networks_at_the_edges(run):
         "--digits",
         1,
     ) in ("2e+01", "3e+01")
-    assert isinstance(wfomc.count(wfomc.load(example("smokers.mln"))), float)
+    smokers = wfomc.load(example("smokers.mln"))
+    assert isinstance(wfomc.count(smokers), float)
+    assert wfomc.count(wfomc.parse(wfomc.ground(smokers), "cnf")) == pytest.approx(
+        wfomc.count(smokers), rel=1e-13
+    )
     assert sympy.log(wfomc.count(wfomc.parse("1000 A\nA.\nV = 1", "mln"))) == pytest.approx(1000)
 
 

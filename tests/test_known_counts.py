@@ -155,6 +155,13 @@ def test_a_constraint_over_everything_is_carried_along_the_plan():
     assert wfomc.count(problem) == 2 * 4 ** (2 * 3)
 
 
+def test_evidence_about_every_one_of_many_elements():
+    n = 20_000
+    facts = "".join(f"{'~' * (i % 100 == 0)}P(V{i})\n" for i in range(n))
+    problem = wfomc.parse(f"\\forall X, Y: (P(X) & Q(X) -> Q(Y))\nV = {n}\n{facts}")
+    assert wfomc.count(problem) == 2 ** (n // 100) + 1
+
+
 def test_the_cell_graph_is_built_once_for_a_range(monkeypatch):
     built = []
     original = cells.Cells.__init__

@@ -46,8 +46,12 @@ SIZE_LIMITS = [
 ]
 
 
-def limited(name, amount):
-    return lambda: resource.setrlimit(name, (amount, amount))
+def disk_of(size):
+    """Keywords that let a process write files of this size only."""
+    return {
+        "preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)),
+        "env": os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},  # or it would cache half a module
+    }
 
 
 @pytest.mark.parametrize("case", range(len(SIZE_LIMITS)))
@@ -130,23 +134,14 @@ def test_the_kernels_can_be_interrupted_in_process(backend, n):
 
 def test_a_full_disk_leaves_the_old_file(run, write, tmp_path):
     path = write("out.cnf", "old")
-    done = run(
-        "ground",
-        POSETS,
-        "-n",
-        12,
-        "-o",
-        "out.cnf",
-        exits=1,
-        preexec_fn=limited(resource.RLIMIT_FSIZE, 2000),
-    )
+    done = run("ground", POSETS, "-n", 12, "-o", "out.cnf", exits=1, **disk_of(2000))
     assert "cannot write out.cnf: File too large" in done.stderr
     assert (path.read_text(), os.listdir(tmp_path)) == ("old", ["out.cnf"])
 
 
 def test_a_full_disk_leaves_whole_terms(run, tmp_path):
     arguments = ["sequence", example("no-isolated"), "-n", "1..30", "--to", "bfile", "-o"]
-    run(*arguments, "cut", exits=1, preexec_fn=limited(resource.RLIMIT_FSIZE, 500))
+    run(*arguments, "cut", exits=1, **disk_of(500))
     run(*arguments, "whole")
     cut = (tmp_path / "cut").read_text()
     assert cut.endswith("\n")
@@ -157,7 +152,7 @@ def test_a_full_disk_under_a_counter_gives_no_number(run):
     if "dsharp" not in INSTALLED:
         pytest.skip("needs dsharp")
     arguments = ["count", POSETS, "-n", 5, "--backend", "dsharp"]
-    assert run(*arguments, exits=1, preexec_fn=limited(resource.RLIMIT_FSIZE, 3000)).stdout == ""
+    assert run(*arguments, exits=1, **disk_of(3000)).stdout == ""
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")

@@ -8,14 +8,16 @@ from typing import NamedTuple
 from wfomc.arithmetic.exact import Exact, product
 from wfomc.backends.base import Backend, Job
 from wfomc.backends.lifted.backend import lifted_counter
-from wfomc.errors import LimitError, UnsupportedError
+from wfomc.backends.lifted.normal_form import OutsideFragmentError
+from wfomc.errors import LimitError
 from wfomc.logic.independence import independent_parts
 from wfomc.logic.problem import Problem
 
 # The lifted tables grow with the square of the number of kinds of elements.
 _FEW_KINDS, _MOST_KINDS = 24, 150
-_FEW_STEPS, _TOO_MANY_STEPS = 20_000, 1e9
+# On this few elements, a search competes with a lifted count of more than a few steps.
 _FEW_ELEMENTS = 12
+_FEW_STEPS, _TOO_MANY_STEPS = 20_000, 1e9
 _SHORT_SEARCH = 10_000_000  # units of work: about a tenth of a second
 # Each predicate is decided in every row of a table, so a long sentence is slow to tabulate.
 _MOST_PREDICATES = 200
@@ -71,11 +73,9 @@ def why_not_lifted(job: Job) -> str | None:
         try:
             lifted_counter(job)
             job.shared["why not lifted"] = None
-        except UnsupportedError as error:
-            construct = error.message.removeprefix("the lifted back end cannot count ").partition(
-                ";"
-            )[0]
-            job.shared["why not lifted"] = construct + (f" at {error.place}" if error.place else "")
+        except OutsideFragmentError as error:
+            where = f" at {error.place}" if error.place else ""
+            job.shared["why not lifted"] = error.construct + where
     reason: str | None = job.shared["why not lifted"]
     return reason
 

@@ -1,7 +1,7 @@
 """Counting a problem with the chosen back end, within the limits."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from wfomc import processes
@@ -83,15 +83,13 @@ def with_soft_rules(
     """
     if not isinstance(problem, Problem) or not problem.soft:
         return evaluate(lambda same: same, None)
-    soft = problem.soft
-    stand_ins = [(weight, problem.size ** problem.arities[name]) for name, weight in soft]
+    stand_ins = [(weight, problem.size ** problem.arities[name]) for name, weight in problem.soft]
     # In coarse steps, so that nearby sizes have the same weights and share their work.
     bits = (
         options.digits * 10 // 3 + sum(degree for _, degree in stand_ins).bit_length() // 8 * 8 + 20
     )
     for doubling in range(_DOUBLINGS + 1):
-        weights = {name: (exponential(weight, bits), 1) for name, weight in soft}
-        values = evaluate(lambda p, w=weights: replace(p, soft=()).with_weights(w), bits)  # type: ignore[misc]
+        values = evaluate(partial(with_stand_ins, bits=bits), bits)
         rounded = [
             v
             if isinstance(v, Rounded | Polynomial)
@@ -102,6 +100,11 @@ def with_soft_rules(
             break
         bits *= 2
     return [value for value in rounded if value is not None]
+
+
+def with_stand_ins(problem: Problem, bits: int) -> Problem:
+    """The problem with fractions of about `bits` bits in the place of its exponentials."""
+    return problem.hardened(lambda weight: exponential(weight, bits))
 
 
 def ratio(numerator: Value, denominator: Value) -> Value:

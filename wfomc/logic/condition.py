@@ -53,7 +53,9 @@ class Condition(NamedTuple):
     def after(self, amount: int) -> "Condition":
         """The condition on the rest of the value, once `amount` of it is known."""
         bound = self.bound - amount
-        return Condition(self.comparison, bound % self.modulus if self.modulus else bound, self[2])
+        return Condition(
+            self.comparison, bound % self.modulus if self.modulus else bound, self.modulus
+        )
 
     def mirrored(self, total: int) -> "Condition":
         """The condition on `total - value`."""

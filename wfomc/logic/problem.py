@@ -1,9 +1,11 @@
 """A counting problem: a sentence, a domain, weights, constraints and evidence."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from numbers import Integral
 from typing import NamedTuple
 
 from wfomc.arithmetic.exact import Exact
@@ -107,7 +109,7 @@ class Problem:
         """The problem over `n` elements, or as it is for None."""
         if n is None:
             return self
-        if isinstance(n, bool) or not isinstance(n, int) or n < 0:
+        if isinstance(n, bool) or not isinstance(n, Integral) or n < 0:
             raise InputError(f"the domain size must be a whole number from 0, not {n!r}")
         if self.domain.listed is not None:
             raise InputError(
@@ -118,11 +120,16 @@ class Problem:
         if index >= n:
             name = self.domain.element(index)
             raise InputError(f"unknown element '{name}': the domain has {n} elements", place)
-        return replace(self, domain=self.domain._replace(size=n))
+        return replace(self, domain=self.domain._replace(size=int(n)))
 
     def with_weights(self, weights: dict[str, tuple[Exact, Exact]]) -> "Problem":
         merged = self._weights | weights
         return replace(self, weighted=tuple((name, *pair) for name, pair in merged.items()))
+
+    def hardened(self, exponential: Callable[[Fraction], Exact]) -> "Problem":
+        """The problem with ordinary weights for its soft rules."""
+        weights = {name: (exponential(weight), 1) for name, weight in self.soft}
+        return replace(self, soft=()).with_weights(dict(weights))
 
     def extended(self, formulas: list[Formula], arities: dict[str, int]) -> "Problem":
         """The problem with more conjuncts, over more predicates."""

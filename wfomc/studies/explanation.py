@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from wfomc.arithmetic.decimals import exponential
 from wfomc.backends.auto import choose_route, parts_of
 from wfomc.backends.base import AnyProblem, Job
+from wfomc.backends.counting import with_stand_ins
 from wfomc.errors import LimitError
 from wfomc.logic.condition import AT_LEAST_ONE
 from wfomc.logic.formula import Equals, Exists, free_variables, naming_an_element, subformulas
@@ -24,8 +24,7 @@ def explain(problem: AnyProblem, options: Options) -> Iterator[tuple[str, str]]:
             yield "fragment", _fragment(problem)
             yield "domain", f"{problem.size} elements"
             yield "predicates", _predicates(problem)
-            weights = {name: (exponential(weight, 64), 1) for name, weight in problem.soft}
-            problem = replace(problem, soft=()).with_weights(dict(weights))
+            problem = with_stand_ins(problem, bits=64)
         yield "grounding", _grounding(problem, options)
         parts = parts_of(Job(problem, options))
         for number, part in enumerate(parts, 1):

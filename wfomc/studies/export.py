@@ -6,7 +6,6 @@ from itertools import islice
 from typing import Any
 
 from wfomc.arithmetic.decimals import approximately, exponential
-from wfomc.arithmetic.exact import Exact
 from wfomc.backends.base import AnyProblem, Job
 from wfomc.backends.counting import at_size, within_limits
 from wfomc.backends.weighing import constant_factor
@@ -40,11 +39,9 @@ def ground_text(problem: AnyProblem, to: str, options: Options) -> Iterator[str]
     domain = problem.domain if isinstance(problem, Problem) else None
     if isinstance(problem, Problem) and problem.soft:
         digits = options.digits + _SPARE_DIGITS
-        weights: dict[str, tuple[Exact, Exact]] = {
-            name: (approximately(exponential(w, 4 * digits), digits).as_fraction(), 1)
-            for name, w in problem.soft
-        }
-        problem = replace(problem, soft=()).with_weights(weights)
+        problem = problem.hardened(
+            lambda w: approximately(exponential(w, 4 * digits), digits).as_fraction()
+        )
     job = Job(problem, options)
     with options.limits.room_to_recurse():
         grounded = (

@@ -7,9 +7,18 @@ are long enough; then it is started again with room to spare.
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from math import comb, inf
+from sys import maxsize
 from typing import NamedTuple, Protocol
 
-from wfomc.arithmetic.exact import Exact, bits_of, common_denominator, product, symbol, symbols_of
+from wfomc.arithmetic.exact import (
+    LONG_BITS,
+    Exact,
+    bits_of,
+    common_denominator,
+    product,
+    symbol,
+    symbols_of,
+)
 from wfomc.arithmetic.ring import Element, Ring
 from wfomc.arithmetic.tally import Tally, Total, Window, dimension, tally_symbol, windows
 from wfomc.backends.lifted.cell_sum import CellSum
@@ -37,6 +46,17 @@ class Recurrence(Protocol):
     degree: int
 
     def count(self, n: int) -> Element: ...
+
+
+class _Shape(NamedTuple):
+    """What a recurrence takes from n. Sizes with the same shape can share one."""
+
+    classes: tuple[Traits, ...]
+    sizes: tuple[int, ...]  # of all classes but the last
+    conditions: tuple[Condition, ...]  # of the counters
+    reach: int
+    is_alone: bool
+    is_long: bool
 
 
 class _Run(NamedTuple):
@@ -176,61 +196,54 @@ class LiftedCounter:
                 weights[predicate] = (true * mark, false) if on_true else (true, false * mark)
         return weights, tallies
 
+    def _shape(self, n: int) -> _Shape:
+        named = sum(size for _, size in self._classes[:-1])
+        *others, (traits, _) = self._classes
+        # The last class costs least, so it should be the largest. Where that is the unnamed one,
+        # the shape stays the same as n grows.
+        if any(size > n - named for _, size in others):
+            every = [*others, (traits, n - named)]
+            *others, (traits, _) = sorted((c for c in every if c[1]), key=lambda c: c[1])
+        return _Shape(
+            (*(traits for traits, _ in others), traits),
+            tuple(size for _, size in others),
+            tuple(_within_reach(counter.condition, n) for counter in self.form.counters),
+            self.form.reach(max(n, _SMALL_BOUND)),
+            is_alone=n == 1 and CIRCULAR_PRED in self.form.order,
+            is_long=self._bits(n) > LONG_BITS,
+        )
+
     def _run(self, cells: Cells, window: Window, n: int, most_kinds: float) -> _Run:
-        conditions = tuple(_within_reach(counter.condition, n) for counter in self.form.counters)
-        is_alone = n == 1 and CIRCULAR_PRED in self.form.order
-        bits = self._bits(n)
-        reach = self.form.reach(max(n, _SMALL_BOUND))
-        key = (
-            cells,
-            tuple(window.degrees),
-            conditions,
-            is_alone,
-            reach,
-            Ring((), {}, bits).integer,
-        )
-        run = self._runs.get(key)
-        if (
-            run is not None
-            and n <= run.horizon
-            and all(d <= run.degrees[s] for s, d in window.degrees.items())
-        ):
-            return run
-        degrees = {
-            s: d if run is None or d <= run.degrees[s] else 2 * d for s, d in window.degrees.items()
-        }
-        ring = Ring([*self._symbols, *degrees], degrees, bits)
-        # Only an order's recurrence gains from knowing how many unnamed elements will come.
-        horizon = (
-            1 << 60 if not (self.form.order and self._classes[1:]) else n if run is None else 2 * n
-        )
-        recurrence = self._recurrence(cells, conditions, is_alone, ring, reach, horizon, most_kinds)
+        shape = self._shape(n)
+        key = cells, shape, tuple(window.degrees)
+        degrees, horizon = window.degrees, n
+        if (old := self._runs.get(key)) is not None:
+            degrees = {
+                s: old.degrees[s] if d <= old.degrees[s] else 2 * d for s, d in degrees.items()
+            }
+            if n <= old.horizon and degrees == old.degrees:
+                return old
+            horizon = 2 * n
+        # Only an order's recurrence gains from knowing how many of the last class will come.
+        horizon = horizon if self.form.order and shape.sizes else maxsize
+        ring = Ring([*self._symbols, *degrees], degrees, self._bits(n))
+        recurrence = self._recurrence(cells, shape, ring, horizon, most_kinds)
         self._runs[key] = _Run(recurrence, ring, horizon, degrees)
         return self._runs[key]
 
     def _recurrence(
-        self,
-        cells: Cells,
-        conditions: tuple[Condition, ...],
-        is_alone: bool,
-        ring: Ring,
-        reach: int,
-        horizon: int,
-        most_kinds: float,
+        self, cells: Cells, shape: _Shape, ring: Ring, horizon: int, most_kinds: float
     ) -> Recurrence:
-        starts = [
-            starting_kinds(cells, traits, is_alone, conditions, ring) for traits, _ in self._classes
-        ]
-        sizes = [size for _, size in self._classes[:-1]]
+        classes, sizes, conditions, reach, is_alone, _ = shape
+        starts = [starting_kinds(cells, traits, is_alone, conditions, ring) for traits in classes]
         if sum(map(len, starts)) > most_kinds * len(starts):
             raise TooLargeError
         if self.form.order:
             is_circular = CIRCULAR_PRED in self.form.order
             graph = build_graph(cells, starts, positions(reach, is_circular), ring, most_kinds)
             return Incremental(graph, sizes, horizon, reach, is_circular)
-        counts = any(
-            d not in (ALWAYS, Condition("=", 0)) for s in starts for _, ds in s for d in ds
-        )
+        demands = {demand for start in starts for _, each in start for demand in each}
+        counts = not demands <= {ALWAYS, Condition("=", 0)}
         if counts and (factors := factored_pairs(cells, starts, ring)) is not None:
             return Rows(factors, starts, sizes, ring)
         graph = build_graph(cells, starts, [FAR], ring, most_kinds)

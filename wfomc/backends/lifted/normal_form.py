@@ -36,10 +36,15 @@ class Census(NamedTuple):
     condition: Condition
 
 
-def _outside(construct: str, place: Place | None) -> UnsupportedError:
-    return UnsupportedError(
-        f"the lifted back end cannot count {construct}; use --backend symmetric", place
-    )
+class OutsideFragmentError(UnsupportedError):
+    construct = ""
+
+
+def _outside(construct: str, place: Place | None) -> OutsideFragmentError:
+    message = f"the lifted back end cannot count {construct}; use --backend symmetric"
+    error = OutsideFragmentError(message, place)
+    error.construct = construct
+    return error
 
 
 class NormalForm:

@@ -57,17 +57,14 @@ class Kernel:
         if weighing.suits_kernel_integers:
             cache = _native.SearchMemory() if afresh else self._session.memory
             count, work = self._formula.count(settings, weighing.inputs.as_hexadecimal(), cache)
-            return Outcome(
-                work, None if count is None else lambda: weighing.of_integer(int(count, 16), limits)
-            )
+            if count is None:
+                return Outcome(work, None)
+            return Outcome(work, lambda: weighing.of_integer(int(count, 16), limits))
         inputs = len(weighing.inputs)
         circuit, work = self._formula.compile(settings, inputs)
-        return Outcome(
-            work,
-            None
-            if circuit is None
-            else lambda: weighing.of_circuit(Circuit(inputs, *circuit), limits),
-        )
+        if circuit is None:
+            return Outcome(work, None)
+        return Outcome(work, lambda: weighing.of_circuit(Circuit(inputs, *circuit), limits))
 
     def inspect(self, branching: str) -> tuple[tuple[int, int], int]:
         """The key of `ground` without its factors, and the variable to branch on, or 0."""
