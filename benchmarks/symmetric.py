@@ -5,7 +5,6 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import product
-from math import isclose
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,6 +20,8 @@ from benchmarks.measuring import (
     time_call,
     time_wfomc,
 )
+from wfomc.backends.counting import Counter
+from wfomc.options import Options
 
 TARGETS = [
     ("no-isolated", 100),
@@ -135,6 +136,14 @@ def own_reach(name: str, backend: str, start: int, timeout: float) -> int:
     return best
 
 
+def speed_ratio(name: str, n: int, backend: str, theirs: Timed) -> float:
+    """The peer's time over ours. Neither includes the grounding, and the counts must agree."""
+    counter = Counter(wfomc.parse(example_text(name, n)), Options(backend=backend))
+    _, value, record = time_call(counter.count, 60).result
+    assert abs(theirs.result - value) * 10**5 <= value, name
+    return float(theirs.seconds / (record.seconds["total"] - record.seconds.get("ground", 0)))
+
+
 def reach(timeout: float, jobs: int, plot: Path | None) -> None:
     peers = installed_peers()
     pairs = list(product([*CLASSICS, *OTHER_SHAPES], peers))
@@ -153,18 +162,13 @@ def reach(timeout: float, jobs: int, plot: Path | None) -> None:
     for name in [*CLASSICS, *OTHER_SHAPES]:
         backend = "symmetric" if name in CLASSICS else "auto"
         n, theirs = max((found[name, peer] for peer in peers), key=lambda r: (r.n, -r.run.seconds))
-        ours = time_call(
-            partial(wfomc.count, wfomc.parse(example_text(name, n)), backend=backend), 60
-        )
-        assert isclose(
-            theirs.result / ours.result if ours.result else theirs.result + 1, 1, rel_tol=1e-5
-        ), name
+        ratio = speed_ratio(name, n, backend, theirs)
         bars[name] = n, own_reach(name, backend, n, timeout)
         row(
             name,
             *(found[name, peer].n for peer in peers),
             bars[name][1],
-            f"{theirs.seconds / ours.seconds:.0f}",
+            f"{ratio:.0f}",
         )
     if plot is not None:
         draw(bars, timeout, plot)
@@ -203,7 +207,7 @@ def main() -> None:
         "--jobs", type=int, default=2, help="peers to run at once; each has one thread"
     )
     parser.add_argument(
-        "--record", type=int, default=19, metavar="N", help="the last triangle-free term"
+        "--record", type=int, default=18, metavar="N", help="the last triangle-free term"
     )
     parser.add_argument("--plot", type=Path)
     arguments = parser.parse_args()

@@ -46,6 +46,7 @@ def test_every_strategy_of_the_symmetric_counter(batch):
 @pytest.mark.parametrize("batch", seeds(120, batches=2))
 def test_trials_and_turns_when_the_first_attempt_fails(batch, monkeypatch):
     monkeypatch.setattr(symmetric.Searches, "first_budget", 10)
+    monkeypatch.setattr(symmetric, "_BRIEF_BUDGET", 10)
     for seed in batch:
         check(sentence(30_000 + seed, sizes=(3, 4, 5)), seed, backend="symmetric")
 

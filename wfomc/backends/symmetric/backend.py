@@ -18,6 +18,8 @@ from wfomc.logic.problem import Problem
 # A first attempt of about 20 ms settles most counts before any strategy is compared.
 _FIRST_BUDGET = 3_000_000
 _WORK_PER_CLAUSE = 2000
+_BRIEF_BUDGET = 1_000_000
+_SMALL_GROUNDING = 3000
 
 
 class Symmetric(Backend):
@@ -32,8 +34,12 @@ class Symmetric(Backend):
 
             strategy = searches.best(entrants)
             return count_in_cubes(searches.grounding(strategy), strategy, job)
-        if (count := searches.run(entrants[0], searches.first_budget)) is not None:
-            return count
+        # While the grounding is small, a brief try of every strategy costs less than a trial.
+        is_small = len(job.ground.clauses) + job.ground.variables < _SMALL_GROUNDING
+        for strategy in entrants if is_small else entrants[:1]:
+            budget = searches.first_budget if strategy == entrants[0] else _BRIEF_BUDGET
+            if (count := searches.run(strategy, budget)) is not None:
+                return count
         if len(entrants) > 1 and not can_resize(job.problem):
             return searches.in_turns(entrants)
         count = searches.run(searches.best(entrants), None)
