@@ -74,7 +74,7 @@ def sentences(timeout: float) -> None:
         "Sentences: seconds with d4; with Ganak", "encoding", *(f"{name} {n}" for name, n in cases)
     )
     problems = [wfomc.parse(example_text(name, n)) for name, n in cases]
-    for encoding in [*COMPARED, "auto"]:
+    for encoding in COMPARED:
         row(
             encoding,
             *(

@@ -23,6 +23,7 @@ from wfomc.errors import BackendError, LimitError, WfomcError
 T = TypeVar("T")
 
 _POLL_SECONDS = 0.05
+_LISTING_SECONDS = 0.5
 _LENGTH_BYTES = 8
 _KEPT_OUTPUT = 2000
 
@@ -85,6 +86,8 @@ class Child(Generic[T]):
         self._timeout = timeout
         self._memory = memory
         self._started = self._last_measured = time.monotonic()
+        self._family: list[Any] = []
+        self._last_listed = self._started - _LISTING_SECONDS
         self._received = bytearray()
         self._printed = b""
         self._pid = 0
@@ -184,8 +187,21 @@ class Child(Generic[T]):
         # The first measurement waits, since importing psutil outlasts a small count.
         if now - self._last_measured > _POLL_SECONDS and now - self._started > 0.4:
             self._last_measured = now
-            if _resident_bytes(self._pid) > self._memory:
+            if self._resident_bytes(now) > self._memory:
                 raise out_of_memory(self._memory)
+
+    def _resident_bytes(self, now: float) -> int:
+        import psutil
+
+        total = 0
+        with suppress(psutil.Error):
+            # Finding descendants reads every process of the machine, so it is done less often.
+            if now - self._last_listed > _LISTING_SECONDS:
+                process = psutil.Process(self._pid)
+                self._family, self._last_listed = [process, *process.children(recursive=True)], now
+            for member in self._family:
+                total += member.memory_info().rss
+        return total
 
     def _read_output(self) -> None:
         chunk = os.read(self._output, 1 << 16)
@@ -227,17 +243,6 @@ def ending(code: int, printed: bytes) -> str:
     how = f"exited with code {code}" if code >= 0 else f"was killed ({signal.strsignal(-code)})"
     lines = printed.decode(errors="replace").strip().splitlines()
     return f"{how}: {lines[-1].strip()[:200]}" if lines else how
-
-
-def _resident_bytes(pid: int) -> int:
-    import psutil
-
-    total = 0
-    with suppress(psutil.Error):
-        process = psutil.Process(pid)
-        for member in (process, *process.children(recursive=True)):
-            total += member.memory_info().rss
-    return total
 
 
 def wait_for(children: Iterable[Child[Any]]) -> list[int]:
