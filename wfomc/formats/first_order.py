@@ -98,10 +98,10 @@ def with_query(problem: Problem, source: Source, limits: Limits) -> Problem:
     linear = tuple(dict.fromkeys([*problem.linear, *reader.linear]))
     # As evidence, a literal about one element keeps the problem liftable.
     facts = {part: fact for part in conjuncts(query) if (fact := _as_unary_fact(part)) is not None}
-    extended = problem.extended([p for p in conjuncts(query) if p not in facts], reader.arities)
     # More evidence on a closed predicate would open that atom again.
     if any(fact.predicate in problem.closed for fact in facts.values()):
-        extended, facts = problem.extended([query], reader.arities), {}
+        facts = {}
+    extended = problem.extended([p for p in conjuncts(query) if p not in facts], reader.arities)
     evidence = (*problem.evidence, *facts.values())
     return replace(extended, evidence=evidence, linear=linear, last_named=reader.last_named)
 
