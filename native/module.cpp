@@ -2,17 +2,39 @@
 #include <signal.h>
 #include <unistd.h>
 
+#ifdef __linux__
+#include <sys/prctl.h>
+#endif
+
+#include <cstdio>
+#include <cstring>
+#include <string>
 #include <thread>
 
 #include "python.hpp"
 
 namespace {
 
-// Kills this process group once `parent` is gone. A Python thread could not do this: it stands
-// still while an extension holds the interpreter lock.
-void die_with_parent(int parent) {
+// Whether the process is stopped by a signal. Always false where there is no /proc.
+bool is_stopped(int process) {
+  std::FILE* file = std::fopen(("/proc/" + std::to_string(process) + "/stat").c_str(), "re");
+  if (!file) return false;
+  char line[128] = {};
+  const bool was_read = std::fread(line, 1, sizeof line - 1, file) > 0;
+  std::fclose(file);
+  const char* end_of_name = std::strrchr(line, ')');
+  return was_read && end_of_name && std::strncmp(end_of_name, ") T", 3) == 0;
+}
+
+// Kills this process group once `parent` is gone, and stops it when `parent` is stopped. A Python
+// thread could not do this: it stands still while an extension holds the interpreter lock.
+void follow_parent(int parent) {
+#ifdef __linux__
+  prctl(PR_SET_PDEATHSIG, SIGCONT);  // a stopped child must wake to see that it is an orphan
+#endif
   std::thread([parent] {
-    while (getppid() == parent) usleep(50'000);
+    for (; getppid() == parent; usleep(50'000))
+      if (is_stopped(parent)) kill(0, SIGSTOP);
     kill(0, SIGKILL);
   }).detach();
 }
@@ -21,7 +43,7 @@ void die_with_parent(int parent) {
 
 NB_MODULE(_native, module) {
   module.attr("TRUE") = wfomc::kTrueLiteral;
-  module.def("die_with_parent", die_with_parent);
+  module.def("follow_parent", follow_parent);
   wfomc::bind_symmetric(module);
   wfomc::bind_diagrams(module);
 }

@@ -10,10 +10,12 @@ import atheris
 
 from wfomc.errors import WfomcError
 from wfomc.formats import dimacs, first_order, opb  # noqa: F401  (loaded now, to be instrumented)
-from wfomc.formats.reading import FORMATS, read_problem
+from wfomc.formats.detection import FORMATS
+from wfomc.formats.reading import read_problem
 from wfomc.formats.text import decode
 from wfomc.grounding import grounder  # noqa: F401
 from wfomc.limits import Limits
+from wfomc.options import Options
 from wfomc.studies.export import ground
 
 LIMITS = Limits(ground_size=2000, number_digits=50, count_digits=10_000)
@@ -23,7 +25,9 @@ def read_and_ground(data):
     """Anything but a WfomcError is a fault."""
     for format in FORMATS:
         with suppress(WfomcError):
-            ground(read_problem(decode("fuzz", data), format, LIMITS), limits=LIMITS)
+            ground(
+                read_problem(decode("fuzz", data), format, Options(limits=LIMITS)), limits=LIMITS
+            )
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ def seeds(count, batches=4):
     return [range(batch, count * SCALE, batches) for batch in range(batches)]
 
 
-class _Sentences:
+class Sentences:
     def __init__(self, rng, n, is_liftable):
         self.rng, self.n, self.is_liftable = rng, n, is_liftable
         self.variables = "XY" if is_liftable else rng.choice(["XY", "XYZ", "XYZW"])
@@ -119,7 +119,7 @@ def sentence(seed, is_liftable=False, most_atoms=18, sizes=(0, 1, 2, 2, 3, 3, 3,
     rng = random.Random(seed)
     n = rng.choice(sizes)
     while True:
-        case = _Sentences(rng, n, is_liftable).case()
+        case = Sentences(rng, n, is_liftable).case()
         fits = len(case.free_atoms()) <= most_atoms
         if fits and (most_atoms > 20 or rng.random() < 0.1 or case.count() != 0):
             return case

@@ -31,30 +31,79 @@ def test_isomorphic_cubes_are_counted_once():
 
 
 @pytest.fixture
-def cluster(tmp_path):
-    """The scheduler's address, and the processes of its two workers."""
+def scheduler(tmp_path):
+    """The scheduler's address, and a function that starts a worker after running some code."""
     distributed = pytest.importorskip("distributed")
     with ExitStack() as stack:
 
-        def start(*arguments):
+        def start(*arguments, prelude=""):
             common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-            command = [sys.executable, "-m", "dask", *arguments, *common]
+            script = f"{prelude}\nfrom dask.__main__ import main; main()"
+            command = [sys.executable, "-c", script, *arguments, *common]
             process = stack.enter_context(
                 subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL)
             )
             stack.callback(process.kill)
             return process
 
+        def worker(*arguments, prelude=""):
+            before = len(client.nthreads())
+            common = ["--nthreads", "1", "--no-nanny", "--local-directory", "."]
+            process = start(
+                "worker", client.scheduler.address, *common, *arguments, prelude=prelude
+            )
+            eventually(lambda: len(client.nthreads()) > before, seconds=60)
+            return process
+
         start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
         eventually((tmp_path / "scheduler.json").exists)
         with distributed.Client(scheduler_file=str(tmp_path / "scheduler.json")) as client:
-            address = client.scheduler.address
-            workers = [
-                start("worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", ".")
-                for _ in range(2)
-            ]
-            client.wait_for_workers(2, timeout=60)
-        yield address, workers
+            yield client.scheduler.address, worker
+
+
+@pytest.fixture
+def cluster(scheduler):
+    """The scheduler's address, and the processes of its two workers."""
+    address, worker = scheduler
+    return address, [worker(), worker()]
+
+
+OLD_DASK = """
+from distributed import versions
+real = versions.get_package_info
+versions.get_package_info = lambda packages: real(packages) | {"dask": "2020.1.0"}
+"""
+
+
+@pytest.mark.parametrize(
+    ("prelude", "message"),
+    [
+        ("import wfomc; wfomc.__version__ = '0.0.1'", "a worker has wfomc 0.0.1"),
+        ("import sys; sys.modules['wfomc'] = None", "a worker has an older wfomc, or none"),
+        (OLD_DASK, "has dask 2020.1.0, but this is"),
+    ],
+)
+def test_a_worker_of_another_version_is_refused(prelude, message, scheduler, run):
+    address, worker = scheduler
+    worker(prelude=prelude)
+    done = run("sequence", example("posets"), "-n", 3, "--scheduler", address, exits=1)
+    assert (done.stdout, message in done.stderr) == ("", True)
+
+
+def test_a_workers_memory_limit_and_the_loss_of_the_last_worker(scheduler, run, monkeypatch):
+    address, worker = scheduler
+    only = worker("--memory-limit", "400MiB")
+    done = run("sequence", example("posets"), "-n", 150, "--scheduler", address, exits=4)
+    assert "the memory limit of 300M was reached" in done.stderr
+
+    monkeypatch.setattr("wfomc.cluster._DESERTED_SECONDS", 1)
+    with ThreadPoolExecutor() as pool:
+        pool.submit(lambda: eventually(psutil.Process(only.pid).children) and only.kill())
+        with (
+            pytest.warns(UserWarning, match="lost its last worker; waiting"),
+            pytest.raises(wfomc.BackendError, match="no other has joined"),
+        ):
+            list(wfomc.sequence(wfomc.load(example("posets")), [30], scheduler=address))
 
 
 def test_every_kind_of_task_and_a_killed_worker(cluster, run):

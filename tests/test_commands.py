@@ -239,11 +239,18 @@ def test_markov_networks_at_the_edges(run):
     assert printed("~P(X).\n1 P(X)\nV = 3") == "1.00000000000000"
     assert printed("1000 P(X) | ~P(X)\nV = 10", "--digits", 5) == "9.0182e+4345"
     assert printed("-1000 P(X) | ~P(X)\nV = 1", "--digits", 5) == "1.0152e-434"
-    assert printed(
-        "P(X) | Q(X) | R(X).\n~P(X) | Q(X).\nP(X) | ~Q(X) | R(X).\n1 A & ~A\nA.\nV = 2",
-        "--digits",
-        1,
-    ) in ("2e+01", "3e+01")
+    assert (
+        printed(
+            "P(X) | Q(X) | R(X).\n~P(X) | Q(X).\n1 A & ~A\nA.\nV = 2",
+            "--digits",
+            1,
+        )
+        == "~2e+01"
+    )  # exactly 25, which no ball around a stand-in can show
+    assert (
+        printed("P(X) | Q(X) | R(X).\nP(X) <-> Q(X) | R(X) & P(X).\n0 A\nA.\nV = 1")
+        == "4.00000000000000"
+    )
     smokers = wfomc.load(example("smokers.mln"))
     assert isinstance(wfomc.count(smokers), float)
     assert wfomc.count(wfomc.parse(wfomc.ground(smokers), "cnf")) == pytest.approx(

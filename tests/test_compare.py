@@ -71,7 +71,7 @@ def test_a_template_never_meets_a_shell(run, program, write, tmp_path):
     write("a b;$(x).wfomcs", "\\forall X: (P(X) | ~P(X))\nV = 1 # V = 1\n")
     template = f"other={other} '$(touch hacked)' n={{n}} {{sentence}} {{file}} > hacked"
     run("compare", "a b;$(x).wfomcs", "-n", 3, "--backends", "auto", "--command", template)
-    arguments = "['$(touch hacked)', 'n=3', '(V X (P(X) | ~P(X)))']"
+    arguments = "['$(touch hacked)', 'n=3', '(V x (P(x) | ~P(x)))']"
     assert (
         tmp_path / "seen"
     ).read_text() == arguments + "\\forall X: (P(X) | ~P(X))\nV = 3 # V = 1\n"
@@ -117,3 +117,21 @@ def test_names_stay_text(run, write, tmp_path):
     row = rows_of(tmp_path / "out.csv")[0]
     assert (row["problem"][:5], row["count"]) == ("'=cmd", "'-2*w + 1")
     assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_peer_without_incremental3(run, program):
+    body = """
+if sys.argv[4] == 'incremental3':
+    sys.exit("wfomc: error: argument --algo/-a: invalid Algo value: 'incremental3'")
+print('WFOMC (arbitrary precision):', {'fastv2': 41, 'incremental': 120}[sys.argv[4]])"""
+    files, peer = [example("no-isolated"), example("head-tail")], program("peer", body)
+    assert run("compare", *files, "--backends", "auto", "--peer", peer).stdout.count("yes") == 2
+    run("compare", files[0], "--backends", "peer:incremental3", "--peer", peer, exits=1)
+
+
+@pytest.mark.skipif(not find_spec("matplotlib"), reason="needs the plot extra")
+@pytest.mark.parametrize("backends", ["symmetric,lifted", "lifted"])
+def test_the_legend_has_only_what_is_drawn(backends, run, tmp_path):
+    run("compare", POSETS, "--backends", backends, "--plot", "out.svg")
+    picture = (tmp_path / "out.svg").read_text()
+    assert ("symmetric" in picture, "lifted" in picture) == ("symmetric" in backends, False)

@@ -108,9 +108,20 @@ def test_a_diagram_many_thousand_levels_deep():
 
 
 def test_atoms_of_more_arguments_than_the_kernel_renames():
-    variables = ",".join("ABCDEFGH"[: _native.MAX_ARITY + 1])
-    problem = wfomc.parse(f"\\forall {variables[2:]}: \\exists A: T({variables})\nV = 2")
-    assert wfomc.count(problem, backend="symmetric") == 3 ** (2**_native.MAX_ARITY)
+    """Atoms that differ in their last argument only must not be taken for one in a key.
+
+    Without that argument, the path (8 models) and the star (9 models) have the same clauses.
+    """
+    front = ",".join(["X"] * _native.MAX_ARITY)
+    shapes = {"V0": ["ab", "bc", "cd"], "V1": ["ab", "ac", "ad"]}
+    rules = [
+        f"(T({front},V{'abcd'.index(a)}) | T({front},V{'abcd'.index(b)}))".replace("X", x)
+        for x, edges in shapes.items()
+        for a, b in edges
+    ]
+    problem = wfomc.parse(" & ".join(rules) + "\nV = 4")
+    free = 4 ** (_native.MAX_ARITY + 1) - 8
+    assert wfomc.count(problem, backend="symmetric") == 8 * 9 * 2**free
 
 
 @pytest.mark.parametrize("backend", ["symmetric", "add", "lifted"])

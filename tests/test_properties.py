@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import wfomc
 from wfomc.arithmetic.decimals import approximately
 from wfomc.arithmetic.exact import quotient, text_of
-from wfomc.formats.reading import format_of
+from wfomc.formats.detection import format_by_suffix
 from wfomc.logic.condition import Condition
 
 settings.register_profile(
@@ -77,7 +77,7 @@ def test_rounding(value, shift, digits):
 
 SAMPLES = {
     **{
-        (format_of(path.name, None), path.read_text()): None
+        (format_by_suffix(path.name), path.read_text()): None
         for path in sorted(Path(ROOT, "examples").iterdir())
     },
     ("cnf", "p cnf 3 2\nc p weight 1 0.5 0\nc p show 1 2 0\n1 -2 0\n2 3 0\n"): None,

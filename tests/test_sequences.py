@@ -6,7 +6,7 @@ import json
 import subprocess
 
 import pytest
-from conftest import COMMAND, eventually, example
+from conftest import COMMAND, ROOT, eventually, example
 
 import wfomc
 
@@ -183,3 +183,37 @@ def test_a_wrong_oeis_file_is_refused_before_the_work(content, message, run, wri
     done = run("sequence", POSETS, "-n", "1..3", "--oeis", "stripped", exits=2)
     assert message in done.stderr
     assert done.stdout == ""
+
+
+@pytest.mark.parametrize("to", ["list", "json"])
+@pytest.mark.parametrize("sizes", ["1..5", "1.."])
+def test_a_line_that_a_limit_cut_off_goes_on(to, sizes, run, write, tmp_path):
+    write("list.in", "(V x V y V z R(x, y) | R(y, z) | R(z, x))\n(V x P(x))\n" * 2)
+    arguments = ["sequence", "list.in", "-n", sizes, "--to", to, "--timeout", 2, "-o", "out"]
+    run(*arguments, "--max-ground-size", 200, exits=4)
+    cut = (tmp_path / "out").read_text()
+    run(*arguments)
+    for text, has_fifth in ((cut, False), ((tmp_path / "out").read_text(), True)):
+        lines = json.loads(text)["sentences"] if to == "json" else text.splitlines()[1:]
+        terms = [ln["counts"] if to == "json" else ln.split(";")[1].split(", ") for ln in lines]
+        assert [row[:3] for row in terms] == [["1", "4", "49"], ["1"] * 3] * 2
+        assert [len(row) >= 5 for row in terms] == [has_fifth, True] * 2
+
+
+STORED = ROOT / "tests" / "format-1"
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in STORED.glob("*.out")))
+def test_files_that_the_first_release_wrote_resume(name, run, write, tmp_path):
+    """`PROBLEM.FORM.out` has the sizes 2 to 3, or is a whole list for those sizes."""
+    problem, to, _ = name.rsplit(".", 2)
+    old = (STORED / name).read_text()
+    is_list = problem.endswith(".in")
+    arguments = ["sequence", STORED / problem, "--to", to, "-n", "2..3" if is_list else "2..4"]
+    run(*arguments, "-o", "fresh")
+    fresh = (tmp_path / "fresh").read_text()
+    assert fresh.startswith(old.rstrip("\n]}"))
+    for text in (old, old[: old.rindex("\n", 0, -5) + 1]):
+        path = write("stored", text)
+        run(*arguments, "-o", path)
+        assert path.read_text() == fresh

@@ -6,11 +6,18 @@ from typing import TYPE_CHECKING, Any
 
 # Run from a clone, this folder hides the installed one, which has the compiled kernels.
 __path__ = extend_path(__path__, __name__)
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from wfomc.backends.external import CnfBackend
-    from wfomc.errors import BackendError, InputError, LimitError, UnsupportedError, WfomcError
+    from wfomc.errors import (
+        BackendError,
+        InputError,
+        InputWarning,
+        LimitError,
+        UnsupportedError,
+        WfomcError,
+    )
     from wfomc.limits import Limits
     from wfomc.logic.problem import Problem
     from wfomc.studies.comparison import compare
@@ -24,6 +31,7 @@ __all__ = [
     "BackendError",
     "CnfBackend",
     "InputError",
+    "InputWarning",
     "LimitError",
     "Limits",
     "Problem",

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 MAX_ARITY: int
 TRUE: int  # the literal that is always true
 
-def die_with_parent(parent: int) -> None: ...
+def follow_parent(parent: int) -> None: ...
 
 class SearchMemory:
     """A cache of integer counts. Searches may share one if their seeds and inputs agree."""

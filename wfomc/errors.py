@@ -1,6 +1,6 @@
-"""One error class for each exit code, and the places that errors point at."""
+"""One error class for each exit code, the warnings, and the places that both point at."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 _EXCERPT_WIDTH = 100
 
@@ -46,20 +46,24 @@ class Place(NamedTuple):
         return "  " + shown.replace("\t", " ") + "\n  " + " " * (self.column - 1 - start) + "^"
 
 
+def _report(message: str, place: Place | None, note: str = "") -> str:
+    text = message if place is None else f"{place}: {message}\n{place.excerpt()}"
+    return printable(f"{text}\nnote: {note}" if note else text)
+
+
 class WfomcError(Exception):
     """The base of every error that wfomc raises on purpose."""
 
     exit_code = 1
 
-    def __init__(self, message: str, place: Place | None = None) -> None:
-        super().__init__(message, place)
+    def __init__(self, message: str, place: Place | None = None, note: str = "") -> None:
+        super().__init__(message, place, note)
         self.message = message
         self.place = place
+        self.note = note
 
     def __str__(self) -> str:
-        if self.place is None:
-            return printable(self.message)
-        return printable(f"{self.place}: {self.message}\n{self.place.excerpt()}")
+        return _report(self.message, self.place, self.note)
 
 
 class BackendError(WfomcError):
@@ -82,6 +86,31 @@ class LimitError(WfomcError):
     """A time, memory or size limit was reached."""
 
     exit_code = 4
+
+
+class WfomcWarning(UserWarning):
+    """Something that the user should know, though the work goes on."""
+
+    def __init__(self, message: str, place: Place | None = None) -> None:
+        super().__init__(message, place)
+        self.message = message
+        self.place = place
+
+    def __str__(self) -> str:
+        return _report(f"warning: {self.message}", self.place)
+
+
+class InputWarning(WfomcWarning):
+    """The input has a documented meaning, but that is probably not the one that was meant."""
+
+    def as_error(self) -> InputError:
+        return InputError(self.message, self.place, "--strict makes this warning an error")
+
+
+def expect(name: str, value: object, kind: Any, wanted: str) -> None:
+    """Checks the type of an argument of a public function."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be {wanted}, not a {type(value).__name__}")
 
 
 def suggestion(name: str, known: list[str]) -> str:

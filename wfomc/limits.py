@@ -4,9 +4,9 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
-from threading import Lock
 
 from wfomc.errors import InputError, LimitError, Place
+from wfomc.forking import ForkSafeLock
 
 # Deeper formulas would overflow the C stack while they are hashed or pickled.
 _DEEPEST = 2000
@@ -63,7 +63,7 @@ class Limits:
 
 
 DEFAULT_LIMITS = Limits()
-_recursion_lock = Lock()
+_recursion_lock = ForkSafeLock()
 
 
 def _shift_recursion_limit(frames: int) -> None:

@@ -1,12 +1,11 @@
 """Every option of a count, in one table. The Python functions take them as keyword arguments."""
 
-import math
-import os
 import re
 from dataclasses import dataclass, fields
 from typing import Any
 
-from wfomc.errors import InputError, suggestion
+from wfomc import machine
+from wfomc.errors import InputError, expect, suggestion
 from wfomc.limits import DEFAULT_LIMITS, Limits
 
 CHOICES = {
@@ -49,15 +48,23 @@ class Options:
     compilation: str = "auto"
     scheduler: str | None = None  # the address of a Dask scheduler
     limits: Limits = DEFAULT_LIMITS
+    strict: bool = False  # warnings about the input are errors
+    ignore_clause_count: bool = False  # of the header of a .cnf or .opb file
 
     def __post_init__(self) -> None:
+        expect("backend", self.backend, str, "a back end's name")
+        expect("scheduler", self.scheduler, str | None, "an address")
+        expect("limits", self.limits, Limits, "a wfomc.Limits")
+        for name in ("lambda_", "digits", "seed"):
+            expect(name, getattr(self, name), int | float, "a number")
         for name, choices in CHOICES.items():
-            if (value := getattr(self, name)) not in choices:
+            expect(name, value := getattr(self, name), str, f"one of {', '.join(choices)}")
+            if value not in choices:
                 raise InputError(f"unknown {name} '{value}'; choose from {', '.join(choices)}")
         for name in ("timeout", "memory", "lambda_"):
             value = getattr(self, name)
-            if value is not None and not (isinstance(value, int | float) and 0 < value < math.inf):
-                raise InputError(f"--{name.rstrip('_')} must be a positive number, not {value!r}")
+            if value is not None and not (isinstance(value, int | float) and 0 < value < 1e300):
+                raise InputError(f"--{name.rstrip('_')} must be a positive number")
         for name, low, high in (
             ("jobs", 1, _MOST_JOBS),
             ("digits", 1, 10**5),
@@ -80,21 +87,13 @@ class Options:
     @property
     def threads(self) -> int:
         """`jobs`, or else the number of cores that this process may use."""
-        affinity = getattr(os, "sched_getaffinity", None)
-        return self.jobs or (len(affinity(0)) if affinity else os.cpu_count() or 1)
+        return self.jobs or machine.cores()
 
     @property
     def memory_limit(self) -> int:
         """`memory`, or else most of what the machine or its container has."""
-        if self.memory is not None:
-            return int(min(self.memory, 1 << 62))
-        total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-        try:
-            with open("/sys/fs/cgroup/memory.max") as file:
-                total = min(total, int(file.read()))
-        except (OSError, ValueError):
-            pass
-        return total * 3 // 4
+        wanted = machine.memory() * 3 // 4 if self.memory is None else self.memory
+        return int(min(wanted, machine.ration.most))
 
 
 def parse_size(text: str) -> int:

@@ -1,7 +1,8 @@
 """Running work in child processes, which is what makes limits and interrupts dependable.
 
 Native code can ignore signals, crash, or print. A child is killed with its whole process group when
-its time or memory runs out, when the caller is interrupted, and when the caller dies.
+its time or memory runs out, when the caller is interrupted, and when the caller dies. While the
+caller is stopped, as by Ctrl-Z, nobody would enforce the limits, so the child stops too.
 """
 
 import gc
@@ -11,14 +12,14 @@ import select
 import signal
 import sys
 import time
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, Generic, NoReturn, TypeVar
 
-from wfomc import _native
+from wfomc import _native, machine, notices
 from wfomc.errors import BackendError, LimitError, WfomcError
+from wfomc.forking import ForkSafeLock, fork
 
 T = TypeVar("T")
 
@@ -26,7 +27,11 @@ _POLL_SECONDS = 0.05
 _LISTING_SECONDS = 0.5
 _LENGTH_BYTES = 8
 _KEPT_OUTPUT = 2000
+# A child is charged for this much of what it inherits: about an interpreter that has wfomc loaded.
+_OWN_BYTES = 32 << 20
 
+# Keeps one child from inheriting the writing ends of another's pipes, which would hide its death.
+_starting = ForkSafeLock()
 _is_child = False
 _scratch = ""
 _heartbeat: ContextVar[Callable[[], None] | None] = ContextVar("heartbeat", default=None)
@@ -94,22 +99,25 @@ class Child(Generic[T]):
         folder = _scratch or os.environ.get("TMPDIR") or "/tmp"
         self._scratch = os.path.abspath(os.path.join(folder, f"wfomc-{os.urandom(12).hex()}"))
         self.is_done = False
-        self._results, results_end = os.pipe()
-        self._output, output_end = os.pipe()
+        self._last_polled = self._started
+        self._inherited = max(0, machine.resident_bytes() - _OWN_BYTES)
         parent = os.getpid()
-        # An interrupt between the fork and the child's own set-up would hit it unprepared.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-        try:
-            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-                self._pid = os.fork()
-            if self._pid == 0:
-                self._serve(produce, parent, results_end, output_end, mask)
-            with suppress(OSError):
-                os.setpgid(self._pid, self._pid)
-        finally:
-            os.close(results_end)
-            os.close(output_end)
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        with _starting:
+            self._results, results_end = os.pipe()
+            self._output, output_end = os.pipe()
+            # An interrupt between the fork and the child's own set-up would hit it unprepared.
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+            try:
+                self._pid = fork()
+                if self._pid == 0:
+                    self._serve(produce, parent, results_end, output_end, mask)
+                with suppress(OSError):
+                    os.setpgid(self._pid, self._pid)
+            finally:
+                os.close(results_end)
+                os.close(output_end)
+                signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        self._started = time.monotonic()  # the wait for a moment to fork is not the work's
 
     def _serve(
         self, produce: Callable[[], Iterable[T]], parent: int, results: int, output: int, mask: Any
@@ -122,19 +130,27 @@ class Child(Generic[T]):
             os.setpgid(0, 0)
             # Groundings are millions of small objects without cycles.
             gc.set_threshold(500_000, 50, 50)
+            gc.freeze()  # collecting the caller's objects would copy their pages
+            machine.ration.most, machine.ration.inherited = self._memory, self._inherited
+            sys.set_int_max_str_digits(0)  # other counters pass their counts as decimal text
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, signal.SIG_DFL)
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-            _native.die_with_parent(parent)
+            _native.follow_parent(parent)
             os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
             os.dup2(output, 1)
             os.dup2(output, 2)
             sys.stdout = sys.stderr = open(output, "w", closefd=False)  # noqa: SIM115
             with open(results, "wb") as pipe:
-                for message in self._messages(produce):
+
+                def send(*message: object) -> None:
                     data = pickle.dumps(message)
                     pipe.write(len(data).to_bytes(_LENGTH_BYTES) + data)
                     pipe.flush()
+
+                with notices.listening(lambda warning: send("warning", warning)):
+                    for message in self._messages(produce):
+                        send(*message)
         finally:
             os._exit(1)
 
@@ -176,12 +192,19 @@ class Child(Generic[T]):
             if kind == "end":
                 self.is_done = True
                 return
-            yield content
+            if kind == "warning":
+                notices.emit(content)
+            else:
+                yield content
         # A caller that was slow to ask does not lose what was finished in time.
         self._enforce_limits(is_idle=self._results not in ready)
 
     def _enforce_limits(self, is_idle: bool) -> None:
         now = time.monotonic()
+        if self._was_stopped():
+            self._started += now - self._last_polled
+            os.killpg(self._pid, signal.SIGCONT)
+        self._last_polled = now
         if self._timeout is not None and now - self._started > self._timeout + (not is_idle) / 2:
             raise out_of_time(self._timeout)
         # The first measurement waits, since importing psutil outlasts a small count.
@@ -190,10 +213,15 @@ class Child(Generic[T]):
             if self._resident_bytes(now) > self._memory:
                 raise out_of_memory(self._memory)
 
+    def _was_stopped(self) -> bool:
+        with suppress(ChildProcessError, AttributeError):  # not every system has waitid
+            return os.waitid(os.P_PID, self._pid, os.WSTOPPED | os.WNOHANG) is not None
+        return False
+
     def _resident_bytes(self, now: float) -> int:
         import psutil
 
-        total = 0
+        total = -self._inherited
         with suppress(psutil.Error):
             # Finding descendants reads every process of the machine, so it is done less often.
             if now - self._last_listed > _LISTING_SECONDS:

@@ -13,10 +13,12 @@ Element: TypeAlias = Any
 
 
 class Ring:
-    def __init__(self, symbols: Sequence[str], degrees: Mapping[str, int], bits: float) -> None:
+    def __init__(
+        self, symbols: Sequence[str], degrees: Mapping[str, int], bits: float, sparse: bool = False
+    ) -> None:
         """Terms above `degrees` are dropped; other symbols of a weight count as 1.
 
-        `bits` is about how long the integers get.
+        `bits` is about how long the integers get. With `sparse`, most degrees will not occur.
         """
         # A symbol that is cut off at degree 0 is just zero.
         self._vanishing = {name for name in symbols if degrees.get(name) == 0}
@@ -27,7 +29,8 @@ class Ring:
             import flint
 
             self.integer = flint.fmpz
-        if len(symbols) > 1:
+        self._is_sparse = len(symbols) > (0 if sparse else 1)
+        if self._is_sparse:
             self._context = flint.fmpz_mpoly_ctx.get(("x", len(symbols)), "lex")
             self._ideal = [
                 (i, degree, self._context.gen(i) ** (degree + 1))
@@ -47,7 +50,7 @@ class Ring:
                 terms[powers] = terms.get(powers, 0) + coefficient.numerator
         if not self.symbols:
             return self.integer(terms.get((), 0))
-        if len(self.symbols) > 1:
+        if self._is_sparse:
             return _Truncated(self._context.from_dict(terms), self._ideal)
         from flint import fmpz_poly
 
@@ -59,7 +62,7 @@ class Ring:
         raw = element.raw if isinstance(element, _Wrapped) else element
         if not self.symbols:
             yield (), raw
-        elif len(self.symbols) == 1:
+        elif not self._is_sparse:
             yield from (((power,), c) for power, c in enumerate(raw.coeffs()) if c)
         else:
             yield from ((tuple(map(int, powers)), c) for powers, c in raw.terms())
@@ -111,7 +114,7 @@ class _Series(_Wrapped):
 
 
 class _Truncated(_Wrapped):
-    """In several symbols. `cut` lists a symbol's index, its top degree and the power above it."""
+    """Term by term. `cut` lists a symbol's index, its top degree and the power above it."""
 
     __slots__ = ()
 

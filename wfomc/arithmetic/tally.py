@@ -16,18 +16,25 @@ from wfomc.logic.condition import Condition
 
 # Each lower bound that is counted by its complement doubles the number of evaluations.
 _MOST_COMPLEMENTS = 3
+# With fewer terms than one in this many degrees, a polynomial is cheaper as a list of its terms.
+_SPARSE = 4
 
 
 class Tally(NamedTuple):
     symbol: str
     condition: Condition
     largest: int  # the highest degree that can occur
+    values: int | None = None  # at most how many degrees occur, if large coefficients make them few
 
     @property
     def degree(self) -> int:
         """About the highest degree that has to be computed."""
         bound = self.largest if self.condition.modulus else self.condition.bound
         return max(0, min(bound, self.largest))
+
+    @property
+    def is_sparse(self) -> bool:
+        return self.values is not None and self.largest > _SPARSE * self.values
 
 
 class Window(NamedTuple):
@@ -44,7 +51,7 @@ def tally_symbol(index: int) -> str:
 
 def dimension(tallies: Sequence[Tally]) -> int:
     """How many coefficients a value can have."""
-    return prod(tally.degree + 1 for tally in tallies)
+    return prod(min(tally.degree + 1, tally.values or tally.degree + 1) for tally in tallies)
 
 
 def windows(tallies: Sequence[Tally]) -> Iterator[Window]:

@@ -25,6 +25,7 @@ _DIGITS = 6
 
 class Addmc(CnfBackend):
     summary = "the ADDMC program; approximate, six digits"
+    is_exact = False
 
     def missing(self) -> str | None:
         remedy = (

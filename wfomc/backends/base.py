@@ -1,17 +1,16 @@
 """What a back end is, and what it is given."""
 
-import resource
-import sys
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
+from wfomc import machine
 from wfomc.arithmetic.decimals import Rounded
 from wfomc.arithmetic.exact import Exact
+from wfomc.forking import cached_property
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
@@ -90,12 +89,7 @@ class Job:
     @property
     def kernel_memory(self) -> int:
         """What a kernel may take: the limit, less a margin and what Python holds now."""
-        try:
-            with open("/proc/self/statm") as file:
-                held = int(file.read().split()[1]) * resource.getpagesize()
-        except OSError:
-            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-            held = peak if sys.platform == "darwin" else 1024 * peak
+        held = machine.resident_bytes() - machine.ration.inherited
         held = self.shared.setdefault("memory before any kernel", held)
         return max(0, int(0.8 * (self.options.memory_limit - held)))
 
@@ -107,6 +101,7 @@ class Backend(ABC):
     # The form that it counts: "sentence", "ground" or "cnf".
     takes: ClassVar[str] = "ground"
     can_project: ClassVar[bool] = False
+    is_exact: ClassVar[bool] = True
     # Whether it must run in a child process, since it may crash, print or ignore Ctrl-C.
     needs_isolation: ClassVar[bool] = True
 

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from wfomc.arithmetic.exact import Exact
 from wfomc.backends.external import CnfBackend, find_program, run_program, scratch_file
 from wfomc.backends.nnf import Piece, Smoother
-from wfomc.backends.sat import each_model
+from wfomc.backends.sat import is_satisfiable
 from wfomc.encodings.cnf import Cnf, CnfBuilder
 from wfomc.formats.dimacs import clause_lines
 from wfomc.grounding.ground_problem import Clause
@@ -39,10 +39,7 @@ class Dsharp(CnfBackend):
         with open(circuit, encoding="ascii", errors="replace") as file:
             root = read_circuit(file.read(), smoother)
         # DSHARP also writes FALSE when its own floating-point count underflows.
-        if (
-            root == smoother.disjunction([])
-            and next(each_model(cnf, [], "cadical"), None) is not None
-        ):
+        if root == smoother.disjunction([]) and is_satisfiable(cnf):
             raise smoother.broken("false for a satisfiable formula")
         return smoother.count(root, options.limits)
 

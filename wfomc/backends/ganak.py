@@ -4,6 +4,7 @@ from importlib.util import find_spec
 
 from wfomc.arithmetic.exact import Exact
 from wfomc.backends.external import CnfBackend
+from wfomc.backends.sat import is_satisfiable
 from wfomc.backends.weighing import constant_factor
 from wfomc.encodings.cnf import Cnf
 from wfomc.errors import UnsupportedError
@@ -26,6 +27,9 @@ class Ganak(CnfBackend):
                 "Ganak weighs in floating point, so its count would not be exact; "
                 "use --backend symmetric, add, d4 or dsharp"
             )
+        # pyganak can loop for ever on a formula that has no model.
+        if not is_satisfiable(cnf):
+            return 0
         import pyganak
 
         counter = pyganak.Counter(seed=options.seed % 2**31)

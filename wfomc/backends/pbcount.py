@@ -30,6 +30,7 @@ _LARGEST_SUM = 1 << 50
 
 class Pbcount(Backend):
     summary = "the PBCount program; approximate, without weights"
+    is_exact = False
 
     def missing(self) -> str | None:
         remedy = (

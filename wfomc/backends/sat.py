@@ -59,6 +59,10 @@ def original_variables(cnf: Cnf) -> list[int]:
     )
 
 
+def is_satisfiable(cnf: Cnf) -> bool:
+    return next(each_model(cnf, [], "cadical"), None) is not None
+
+
 def each_model(cnf: Cnf, variables: list[int], solver_name: str) -> Iterator[list[int]]:
     """Every assignment to the variables that extends to a model, as literals."""
     if solver_name == "cryptominisat" and find_spec("pycryptosat") is None:

@@ -27,6 +27,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: Sequence[str] | None) -> int:
+    from wfomc import notices
     from wfomc.cli.arguments import build_parser, options_of
     from wfomc.cli.terminal import Terminal
     from wfomc.errors import WfomcError
@@ -36,7 +37,7 @@ def _run(argv: Sequence[str] | None) -> int:
     try:
         module, _, function = arguments.run.partition(":")
         command = getattr(import_module(f"wfomc.cli.{module}"), function)
-        with terminal.showing_progress():
+        with terminal.showing_progress(), notices.listening(terminal.report):
             return int(command(arguments, options_of(arguments), terminal) or 0)
     except WfomcError as error:
         terminal.report(error)

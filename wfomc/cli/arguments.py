@@ -9,7 +9,7 @@ from dataclasses import fields
 from typing import Any
 
 from wfomc import __version__
-from wfomc.formats.reading import FORMATS
+from wfomc.formats.detection import FORMATS
 from wfomc.limits import DEFAULT_LIMITS, MEANINGS, Limits, flag_of
 from wfomc.options import CHOICES, Options
 
@@ -145,7 +145,13 @@ def _common_options() -> ArgumentParser:
         "--format",
         choices=FORMATS,
         default=None,
-        help="of the input, where its suffix does not tell",
+        help="of the input, where neither its suffix nor its content tells",
+    )
+    add("--strict", action="store_true", help="make warnings about the input errors")
+    add(
+        "--ignore-clause-count",
+        action="store_true",
+        help="accept a .cnf or .opb header whose number of clauses is wrong",
     )
     add("--digits", type=int, metavar="D", help="of a Markov network's results; default: 15")
 

@@ -14,7 +14,8 @@ from wfomc.backends.counting import Counter, at_size
 from wfomc.backends.registry import installed_backend
 from wfomc.cli.terminal import Terminal
 from wfomc.errors import InputError, printable
-from wfomc.formats.reading import format_of, read_problem
+from wfomc.formats.detection import format_by_suffix
+from wfomc.formats.reading import read_problem
 from wfomc.formats.text import read_source, source_of
 from wfomc.options import Options
 from wfomc.studies.values import sentence_only, value_text
@@ -26,7 +27,7 @@ def _output(
     source = read_source(arguments.file, options.limits)
 
     def produce() -> Iterable[str]:
-        problem = read_problem(source, arguments.format, options.limits, arguments.n)
+        problem = read_problem(source, arguments.format, options, arguments.n)
         return work(at_size(problem, arguments.n))
 
     return processes.stream(produce, options.timeout, options.memory_limit)
@@ -58,10 +59,17 @@ def count(arguments: Namespace, options: Options, terminal: Terminal) -> None:
 
     (text,) = _output(arguments, options, work)
     terminal.write(text)
-    if text.startswith("~"):
-        terminal.note(
-            f"wfomc: this count is approximate: {options.backend} counts in floating point"
+    _note_if_approximate(text, options, terminal)
+
+
+def _note_if_approximate(text: str, options: Options, terminal: Terminal) -> None:
+    if text.startswith("~") or ", ~" in text:
+        cause = (
+            "it is too close to 0, or to a tie between two roundings, to certify"
+            if installed_backend(options.backend).is_exact
+            else f"{options.backend} counts in floating point"
         )
+        terminal.note(f"wfomc: this count is approximate: {cause}")
 
 
 def ground(arguments: Namespace, options: Options, terminal: Terminal) -> None:
@@ -71,7 +79,7 @@ def ground(arguments: Namespace, options: Options, terminal: Terminal) -> None:
     terminal.status = "grounding"
     options = replace(options, order=getattr(arguments, "order", "full"))
     path = None if arguments.output == "-" else arguments.output
-    to = arguments.to or ("opb" if path and format_of(path, None) == "opb" else "cnf")
+    to = arguments.to or ("opb" if path and format_by_suffix(path) == "opb" else "cnf")
     if path is not None:
         check_writable(path, arguments.file)
     pieces = _output(arguments, options, lambda problem: ground_text(problem, to, options))
@@ -94,6 +102,7 @@ def query(arguments: Namespace, options: Options, terminal: Terminal) -> None:
 
     (text,) = _output(arguments, options, work)
     terminal.write(text + "\n")
+    _note_if_approximate(text, options, terminal)
 
 
 def models(arguments: Namespace, options: Options, terminal: Terminal) -> None:

@@ -1,11 +1,11 @@
 """A count for programs to read: as JSON, or in the Model Counting Competition's lines."""
 
 import json
-from math import log10
 
-from wfomc.arithmetic.decimals import Rounded
+from wfomc.arithmetic.decimals import Rounded, logarithm_text
 from wfomc.arithmetic.exact import Polynomial
 from wfomc.backends.base import AnyProblem, Job, Record, Value
+from wfomc.backends.registry import installed_backend
 from wfomc.errors import UnsupportedError
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
@@ -33,7 +33,9 @@ def competition_lines(problem: AnyProblem, value: Value, options: Options) -> st
         raise UnsupportedError("the competition's lines have no form for a polynomial")
     is_sentence = isinstance(problem, Problem)
     is_weighted = bool(
-        problem.weighted or problem.soft if isinstance(problem, Problem) else problem.weights
+        problem.weighted or problem.soft
+        if isinstance(problem, Problem)
+        else problem.weights or problem.declares_weights
     )
     number = value.as_fraction() if isinstance(value, Rounded) else value
     is_satisfiable = number != 0 or (is_weighted and _has_model(problem, options))
@@ -42,16 +44,16 @@ def competition_lines(problem: AnyProblem, value: Value, options: Options) -> st
         + "w" * is_weighted
         + "mc"
     )
-    size = log10(abs(number.numerator)) - log10(number.denominator) if number else float("-inf")
     if isinstance(value, Rounded):
-        arithmetic = "arb" if value.is_certified else "double"
-        result = f"approx {arithmetic} prec-sci {str(value).removeprefix('~')}"
+        arithmetic = "arb" if installed_backend(options.backend).is_exact else "double"
+        text = str(value).removeprefix("~")
+        result = f"approx {arithmetic} {'prec-sci' if 'e' in text else 'float'} {text}"
     else:
         result = f"exact arb {'int' if number.denominator == 1 else 'frac'} {value_text(value)}"
     return (
         f"s {'' if is_satisfiable else 'UN'}SATISFIABLE\n"
         f"c s type {kind}\n"
-        f"c s {'neg' * (number < 0)}log10-estimate {size:.15g}\n"
+        f"c s {'neg' * (number < 0)}log10-estimate {logarithm_text(value, 15)}\n"
         f"c s {result}\n"
     )
 

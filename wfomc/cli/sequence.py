@@ -3,7 +3,7 @@
 import json
 import re
 from argparse import Namespace
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -12,13 +12,15 @@ from wfomc.backends.registry import installed_backend
 from wfomc.cli.terminal import Terminal
 from wfomc.errors import InputError, Source, UnsupportedError, WfomcError, printable
 from wfomc.formats import results
+from wfomc.formats.detection import format_of
 from wfomc.formats.files import check_writable
 from wfomc.formats.first_order import sentence_lines
 from wfomc.formats.printing import digest, fingerprint
-from wfomc.formats.reading import format_of, read_problem
+from wfomc.formats.reading import read_problem
 from wfomc.formats.results import Layout, ResultFile
 from wfomc.formats.text import read_source
 from wfomc.options import Options
+from wfomc.processes import OutOfTimeError
 from wfomc.studies.oeis import Oeis, search_url
 from wfomc.studies.sequences import Sizes, listed_terms, terms
 from wfomc.studies.values import sentence_only, value_text
@@ -72,7 +74,7 @@ def sequence(arguments: Namespace, options: Options, terminal: Terminal) -> int:
     installed_backend(options.backend)
     source = read_source(arguments.file, options.limits)
     oeis = Oeis(arguments.oeis, options.limits) if arguments.oeis else None
-    if format_of(source.name, arguments.format) == "list" and arguments.to != "bfile":
+    if format_of(source, arguments.format) == "list" and arguments.to != "bfile":
         return _of_list(source, oeis, arguments, options, terminal)
     _of_sentence(source, oeis, arguments, options, terminal)
     return 0
@@ -82,7 +84,7 @@ def _of_sentence(
     source: Source, oeis: Oeis | None, arguments: Namespace, options: Options, terminal: Terminal
 ) -> None:
     sizes = Sizes(*arguments.n)
-    problem = read_problem(source, arguments.format, options.limits, sizes.first)
+    problem = read_problem(source, arguments.format, options, sizes.first)
     problem = sentence_only(problem, "sequence").at_size(sizes.first)
     with options.limits.room_to_recurse():
         identity = fingerprint(problem, options.digits)
@@ -145,29 +147,45 @@ def _of_list(
     with _sink(
         arguments, results.SENTENCES_JSON if as_json else results.SENTENCES, identity, terminal
     ) as sink:
-        done = Counter(
-            json.loads(item)["sentence"] if as_json else item.rpartition(";")[0]
-            for item in sink.items
+        # A line that a limit cut off goes on from its last term, after the lines that have none.
+        stored: dict[str, list[tuple[int | None, list[str]]]] = defaultdict(list)
+        for index, item in enumerate(sink.items):
+            name, texts = _line_in(item, as_json)
+            stored[name].append((index, texts))
+        states = [(line, *(stored[name_of(line)] or [(None, [])]).pop(0)) for line in lines]
+        waiting = sorted(
+            (s for s in states if sizes.last is None or sizes.first + len(s[2]) <= sizes.last),
+            key=lambda state: state[1] is not None,
         )
-        waiting = []
-        for line in lines:
-            done[name_of(line)] -= 1
-            waiting += [line] if done[name_of(line)] < 0 else []
-        for number, (line, values, error) in enumerate(listed_terms(waiting, sizes, options), 1):
+        asked = [(line, sizes._replace(first=sizes.first + len(old))) for line, _, old in waiting]
+        for number, (line, values, error) in enumerate(listed_terms(asked, options), 1):
             terminal.status = f"{number} of {len(waiting)} sentences done"
+            _, position, texts = waiting[number - 1]
+            texts = [*texts, *map(value_text, values)]
             where = f"{line.name}:{line.first_line}: "
-            texts = [value_text(value) for value in values]
-            if error is not None:
+            is_budget = sizes.last is None and isinstance(error, OutOfTimeError) and texts
+            if error is not None and not is_budget:
                 errors.append(error)
-                reached = f"stopped after n = {sizes.first + len(values) - 1}: " if values else ""
+                reached = f"stopped after n = {sizes.first + len(texts) - 1}: " if texts else ""
                 terminal.note(str(error) if error.place else f"{where}{reached}{error}")
-            if texts:
+            if values:
                 record = {"sentence": name_of(line), "first": sizes.first, "counts": texts}
-                sink.append(
-                    json.dumps(record) if as_json else f"{name_of(line)};{', '.join(texts)}"
-                )
+                item = json.dumps(record) if as_json else f"{name_of(line)};{', '.join(texts)}"
+                if isinstance(sink, ResultFile) and position is not None:
+                    sink.replace(position, item)
+                else:
+                    sink.append(item)
                 _look_up(texts, sizes.first, oeis, where, terminal)
     return errors[0].exit_code if errors else 0
+
+
+def _line_in(item: str, as_json: bool) -> tuple[str, list[str]]:
+    """A stored line's sentence and terms."""
+    if as_json:
+        record = json.loads(item)
+        return record["sentence"], record["counts"]
+    sentence, _, texts = item.rpartition(";")
+    return sentence, texts.split(", ")
 
 
 def _look_up(

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from wfomc import processes
-from wfomc.errors import BackendError, WfomcError, printable
+from wfomc.errors import BackendError, WfomcError, WfomcWarning, printable
 
 _QUIET_SECONDS = 0.5
 _SPINNER = "|/-\\"
@@ -51,7 +51,7 @@ class Terminal:
         with suppress(OSError):
             print(printable(text), file=sys.stderr, flush=True)
 
-    def report(self, error: WfomcError) -> None:
+    def report(self, error: WfomcError | WfomcWarning) -> None:
         self.note(str(error) if error.place else f"wfomc: {error}")
 
     def _draw(self) -> None:

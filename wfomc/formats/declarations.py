@@ -1,7 +1,7 @@
 """The domain, weights, cardinality constraints and evidence of .wfomcs and .mln files."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from fractions import Fraction
 from typing import Any
 
@@ -15,7 +15,7 @@ from wfomc.formats.syntax import Node, place_of
 from wfomc.limits import Limits
 from wfomc.logic.condition import Condition
 from wfomc.logic.formula import Formula
-from wfomc.logic.problem import INTERNAL, Cardinality, Domain, Fact, Problem
+from wfomc.logic.problem import INTERNAL, Cardinality, Domain, Fact, Problem, is_order_predicate
 
 # Keys of a linear form, beside the predicates.
 _CONSTANT, _DOMAIN_SIZE = "1", "#n"
@@ -26,6 +26,8 @@ def read_domain(declarations: Node, source: Source, limits: Limits, n: int | Non
     node: Any = declarations.children[0]
     name, _, *rest = node.children
     if node.data == "numbered_domain":
+        if source.text[rest[0].end_pos :][:1].strip().strip("#"):
+            raise InputError("the size of a domain is one whole number", place_of(source, rest[0]))
         size = read_integer(rest[0], place_of(source, rest[0]), limits)
         return Domain(str(name), size if n is None else n)
     seen = set()
@@ -36,10 +38,20 @@ def read_domain(declarations: Node, source: Source, limits: Limits, n: int | Non
     return Domain(str(name), len(rest), tuple(map(str, rest)))
 
 
+def declared_names(declarations: Node) -> set[str]:
+    """The predicates that have a weight, a constraint or evidence."""
+    names = set()
+    for node in declarations.iter_subtrees():
+        if node.data in ("weights", "size", "fact", "closed"):
+            names |= {str(child) for child in node.children if isinstance(child, Token)}
+    return names
+
+
 def read_declarations(declarations: Node, sentence: Formula, reader: SentenceReader) -> Problem:
     """The problem of the sentence that `reader` has read."""
     lines: list[Any] = declarations.children[1:]
     items = [item for line in lines if line.data == "evidence" for item in line.children]
+    used = list(reader.arities)
     # Evidence comes first, since it can introduce predicates.
     evidence = [_fact(item.children, reader) for item in items if item.data == "fact"]
     closed = [
@@ -50,10 +62,12 @@ def read_declarations(declarations: Node, sentence: Formula, reader: SentenceRea
     ]
     weights: dict[str, tuple[str, Exact, Exact]] = {}
     for true, false, name in (line.children for line in lines if line.data == "weights"):
+        _check_separated(true.children, false.children, name, reader)
         if _known(name, reader) in weights:
             raise InputError(f"'{name}' already has weights; keep one line", reader.place(name))
         weights[str(name)] = (str(name), _weight(true, reader), _weight(false, reader))
     constraints = [_constraint(line, reader) for line in lines if line.data == "constraint"]
+    _check_evidence(evidence, used, constraints, weights.keys(), reader)
     return Problem(
         sentence,
         reader.domain,
@@ -65,6 +79,47 @@ def read_declarations(declarations: Node, sentence: Formula, reader: SentenceRea
         tuple(dict.fromkeys(reader.linear)),
         last_named=reader.last_named,
     )
+
+
+def _check_separated(
+    true: list[Token], false: list[Token], name: Token, reader: SentenceReader
+) -> None:
+    for before, after in ((true[-1], false[0]), (false[-1], name)):
+        if before.end_pos == after.start_pos:
+            raise InputError(
+                "expected two weights and a predicate, with white space between them",
+                reader.place(after),
+            )
+    if false[1:] and false[0].end_pos != false[1].start_pos:
+        reader.context.warn(
+            f"this is read as the two weights {''.join(true)} and {''.join(false)}; "
+            "write the sign next to its weight",
+            reader.place(false[0]),
+        )
+
+
+def _check_evidence(
+    evidence: list[Fact],
+    used: list[str],
+    constraints: list[Cardinality],
+    weighted: Set[str],
+    reader: SentenceReader,
+) -> None:
+    """A misspelt predicate would be a new one, whose atoms multiply the count."""
+    known = {*used, *(name for constraint in constraints for _, name in constraint.terms)}
+    has_order = any(map(is_order_predicate, used))
+    for fact in evidence:
+        if fact.predicate not in known and not (has_order and is_order_predicate(fact.predicate)):
+            known.add(fact.predicate)
+            hint = suggestion(fact.predicate, [p for p in used if not p.startswith(INTERNAL)])
+            if fact.predicate in weighted and not hint:  # named twice, so on purpose
+                continue
+            assert fact.place is not None
+            reader.context.warn(
+                f"the sentence never uses '{fact.predicate}', so its other atoms only multiply "
+                f"the count{hint or '; remove the evidence, or use the predicate'}",
+                fact.place,
+            )
 
 
 def _known(name: Token, reader: SentenceReader) -> str:
@@ -125,9 +180,11 @@ def _summand(node: Any, reader: SentenceReader) -> tuple[str, Rational]:
         elif token.type == "NUMBER" and key == _CONSTANT:
             coefficient *= _number(token, reader)
         elif token.type == "NUMBER":
-            if _number(token, reader) == 0:
-                raise InputError("division by zero", reader.place(token))
-            coefficient /= Fraction(_number(token, reader))
+            # Divisions group from the left: n/2/3 is n/6, though "2/3" is one token.
+            for text in token.split("/"):
+                if (divisor := read_number(text, reader.place(token), reader.limits)) == 0:
+                    raise InputError("division by zero", reader.place(token))
+                coefficient /= Fraction(divisor)
         elif node.data == "size":
             key = _known(token, reader)
         elif token in ("n", reader.domain.name):

@@ -15,9 +15,30 @@ _FORMULA_START = re.compile(r"[\\∀∃(~¬]|[^\W\d]")
 _COMMENT = re.compile(r"#[^\n]*")
 _MISSING_DOMAIN = "the domain line is missing; add one such as 'V = 10' after the {}"
 
+# What other languages write, and the fix.
+_FOREIGN = {
+    r"<=>|<==>": "write '<->'",
+    r"==?>": "write '->'",
+    r"==": "write '='",
+    r"<>|~=|/=": "write '!='",
+    r"!(?!=)|\\(?:neg|lnot)\b": "write '~'",
+    r"\^|/\\|\\(?:land|wedge)\b": "write '&'",
+    r"\\/|\\(?:lor|vee)\b": "write '|'",
+    r"//|/\*|%": "a comment starts with '#'",
+}
+_FOREIGN_IN_LISTS = {
+    r"<->": "write '<=>'",
+    r"->|(?<![<=])=>": "write '==>'",
+    r"!(?!=)": "write '~'",
+    r"//|/\*|%": "a comment starts with '#'",
+}
+_ORDER = re.compile(r"(\w+)[ \t]*(<=|>=|<|>|≤|≥)[ \t]*(\w+)")
+
 _TERMINALS = {
     "NAME": "a name",
     "PREDICATE": "a name",
+    "NUMERAL": "a name",
+    "DOMAIN": "a name",
     "NUMBER": "a number",
     "SIGN": "a sign",
     "EQUALS": "'='",
@@ -47,10 +68,25 @@ def diagnose(
     code = _COMMENT.sub(lambda comment: " " * len(comment[0]), source.text)
     at = len(code.rstrip()) if offset is None else offset
     place = Place(source._replace(text=code), at)
-    cause = _misspelling(grammar, place, accepted)
+    cause = _foreign(grammar, place, accepted) or _misspelling(grammar, place, accepted)
     if cause is None and grammar in ("wfomcs", "mln"):
         cause = _layout(grammar, place, last, accepted)
     return cause or (f"expected {_expectation(accepted)}, found {_found(code[at:])}", at)
+
+
+def _foreign(grammar: str, place: Place, accepted: set[str]) -> tuple[str, int] | None:
+    """The parser may have taken the first character or two, as an equals sign or a comparison."""
+    code, at = place.source.text, place.offset
+    for pattern, fix in (_FOREIGN_IN_LISTS if grammar == "sentence-list" else _FOREIGN).items():
+        for start in range(max(at - 2, 0), at + 1):
+            if (match := re.compile(pattern).match(code, start)) and match.end() > at:
+                return f"'{match[0]}' is not part of this language; {fix}", start
+    for match in _ORDER.finditer(code, max(at - 60, at - place.column + 1), at + 60):
+        if match.start(2) == at and "DIFFERS" in accepted:
+            low, high = (match[1], match[3]) if match[2][0] in "<≤" else (match[3], match[1])
+            strictly = f" & {low} != {high}" if match[2] in "<>" else ""
+            return f"elements are compared by the order; write 'LEQ({low},{high}){strictly}'", at
+    return None
 
 
 def _misspelling(grammar: str, place: Place, accepted: set[str]) -> tuple[str, int] | None:
@@ -90,6 +126,10 @@ def _layout(
     if last is None:
         return (f"the file is empty; expected the {whole} and a domain line", 0) if at_end else None
     domain = _DOMAIN_LINE.search(code)
+    # After a connective, the domain line passes for an equation, and the parser fails later.
+    if domain is not None and last.type == "NUMERAL" and domain.end() - 1 == last.start_pos:
+        at = line_start = domain.start()
+        before, at_end = code[:at].rstrip(), False
     on_domain_line = domain is not None and domain.start() == line_start
     if domain is not None and domain.start() < line_start:
         return None
@@ -106,7 +146,7 @@ def _layout(
 
     starts_line = not code[line_start:at].strip()
     declares = grammar == "wfomcs" and balanced and _DECLARATION.match(place.line_text)
-    is_complete = "RPAR" not in accepted and bool({"NAME", "EQUALS"} & accepted)
+    is_complete = "RPAR" not in accepted and bool({"DOMAIN", "EQUALS"} & accepted)
     if "DOT" in accepted and (starts_line or at_end):
         return "a hard rule must end in '.'; add it here", at if at_end else len(before)
     if domain is None and (declares or (is_complete and (at_end or starts_line))):
@@ -115,12 +155,7 @@ def _layout(
         return "the domain line must come first, right after the sentence", line_start
     if grammar == "mln" and code.startswith(".", at) and "_AND" in accepted:
         return "a rule with a weight is soft, and takes no '.'; remove one of them", at
-    # A bare name after a sentence is taken for the domain's, so the parser fails one token later.
-    if accepted == {"EQUALS"}:
-        before = code[: last.start_pos].rstrip()
-        is_second = "\n" in code[len(before) : last.start_pos]
-    else:
-        is_second = starts_line and "_AND" in accepted and bool(_FORMULA_START.match(code, at))
+    is_second = starts_line and "_AND" in accepted and bool(_FORMULA_START.match(code, at))
     if is_second and domain is None:
         return _MISSING_DOMAIN.format(whole), len(before)
     if is_second:
@@ -135,6 +170,7 @@ def _expectation(accepted: set[str]) -> str:
         return "a weight, a cardinality constraint or evidence"
     if "_AND" in accepted:
         accepted = accepted - {"_OR", "PREDICATE", "NAME", "EQUALS", "NUMBER", "SIGN", "LPAR"}
+        accepted -= {"DOMAIN", "NUMERAL"}
     if "INEQUALITY" in accepted:
         accepted = accepted - {"EQUALS"}
     names = list(dict.fromkeys(text for key, text in _TERMINALS.items() if key in accepted))

@@ -1,48 +1,45 @@
-"""DIMACS CNF, with the Model Counting Competition's weights and projections."""
+"""DIMACS CNF: the header and the clauses. Its weights and projections are in `dimacs_dialects`."""
 
 import re
 from collections.abc import Iterator
 
-from wfomc.errors import InputError, Place, Source
+from wfomc.errors import InputError, Place
+from wfomc.formats.context import Context
+from wfomc.formats.dimacs_dialects import Directives, Header
 from wfomc.formats.numbers import read_integer
-from wfomc.formats.propositional import (
-    Annotations,
-    Word,
-    comments,
-    lines_of,
-    weight_lines,
-    words_of,
-)
+from wfomc.formats.propositional import Word, comments, lines_of, weight_lines, words_of
 from wfomc.grounding.ground_problem import Clause, GroundProblem, clause_of
 from wfomc.limits import Limits
 from wfomc.logic.problem import Domain
 
 _PLAIN_LITERALS = re.compile(r"(?:-?[0-9]{1,18}(?:[ \t]+|$))+")
 _HEADER = "'p cnf VARIABLES CLAUSES'"
+_KINDS = ("cnf", "wcnf", "pcnf", "pwcnf", "wpcnf")
 
 
-def read_dimacs(source: Source, limits: Limits) -> GroundProblem:
-    annotations = Annotations(limits)
-    header: list[Word] = []
-    variables = found = 0
+def read_dimacs(context: Context) -> GroundProblem:
+    source, limits = context.source, context.limits
+    directives = Directives(context)
+    header = None
+    found = 0
     clauses: list[Clause] = []
     pending: list[int] = []
     last_offset = 0
     for line, offset in lines_of(source):
-        if line[0] == "c":
-            _read_comment(words_of(line, offset, source), annotations)
+        if line[0] == "c" or (line[0] in "wv" and line.split()[0] in ("w", "vp")):
+            directives.read(words_of(line, offset, source))
         elif line[0] == "%":  # as the SATLIB files end
             break
-        elif line[0] == "p" and not header:
-            header = words_of(line, offset, source)
-            variables = _read_header(header, limits)
-        elif not header:
+        elif line[0] == "p" and header is None:
+            header = _read_header(words_of(line, offset, source), limits)
+        elif header is None:
             raise InputError(f"expected the header {_HEADER} first", Place(source, offset))
         else:
             last_offset = offset
             literals = list(map(int, line.split())) if _PLAIN_LITERALS.fullmatch(line) else []
-            if not literals or max(map(abs, literals)) > variables:
-                literals = _checked_literals(words_of(line, offset, source), variables, limits)
+            if not literals or max(map(abs, literals)) > header.variables:
+                words = words_of(line, offset, source)
+                literals = _checked_literals(words, header.variables, limits)
             for literal in literals:
                 if literal:
                     pending.append(literal)
@@ -51,41 +48,33 @@ def read_dimacs(source: Source, limits: Limits) -> GroundProblem:
                 if (clause := clause_of(pending)) is not None:
                     clauses.append(clause)
                 pending = []
-    if not header:
+    if header is None:
         raise InputError(f"the header {_HEADER} is missing", Place(source, 0))
     if pending:
         raise InputError("the last clause does not end in 0", Place(source, last_offset))
-    if found != read_integer(*header[3], limits):
-        message = f"the header declares {header[3].text} clauses, but the file has {found}"
-        raise InputError(message, header[3].place)
-    annotations.check_declared(variables)
-    return GroundProblem(variables, clauses, weights=annotations.weights, shown=annotations.shown)
+    declared = read_integer(*header.clauses, limits)
+    directives.annotations.check_found(found, declared, "clauses", header.clauses.place)
+    return directives.applied_to(GroundProblem(header.variables, clauses), header)
 
 
-def _read_header(words: list[Word], limits: Limits) -> int:
-    if len(words) != 4 or (words[0].text, words[1].text) != ("p", "cnf"):
+def _read_header(words: list[Word], limits: Limits) -> Header:
+    if len(words) not in (4, 5) or words[0].text != "p" or words[1].text not in _KINDS:
         raise InputError(f"expected the header {_HEADER}", words[0].place)
+    if words[1].text == "wcnf" and words[4:]:
+        raise InputError(
+            "this is the header of a MaxSAT file, which weighs clauses; a count weighs literals",
+            words[4].place,
+        )
     variables = read_integer(*words[2], limits)
     if variables < 0:
         raise InputError("the number of variables cannot be negative", words[2].place)
     limits.check("ground_size", variables, "this number of variables", words[2].place)
-    return variables
-
-
-def _read_comment(words: list[Word], annotations: Annotations) -> None:
-    match [word.text for word in words[:3]]:
-        case ["c", "p", "weight"]:
-            annotations.read_weight(words[2], words[3:])
-        case ["c", "p", "show"]:
-            annotations.read_shown(words[2], words[3:])
-        case ["c", "ind", first] if first.isdecimal():
-            annotations.read_shown(words[1], words[2:])
+    return Header(words[1], variables, words[3], words[4] if words[4:] else None)
 
 
 def _checked_literals(words: list[Word], variables: int, limits: Limits) -> list[int]:
-    if words[0].text in ("p", "w"):
-        fix = "a second header" if words[0].text == "p" else "write 'c p weight LITERAL WEIGHT 0'"
-        raise InputError(f"expected a clause; {fix}", words[0].place)
+    if words[0].text == "p":
+        raise InputError("expected a clause, found a second header", words[0].place)
     literals = [read_integer(*word, limits) for word in words]
     for literal, word in zip(literals, words, strict=True):
         if abs(literal) > variables:

@@ -2,7 +2,7 @@
 
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
@@ -28,7 +28,9 @@ def check_writable(path: str, *inputs: str) -> None:
 
 
 @contextmanager
-def replacing(path: str) -> Iterator[BinaryIO]:
+def replacing(
+    path: str, before_renaming: Callable[[str], None] = lambda draft: None
+) -> Iterator[BinaryIO]:
     """Writes beside the file and renames at the end. A device or a pipe is written directly."""
     target = os.path.realpath(path)
     draft = os.path.join(os.path.dirname(target), f".wfomc-{os.urandom(6).hex()}.part")
@@ -43,6 +45,7 @@ def replacing(path: str) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         if os.path.exists(target):
             os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+        before_renaming(draft)
         os.replace(draft, target)
     except OSError as error:
         raise cannot_write(path, error) from None

@@ -6,11 +6,12 @@ from fractions import Fraction
 from typing import Any
 
 from wfomc.errors import InputError, Source, suggestion
-from wfomc.formats.declarations import read_declarations, read_domain
+from wfomc.formats.context import Context
+from wfomc.formats.declarations import declared_names, read_declarations, read_domain
+from wfomc.formats.list_grouping import check_grouping
 from wfomc.formats.numbers import read_number
 from wfomc.formats.sentences import SentenceReader
-from wfomc.formats.syntax import parse_tree
-from wfomc.limits import Limits
+from wfomc.formats.syntax import Node, parse_tree
 from wfomc.logic.formula import (
     Atom,
     Formula,
@@ -19,21 +20,27 @@ from wfomc.logic.formula import (
     conjunction,
     conjuncts,
     for_all,
+    free_variables,
     subformulas,
 )
 from wfomc.logic.problem import INTERNAL, Domain, Fact, Problem, is_order_predicate
 
 
-def read_wfomcs(source: Source, limits: Limits, n: int | None = None) -> Problem:
-    parts: list[Any] = parse_tree("wfomcs", source, limits).children
-    reader = SentenceReader(source, read_domain(parts[1], source, limits, n), limits)
+def read_wfomcs(context: Context, n: int | None = None) -> Problem:
+    parts: list[Any] = parse_tree("wfomcs", context).children
+    reader = _reader(context, parts[1], n)
     return read_declarations(parts[1], reader.sentence(parts[0]), reader)
 
 
-def read_mln(source: Source, limits: Limits, n: int | None = None) -> Problem:
+def _reader(context: Context, declarations: Node, n: int | None) -> SentenceReader:
+    domain = read_domain(declarations, context.source, context.limits, n)
+    return SentenceReader(context, domain, declared_names(declarations))
+
+
+def read_mln(context: Context, n: int | None = None) -> Problem:
     """Each soft rule gets a predicate that is true where the rule holds, and carries its weight."""
-    parts: list[Any] = parse_tree("mln", source, limits).children
-    reader = SentenceReader(source, read_domain(parts[-1], source, limits, n), limits)
+    parts: list[Any] = parse_tree("mln", context).children
+    reader, limits = _reader(context, parts[-1], n), context.limits
     formulas = []
     soft: list[tuple[str, Fraction]] = []
     for rule in parts[:-1]:
@@ -59,27 +66,31 @@ def sentence_lines(source: Source) -> Iterator[Source]:
             yield Source(source.name, text, number)
 
 
-def read_listed_sentence(line: Source, limits: Limits) -> Problem:
-    parts: list[Any] = parse_tree("sentence-list", line, limits).children
-    reader = SentenceReader(line, Domain("V", None), limits)
-    sentence = reader.sentence(parts[0])
+def read_listed_sentence(line: Context) -> Problem:
+    """Free variables are universal, in each conjunct by itself."""
+    parts: list[Any] = parse_tree("sentence-list", line).children
+    reader = SentenceReader(line, Domain("V", None))
+    sentence, free = reader.rule(parts[0], is_hard=True)
+    if free:
+        sentence = conjunction(for_all(sorted(free_variables(c)), c) for c in conjuncts(sentence))
+    check_grouping(line)
     return Problem(sentence, reader.domain, tuple(reader.arities.items()))
 
 
-def read_only_sentence(source: Source, limits: Limits, n: int | None = None) -> Problem:
-    lines = list(sentence_lines(source))
+def read_only_sentence(context: Context, n: int | None = None) -> Problem:
+    lines = list(sentence_lines(context.source))
     if len(lines) != 1:
         raise InputError(
-            f"{source.name} lists {len(lines)} sentences, where one is needed; "
+            f"{context.source.name} lists {len(lines)} sentences, where one is needed; "
             "'wfomc sequence' counts a whole list"
         )
-    return read_listed_sentence(lines[0], limits).at_size(n)
+    return read_listed_sentence(replace(context, source=lines[0])).at_size(n)
 
 
-def with_query(problem: Problem, source: Source, limits: Limits) -> Problem:
+def with_query(problem: Problem, context: Context) -> Problem:
     """The problem with the query as one more conjunct. The query may add no predicate."""
-    parts: list[Any] = parse_tree("query", source, limits).children
-    reader = SentenceReader(source, problem.domain, limits)
+    parts: list[Any] = parse_tree("query", context).children
+    reader = SentenceReader(context, problem.domain, problem.arities.keys())
     reader.arities = dict(problem.arities)
     reader.last_named = problem.last_named
     query = reader.sentence(parts[0])

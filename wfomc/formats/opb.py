@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from wfomc.arithmetic.exact import text_of
-from wfomc.errors import InputError, Place, Source
+from wfomc.errors import InputError, Place
+from wfomc.formats.context import Context
 from wfomc.formats.numbers import read_integer
 from wfomc.formats.propositional import (
     Annotations,
@@ -25,9 +26,10 @@ _LITERAL = re.compile(r"(~?)x([0-9]+)")
 _HEADER_FIELD = re.compile(r"#(variable|constraint)=\s*(\S+)")
 
 
-def read_opb(source: Source, limits: Limits) -> GroundProblem:
+def read_opb(context: Context) -> GroundProblem:
     """Without a header, the variables are those up to the highest that is mentioned."""
-    annotations = Annotations(limits)
+    source, limits = context.source, context.limits
+    annotations = Annotations(context)
     declared: dict[str, tuple[int, Place]] = {}
     result = Gates([])
     pending: list[Word] = []
@@ -55,14 +57,14 @@ def read_opb(source: Source, limits: Limits) -> GroundProblem:
     variables, place_of_variables = declared.get("variable", annotations.highest)
     limits.check("ground_size", variables, "this number of variables", place_of_variables)
     annotations.check_declared(variables)
-    if "constraint" in declared and declared["constraint"][0] != found:
-        message = f"the header declares another number of constraints; the file has {found}"
-        raise InputError(message, declared["constraint"][1])
+    if "constraint" in declared:
+        number, place = declared["constraint"]
+        annotations.check_found(found, number, "constraints", place)
     return GroundProblem(
         variables,
         list(result.clauses),
         list(result.constraints),
-        weights=annotations.weights,
+        weights=annotations.weights(),
         shown=annotations.shown,
     )
 
@@ -75,6 +77,10 @@ def _read_comment(words: list[Word], annotations: Annotations) -> None:
             annotations.read_shown(words[2], words[3:])
         case ["*", "ind", first] if first.isdecimal():
             annotations.read_shown(words[1], words[2:])
+        case ["*", "p", "weight"]:
+            annotations.read_weight(words[2], words[3:])
+        case ["*", "p", _]:
+            annotations.warn_unknown(words[2], "* p", ["show", "weight"])
 
 
 def _read_constraint(words: list[Word], annotations: Annotations, limits: Limits) -> Constraint:

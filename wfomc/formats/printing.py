@@ -5,7 +5,7 @@ from hashlib import sha256
 
 from wfomc.arithmetic.exact import text_of
 from wfomc.logic.condition import AT_LEAST_ONE, Condition
-from wfomc.logic.formula import And, Atom, Equals, ForAll, Formula, Iff, Not, Or
+from wfomc.logic.formula import And, Atom, Equals, Exists, ForAll, Formula, Iff, Not, Or
 from wfomc.logic.problem import Problem
 
 _CONNECTIVES = {And: " & ", Or: " | ", Iff: " <=> "}
@@ -23,13 +23,13 @@ def formula_text(formula: Formula) -> str:
         return f"~{formula_text(formula.operand)}"
     if isinstance(formula, And | Or | Iff):
         return f"({_CONNECTIVES[type(formula)].join([formula_text(f) for f in formula.operands])})"
+    return f"({quantifier_text(formula)} {formula.variable} {formula_text(formula.body)})"
+
+
+def quantifier_text(formula: ForAll | Exists) -> str:
     if isinstance(formula, ForAll):
-        quantifier = "V"
-    else:
-        quantifier = (
-            "E" if formula.condition == AT_LEAST_ONE else f"E{_condition_text(formula.condition)}"
-        )
-    return f"({quantifier} {formula.variable} {formula_text(formula.body)})"
+        return "V"
+    return "E" if formula.condition == AT_LEAST_ONE else f"E{_condition_text(formula.condition)}"
 
 
 def _condition_text(condition: Condition) -> str:

@@ -6,10 +6,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from wfomc.arithmetic.exact import Exact, Polynomial, Rational, text_of
-from wfomc.errors import InputError, Place, Source, UnsupportedError
+from wfomc.errors import InputError, Place, Source, UnsupportedError, suggestion
+from wfomc.formats.context import Context
 from wfomc.formats.numbers import read_integer, read_number
 from wfomc.grounding.ground_problem import GroundProblem
-from wfomc.limits import Limits
 from wfomc.logic.problem import INTERNAL, Domain
 
 
@@ -30,10 +30,14 @@ def words_of(line: str, offset: int, source: Source) -> list[Word]:
 class Annotations:
     """Collects the weight and projection lines of a file."""
 
-    def __init__(self, limits: Limits) -> None:
-        self._limits = limits
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._limits = context.limits
         self._weights: dict[int, Rational] = {}
+        self._places: dict[int, Place] = {}
         self._shown: set[int] | None = None
+        self.first_weight: Word | None = None
+        self.first_shown: Word | None = None
         self.highest: tuple[int, Place | None] = (0, None)
 
     def literal(self, word: Word) -> int:
@@ -44,39 +48,70 @@ class Annotations:
             self.highest = abs(literal), word.place
         return literal
 
-    def read_weight(self, keyword: Word, words: list[Word]) -> None:
+    def read_weight(self, keyword: Word, words: list[Word]) -> int:
+        """`LITERAL WEIGHT 0`, where the 0 may be missing. Returns the literal."""
         if [word.text for word in words[2:]] not in ([], ["0"]) or len(words) < 2:
             raise InputError("expected a literal, its weight and 0", keyword.place)
-        literal, weight = self.literal(words[0]), read_number(*words[1], self._limits)
+        literal = self.literal(words[0])
+        self.set_weight(literal, read_number(*words[1], self._limits), words[0])
+        return literal
+
+    def set_weight(self, literal: int, weight: Rational, word: Word) -> None:
+        self.first_weight = self.first_weight or word
+        self._places[literal] = word.place
         if self._weights.setdefault(literal, weight) != weight:
-            raise InputError(f"literal {words[0].text} already has a weight", words[0].place)
+            raise InputError(f"literal {literal} already has a weight", word.place)
+
+    def has_weight(self, literal: int) -> bool:
+        return literal in self._weights
 
     def read_shown(self, keyword: Word, words: list[Word]) -> None:
         if not words or words[-1].text != "0":
             raise InputError("the list of variables must end in 0", keyword.place)
+        self.first_shown = self.first_shown or keyword
         self._shown = self._shown or set()
         self._shown.update(abs(self.literal(word)) for word in words[:-1])
+
+    def warn_unknown(self, word: Word, lead: str, known: list[str]) -> None:
+        """For a comment that has the look of a directive."""
+        hint = suggestion(word.text, known) or f"; the known ones are {' and '.join(known)}"
+        self._context.warn(f"the unknown line '{lead} {word.text}' is ignored{hint}", word.place)
 
     def check_declared(self, variables: int) -> None:
         highest, place = self.highest
         if highest > variables:
             raise InputError(f"the header declares only {variables} variables", place)
 
+    def check_found(self, found: int, declared: int, what: str, place: Place) -> None:
+        if found != declared and not self._context.options.ignore_clause_count:
+            raise InputError(
+                f"the header declares {text_of(declared)} {what}, but the file has {found}",
+                place,
+                "if the file is whole, pass --ignore-clause-count",
+            )
+
     @property
     def shown(self) -> frozenset[int] | None:
         return None if self._shown is None else frozenset(self._shown)
 
-    @property
     def weights(self) -> dict[int, tuple[Exact, Exact]]:
         """A lone weight w in (0, 1) leaves 1 - w to its complement; any other leaves 1."""
-
-        def weight(literal: int) -> Rational:
-            other = self._weights.get(-literal, 1)
-            return self._weights.get(literal, 1 - other if 0 < other < 1 else 1)
-
-        variables = sorted({abs(literal) for literal in self._weights})
-        counted = [v for v in variables if self._shown is None or v in self._shown]
-        return {v: pair for v in counted if (pair := (weight(v), weight(-v))) != (1, 1)}
+        counted = {
+            literal: weight
+            for literal, weight in self._weights.items()
+            if self._shown is None or abs(literal) in self._shown
+        }
+        lone = {literal: weight for literal, weight in counted.items() if -literal not in counted}
+        if doubtful := [literal for literal, w in lone.items() if w <= 0 or w == 1]:
+            literal = doubtful[0]
+            self._context.warn(
+                f"the literal {-literal} has no weight, and gets 1, not 1 - w as in some counters; "
+                "give both literals a weight",
+                self._places[literal],
+            )
+        counted |= {-literal: 1 - w if 0 < w < 1 else 1 for literal, w in lone.items()}
+        pairs = ((v, (counted[v], counted[-v])) for v in sorted(counted) if v > 0)
+        return {variable: pair for variable, pair in pairs if pair != (1, 1)}
 
 
 def comments(ground: GroundProblem, domain: Domain | None) -> Iterator[str]:

@@ -1,46 +1,33 @@
 """Choosing the reader for a file."""
 
-import os
+from dataclasses import replace
 
-from wfomc.errors import InputError, Source
+from wfomc.errors import Source
+from wfomc.formats.context import Context
+from wfomc.formats.detection import format_of
 from wfomc.grounding.ground_problem import GroundProblem
-from wfomc.limits import Limits
 from wfomc.logic.problem import Problem
-
-FORMATS = ("wfomcs", "mln", "list", "cnf", "opb")
-_SUFFIXES = {
-    ".mln": "mln",
-    ".in": "list",
-    ".txt": "list",
-    ".cnf": "cnf",
-    ".dimacs": "cnf",
-    ".opb": "opb",
-}
-
-
-def format_of(name: str, given: str | None) -> str:
-    """The given format, or the one that the suffix tells, or else wfomcs."""
-    if given is not None and given not in FORMATS:
-        raise InputError(f"unknown format '{given}'; choose from {', '.join(FORMATS)}")
-    stem, suffix = os.path.splitext(name.lower())
-    if suffix == ".txt" and stem.endswith((".wfomcs", *_SUFFIXES)):  # as Notepad saves
-        suffix = os.path.splitext(stem)[1]
-    return given or _SUFFIXES.get(suffix, "wfomcs")
+from wfomc.options import Options
 
 
 def read_problem(
-    source: Source, format: str | None, limits: Limits, n: int | None = None
+    source: Source, format: str | None, options: Options, n: int | None = None
 ) -> Problem | GroundProblem:
     """`n` replaces the size of a numbered domain before its elements are looked up."""
-    format = format_of(source.name, format)
+    context = Context(source, options)
+    problem = _read(context, format_of(source, format), n)
+    return replace(problem, doubts=tuple(context.doubts))
+
+
+def _read(context: Context, format: str, n: int | None) -> Problem | GroundProblem:
     if format == "cnf":
         from wfomc.formats.dimacs import read_dimacs
 
-        return read_dimacs(source, limits)
+        return read_dimacs(context)
     if format == "opb":
         from wfomc.formats.opb import read_opb
 
-        return read_opb(source, limits)
+        return read_opb(context)
     from wfomc.formats import first_order
 
     readers = {
@@ -48,5 +35,5 @@ def read_problem(
         "mln": first_order.read_mln,
         "list": first_order.read_only_sentence,
     }
-    with limits.room_to_recurse():
-        return readers[format](source, limits, n)
+    with context.limits.room_to_recurse():
+        return readers[format](context, n)

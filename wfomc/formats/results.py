@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import NamedTuple, Self
 
 from wfomc.errors import InputError
-from wfomc.formats.files import cannot_write
+from wfomc.formats.files import cannot_write, replacing
 
 VERSION = 1
 
@@ -47,7 +47,7 @@ SENTENCES_JSON = _json("sentences")
 
 
 class ResultFile:
-    """Holds the file's lock until it is closed. `items` are those that the file had."""
+    """Holds the file's lock until it is closed. `items` are those that the file has."""
 
     def __init__(
         self, path: str, layout: Layout, fingerprint: str, first: int, overwrite: bool
@@ -61,7 +61,6 @@ class ResultFile:
             self._descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
         except OSError as error:
             raise cannot_write(path, error) from None
-        self._count = 0
         try:
             self._lock()
             with open(self._descriptor, "rb", closefd=False) as file:
@@ -82,7 +81,7 @@ class ResultFile:
         self.close()
 
     def close(self) -> None:
-        if self._is_new and self._count == 0:
+        if self._is_new and not self.items:
             with suppress(OSError):
                 os.unlink(self._path)
         os.close(self._descriptor)
@@ -99,6 +98,9 @@ class ResultFile:
             raise InputError(f"another run is writing {self._path}") from None
         except OSError:  # a file system without locks
             pass
+        if os.fstat(self._descriptor).st_nlink == 0:  # it was replaced since it was opened
+            self._is_new = False
+            raise InputError(f"another run is writing {self._path}")
 
     def _refusal(self, reason: str) -> InputError:
         return InputError(f"{self._path} {reason}; write to another file, or pass --overwrite")
@@ -119,7 +121,7 @@ class ResultFile:
             raise self._refusal("was written by a newer wfomc")
         if header[2] != fingerprint:
             raise self._refusal("holds the terms of another problem")
-        self.first = int(header[3])
+        self.first, self._header = int(header[3]), header[0]
         position = end = header.end()
         finished = re.compile(layout.item)
         while item := finished.match(text, position):
@@ -129,16 +131,31 @@ class ResultFile:
         rest = text[position:]
         if "\n" in rest and not layout.closing.endswith(rest):
             raise self._refusal("has lines that wfomc did not write")
-        self._count = len(self.items)
         self._end = len(text[:end].encode("utf-8", "surrogateescape"))
         if self.items and text[end:] != layout.closing:
             self._write("")
         return self._end
 
     def append(self, item: str) -> None:
-        lead = self._layout.separator if self._count else "" if self._end else self._header
+        lead = self._layout.separator if self.items else "" if self._end else self._header
         self._write(lead + item)
-        self._count += 1
+        self.items.append(item)
+
+    def replace(self, index: int, item: str) -> None:
+        """Writes the whole file anew, and swaps it in with its lock already held."""
+        items = [*self.items[:index], item, *self.items[index + 1 :]]
+        data = (self._header + self._layout.separator.join(items)).encode(
+            "utf-8", "surrogateescape"
+        )
+        old = self._descriptor
+        with replacing(self._path, before_renaming=self._move_lock_to) as file:
+            file.write(data + self._layout.closing.encode())
+        os.close(old)
+        self.items, self._end = items, len(data)
+
+    def _move_lock_to(self, draft: str) -> None:
+        self._descriptor = os.open(draft, os.O_RDWR)
+        self._lock()
 
     def _write(self, text: str) -> None:
         data, closing = text.encode(), self._layout.closing.encode()
@@ -146,13 +163,13 @@ class ResultFile:
             self._put(data + closing)
         except OSError as error:
             with suppress(OSError):
-                self._put(closing if self._count else b"")
+                self._put(closing if self.items else b"")
             raise cannot_write(self._path, error) from None
         self._end += len(data)
 
     def _put(self, data: bytes) -> None:
         # Old bytes go first, so that a kill cannot leave them as the end of a new item.
-        os.ftruncate(self._descriptor, self._end + bool(self._count and data))
+        os.ftruncate(self._descriptor, self._end + bool(self.items and data))
         done = 0
         while done < len(data):
             done += os.pwrite(self._descriptor, data[done:], self._end + done)

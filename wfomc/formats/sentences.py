@@ -2,15 +2,17 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable, Set
 from typing import Any
 
 from lark import Token
 
 from wfomc.arithmetic.exact import integer_from
-from wfomc.errors import InputError, Place, Source, suggestion
+from wfomc.errors import InputError, Place, suggestion
+from wfomc.formats import slips
+from wfomc.formats.context import Context
 from wfomc.formats.numbers import read_integer
 from wfomc.formats.syntax import Node, place_of
-from wfomc.limits import Limits
 from wfomc.logic.condition import AT_LEAST_ONE, Condition
 from wfomc.logic.formula import (
     Atom,
@@ -25,10 +27,18 @@ from wfomc.logic.formula import (
     disjunction,
     exactly_one,
     implies,
+    truth,
 )
 from wfomc.logic.problem import Domain, is_order_predicate
 
 _SPELLINGS = {"≤": "<=", "≥": ">=", "≠": "!="}
+TRUTH_VALUES = ("true", "false")
+_BINARY: dict[str, Callable[[Formula, Formula], Formula]] = {
+    "implication": implies,
+    "converse": lambda left, right: implies(right, left),
+    "equivalence": lambda left, right: Iff((left, right)),
+    "difference": lambda left, right: Not(Iff((left, right))),
+}
 
 
 def comparison_of(token: str) -> str:
@@ -50,17 +60,24 @@ def _flattened(node: Node) -> list[Any]:
 class SentenceReader:
     """Reads the formulas of one text, and collects the predicates and elements that they name."""
 
-    def __init__(self, source: Source, domain: Domain, limits: Limits) -> None:
-        self.source = source
+    def __init__(self, context: Context, domain: Domain, declared: Set[str] = frozenset()) -> None:
+        """`declared` are names that are known to be predicates, even `True`."""
+        self.context = context
+        self.source = context.source
         self.domain = domain
-        self.limits = limits
+        self.limits = context.limits
         self.arities: dict[str, int] = {}
         self.linear: list[str] = []
         self.last_named: tuple[int, Place | None] = (-1, None)
+        self._declared = declared
         self._first_uses: dict[str, Place] = {}
         self._indices = {name: i for i, name in enumerate(domain.listed or ())}
         self._bound: Counter[str] = Counter()
-        self._free: dict[str, None] | None = None
+        # The latest quantifier of each name whose scope has ended.
+        self._ended: dict[str, Token] = {}
+        # Of the rule that is being read: its free variables, and the elements that it names.
+        self._free: dict[str, Token] | None = None
+        self._named: list[Token] = []
 
     def place(self, token: Token) -> Place:
         return place_of(self.source, token)
@@ -77,11 +94,13 @@ class SentenceReader:
 
     def rule(self, node: Node, is_hard: bool) -> tuple[Formula, list[str]]:
         """A formula that may have free variables, and those."""
-        free: dict[str, None] = {}
-        self._free = free
+        free: dict[str, Token] = {}
+        self._free, self._named, self._ended = free, [], {}
         formula = self.sentence(node) if is_hard else self._formula(node, 1)
         self._free = None
         self._check_depth(node, len(free))
+        if self.domain.size is not None:
+            slips.check_rule(self.context, self.domain, list(free.values()), self._named)
         return formula, list(free)
 
     def predicate(self, token: Token, arity: int) -> str:
@@ -127,18 +146,23 @@ class SentenceReader:
     def _term(self, token: Token) -> Term:
         if self._bound[token]:
             return str(token)
+        if (quantifier := self._ended.pop(token, None)) is not None:
+            slips.check_scope(self.context, quantifier, token)
         if (index := self._index(token)) is not None:
+            self._named.append(token)
             return index
         # A longer lower-case name is more likely a misspelt element than a variable.
-        if self.domain.size is not None and token[0].islower() and token[1:].strip("0123456789"):
+        is_word = token[0].islower() and token[1:].strip("0123456789")
+        if self.domain.size is not None and (is_word or token.isdecimal()):
             raise self._unknown_element(token)
-        if self._free is None:
+        # A sentence list has no elements, and its variables are in lower case.
+        if self._free is None or (self.domain.size is None and not token[0].islower()):
             raise InputError(
                 f"'{token}' is a free variable or an unknown element; "
                 "bind it with a quantifier, or add it to the domain",
                 self.place(token),
             )
-        self._free[str(token)] = None
+        self._free.setdefault(str(token), token)
         return str(token)
 
     def _check_depth(self, node: Any, depth: int) -> None:
@@ -151,6 +175,10 @@ class SentenceReader:
         self._check_depth(node, depth)
         parts: list[Any] = node.children
         match node.data:
+            case "truth":
+                return truth(parts[0] == "⊤")
+            case "atom" if self._is_truth_value(parts):
+                return truth(parts[0].lower() == "true")
             case "atom":
                 names = parts[1].children if parts[1:] else []
                 predicate = self.predicate(parts[0], len(names))
@@ -165,15 +193,19 @@ class SentenceReader:
                 return (
                     conjunction(operands) if node.data == "conjunction" else disjunction(operands)
                 )
-            case "implication" | "equivalence":
+            case "implication" | "converse" | "equivalence" | "difference":
                 left, right = (self._formula(part, depth + 1) for part in parts)
-                return implies(left, right) if node.data == "implication" else Iff((left, right))
+                return _BINARY[node.data](left, right)
             case "exactly_one":
                 return self._exactly_one(parts[1].children)
             case "linear":
                 message = "Linear[...] must be a conjunct of the whole sentence"
                 raise InputError(message, self.place(parts[0]))
         return self._quantified(node, depth)
+
+    def _is_truth_value(self, atom: list[Any]) -> bool:
+        name = atom[0]
+        return name.type == "NAME" and name.lower() in TRUTH_VALUES and name not in self._declared
 
     def _exactly_one(self, names: list[Token]) -> Formula:
         atoms: dict[str, Formula] = {}
@@ -194,6 +226,7 @@ class SentenceReader:
         self._bound.update(variables)
         body = self._formula(parts[-1], depth + len(variables))
         self._bound.subtract(variables)
+        self._ended |= dict.fromkeys(variables, parts[0])
         for variable in reversed(variables):
             if node.data == "universal":
                 body = ForAll(variable, body, place)

@@ -8,9 +8,9 @@ from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 
 from wfomc import _native
 from wfomc.errors import InputError, Place, Source
+from wfomc.formats.context import Context
 from wfomc.formats.diagnosis import diagnose
 from wfomc.formats.grammars import load_parser
-from wfomc.limits import Limits
 
 # The most states that one level of nesting leaves on the parser's stack.
 _STATES_PER_LEVEL = 12
@@ -24,7 +24,8 @@ def _parser(name: str) -> Lark:
     return load_parser(os.path.join(os.path.dirname(_native.__file__), "grammar"), name)
 
 
-def parse_tree(grammar: str, source: Source, limits: Limits) -> Node:
+def parse_tree(grammar: str, context: Context) -> Node:
+    source, limits = context.source, context.limits
     parser: Any = _parser(grammar).parse_interactive(source.text)
     stack = parser.parser_state.state_stack
     deepest = _STATES_PER_LEVEL * (limits.nesting + 1)

@@ -35,8 +35,8 @@ def read_source(path: str | os.PathLike[str], limits: Limits) -> Source:
         with open(name, "rb") as file:
             limits.check("file_size", os.fstat(file.fileno()).st_size, name)
             return decode(name, _read_all(file, name, limits))
-    except OSError as error:
-        raise InputError(f"cannot read {name}: {error.strerror}") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
 
 
 def _read_all(file: BinaryIO, name: str, limits: Limits) -> bytes:

@@ -6,6 +6,7 @@ from math import gcd
 from typing import NamedTuple, TypeAlias
 
 from wfomc.arithmetic.exact import Exact
+from wfomc.errors import InputWarning
 from wfomc.logic.condition import Condition
 
 # Constants that negate like literals. Only a constraint's tie holds one in a finished problem.
@@ -140,6 +141,9 @@ class GroundProblem:
     synonyms: Sequence[tuple[int, GroundAtom]] = ()
     # The sort of each argument of each predicate. No variable or equality links different sorts.
     sorts: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    # Of a file: whether it calls itself weighted, and the warnings that reading it drew.
+    declares_weights: bool = False
+    doubts: tuple[InputWarning, ...] = field(default=(), compare=False, repr=False)
 
     def weights_of(self, variable: int) -> tuple[Exact, Exact]:
         return self.weights.get(variable, (1, 1))

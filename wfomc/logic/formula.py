@@ -65,6 +65,10 @@ class Exists:
 Formula: TypeAlias = Atom | Equals | Not | And | Or | Iff | ForAll | Exists
 
 
+def truth(value: bool) -> Formula:
+    return And(()) if value else Not(And(()))
+
+
 def conjuncts(formula: Formula) -> tuple[Formula, ...]:
     return formula.operands if isinstance(formula, And) else (formula,)
 

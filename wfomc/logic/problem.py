@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
 from numbers import Integral
 from typing import NamedTuple
 
 from wfomc.arithmetic.exact import Exact
-from wfomc.errors import InputError, Place
+from wfomc.errors import InputError, InputWarning, Place
+from wfomc.forking import cached_property
 from wfomc.logic.condition import Condition
 from wfomc.logic.formula import Formula, conjunction
 
@@ -82,6 +82,8 @@ class Problem:
     soft: tuple[tuple[str, Fraction], ...] = ()
     # The highest element that is named, and where.
     last_named: tuple[int, Place | None] = field(default=(-1, None), compare=False, repr=False)
+    # The warnings that reading it drew.
+    doubts: tuple[InputWarning, ...] = field(default=(), compare=False, repr=False)
 
     @cached_property
     def arities(self) -> dict[str, int]:
@@ -110,7 +112,7 @@ class Problem:
         if n is None:
             return self
         if isinstance(n, bool) or not isinstance(n, Integral) or n < 0:
-            raise InputError(f"the domain size must be a whole number from 0, not {n!r}")
+            raise InputError("the domain size must be a whole number from 0")
         if self.domain.listed is not None:
             raise InputError(
                 f"-n cannot resize the listed domain '{self.domain.name}'; "

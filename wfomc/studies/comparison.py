@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 from itertools import combinations, groupby
+from numbers import Integral
 from statistics import median
 from typing import Any
 
@@ -14,8 +15,9 @@ from wfomc.arithmetic.decimals import Rounded
 from wfomc.arithmetic.exact import Polynomial
 from wfomc.backends.base import AnyProblem, Value
 from wfomc.backends.counting import at_size
-from wfomc.errors import BackendError, InputError, LimitError, UnsupportedError
-from wfomc.formats.reading import format_of, read_problem
+from wfomc.errors import BackendError, InputError, LimitError, UnsupportedError, expect
+from wfomc.formats.detection import format_of
+from wfomc.formats.reading import read_problem
 from wfomc.formats.text import read_source
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
@@ -64,25 +66,32 @@ def compare(
     A disagreement raises nothing: see `Run.agrees`.
     """
     settings = Options.of(**options)
-    if isinstance(problems, str | os.PathLike | Problem):
+    if isinstance(problems, str | os.PathLike | AnyProblem):
         problems = [problems]
+    expect("problems", problems, Iterable, "problems or paths")
+    expect("n", n, Iterable | Integral | None, "the sizes to count")
+    expect("backends", backends, Iterable, "the names of back ends")
+    expect("peer", peer, str | os.PathLike | None, "a path")
+    expect("commands", commands, Mapping | None, "a dict of names and templates")
     entries = [
         entry_of(os.fspath(p), None, settings)
         if isinstance(p, str | os.PathLike)
-        else Entry(f"problem {i}", checked(p), None, "")
+        else Entry(f"problem {i}", checked(p, settings), None, "")
         for i, p in enumerate(problems, 1)
     ]
-    specs = backends.split(",") if isinstance(backends, str) else backends
+    specs = backends.split(",") if isinstance(backends, str) else list(backends)
+    for text in (*specs, *(commands or {}).values()):
+        expect("a back end or a command", text, str, "a str")
     contenders = {spec: contender(spec, peer, dict(commands or {})) for spec in specs}
-    sizes = None if n is None else [n] if isinstance(n, int) else list(n)
+    sizes = None if n is None else list(n) if isinstance(n, Iterable) else [n]
+    for size in sizes or ():
+        expect("a size", size, Integral, "a whole number")
     return [run for row in comparison(entries, sizes, contenders, repeats, settings) for run in row]
 
 
 def entry_of(path: str, format: str | None, options: Options) -> Entry:
     source = read_source(path, options.limits)
-    return Entry(
-        path, read_problem(source, format, options.limits), source, format_of(path, format)
-    )
+    return Entry(path, read_problem(source, format, options), source, format_of(source, format))
 
 
 def comparison(

@@ -14,8 +14,8 @@ from wfomc.backends.counting import Counter
 from wfomc.backends.external import run_program, scratch_file
 from wfomc.backends.registry import find_backend
 from wfomc.errors import BackendError, InputError, Place, Source, UnsupportedError
+from wfomc.formats.list_writing import listed_text
 from wfomc.formats.numbers import read_number
-from wfomc.formats.printing import formula_text
 from wfomc.logic.problem import Problem
 from wfomc.options import CHOICES, Options
 
@@ -91,7 +91,29 @@ class Command:
         return value, seconds
 
 
-Contender = OwnBackend | Command
+@dataclass(frozen=True)
+class LiftedPeer:
+    """yuanhong-wang/WFOMC. Without an algorithm, the best that its branch has."""
+
+    program: str
+    algorithm: str | None
+
+    def run(self, entry: Entry, n: int | None, options: Options) -> tuple[Value, float]:
+        try:
+            return self._command(self.algorithm or "incremental3").run(entry, n, options)
+        except BackendError as error:
+            if self.algorithm is not None or not re.search("invalid.*incremental3", error.message):
+                raise
+        has_order = isinstance(entry.problem, Problem) and entry.problem.order_predicates
+        return self._command("incremental" if has_order else "fastv2").run(entry, n, options)
+
+    def _command(self, algorithm: str) -> Command:
+        # It writes a log folder, so it runs in a folder that is removed afterwards.
+        words = (self.program, "-i", "{file}", "-a", algorithm, "-o", "log")
+        return Command(words, rf"WFOMC \(arbitrary precision\): ({_NUMBER})", in_scratch=True)
+
+
+Contender = OwnBackend | Command | LiftedPeer
 
 
 def contender(spec: str, peer: str | None, commands: dict[str, str]) -> Contender:
@@ -106,17 +128,7 @@ def contender(spec: str, peer: str | None, commands: dict[str, str]) -> Contende
             raise InputError(
                 f"unknown algorithm in '{spec}'; choose from {', '.join(_PEER_ALGORITHMS)}"
             )
-        # It writes a log folder, so it runs in a folder that is removed afterwards.
-        words = (
-            _program(peer),
-            "-i",
-            "{file}",
-            "-a",
-            details[0] if details else "incremental3",
-            "-o",
-            "log",
-        )
-        return Command(words, rf"WFOMC \(arbitrary precision\): ({_NUMBER})", in_scratch=True)
+        return LiftedPeer(_program(peer), next(iter(details), None))
     find_backend(name)
     encodings = [detail for detail in details if detail in CHOICES["encoding"]]
     orders = [detail for detail in details if detail in CHOICES["order"]]
@@ -171,4 +183,4 @@ def _sentence(problem: AnyProblem) -> str:
         raise UnsupportedError(
             "{sentence} cannot carry weights, constraints or evidence; use {file}"
         )
-    return formula_text(problem.sentence)
+    return listed_text(problem.sentence)

@@ -6,7 +6,6 @@ from typing import Any
 from wfomc.arithmetic.decimals import Rounded
 from wfomc.arithmetic.exact import (
     Monomial,
-    Polynomial,
     Rational,
     from_sympy,
     polynomial,
@@ -16,8 +15,10 @@ from wfomc.arithmetic.exact import (
     to_sympy,
 )
 from wfomc.backends.base import AnyProblem, Record, Value
-from wfomc.backends.counting import Counter, ratio, with_soft_rules, within_limits
-from wfomc.errors import InputError, Source, suggestion
+from wfomc.backends.counting import Counter, within_limits
+from wfomc.backends.soft_rules import with_soft_rules
+from wfomc.errors import InputError, Source, expect, suggestion
+from wfomc.formats.context import Context
 from wfomc.formats.text import source_of
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
@@ -41,13 +42,15 @@ def count(
     which that predicate has 0, 1, 2, ... true atoms.
     """
     settings = Options.of(backend=backend, **options)
+    problem = checked(problem, settings)
     if by is not None:
+        expect("by", by, str, "a predicate's name")
         sized = sentence_only(problem, "by").at_size(n)
         return [
             public(v)
             for v in within_limits(lambda: counts_by(sized, by, settings, Record()), settings)
         ]
-    (result,) = within_limits(lambda: [Counter(checked(problem), settings).count(n)], settings)
+    (result,) = within_limits(lambda: [Counter(problem, settings).count(n)], settings)
     return public(result.value)
 
 
@@ -57,12 +60,13 @@ def counts_by(problem: Problem, predicate: str, options: Options, record: Record
         raise InputError(
             f"unknown predicate '{predicate}'{suggestion(predicate, list(problem.arities))}"
         )
-    true, false = problem.weights_of(predicate)
-    marked = problem.with_weights({predicate: (true * symbol(_SIZE), false)})
-    counter = Counter(marked, options)
+    counter = Counter(problem, options)
 
     def evaluate(stand_in: Callable[[Problem], Problem], key: object) -> list[Value]:
-        value = counter.run(stand_in(marked), record, key)
+        exact = stand_in(problem)
+        true, false = exact.weights_of(predicate)
+        marked = exact.with_weights({predicate: (true * symbol(_SIZE), false)})
+        value = counter.run(marked, record, key)
         assert not isinstance(value, Rounded)  # approximate back ends refuse symbols
         rows: dict[int, list[tuple[Monomial, Rational]]] = {}
         for monomial, coefficient in terms_of(value).items():
@@ -71,7 +75,7 @@ def counts_by(problem: Problem, predicate: str, options: Options, record: Record
         return [polynomial(rows.get(size, [])) for size in range(max(rows) + 1)]
 
     with record.timing("total"):
-        return with_soft_rules(marked, evaluate, options)
+        return with_soft_rules(problem, evaluate, options)
 
 
 def query(
@@ -79,7 +83,9 @@ def query(
 ) -> Any:
     """The probability of the sentence: the share of the count that its models have."""
     settings = Options.of(backend=backend, **options)
-    sized, source = sentence_only(problem, "query").at_size(n), source_of("<query>", sentence)
+    expect("the query", sentence, str, "a sentence in a str")
+    sized = sentence_only(checked(problem, settings), "query").at_size(n)
+    source = source_of("<query>", sentence)
     (result,) = within_limits(lambda: [probability(sized, source, settings)], settings)
     return symbolic_ratio(*result) if isinstance(result, list) else public(result)
 
@@ -89,18 +95,14 @@ def probability(problem: Problem, sentence: Source, options: Options) -> Value |
     from wfomc.formats.first_order import with_query
 
     with options.limits.room_to_recurse():
-        narrowed = with_query(problem, sentence, options.limits)
+        narrowed = with_query(problem, Context(sentence, options))
     counter = Counter(problem, options)
 
     def evaluate(stand_in: Callable[[Problem], Problem], key: object) -> list[Value]:
         whole = counter.run(stand_in(problem), Record(), (key, "whole"))
-        if (whole.mantissa if isinstance(whole, Rounded) else whole) == 0:
-            raise InputError("the problem's count is 0, so nothing has a probability")
-        part = counter.run(stand_in(narrowed), Record(), (key, "part"))
-        is_symbolic = isinstance(whole, Polynomial) or isinstance(part, Polynomial)
-        return [part, whole] if is_symbolic else [ratio(part, whole)]
+        return [counter.run(stand_in(narrowed), Record(), (key, "part")), whole]
 
-    values = with_soft_rules(problem, evaluate, options)
+    values = with_soft_rules(problem, evaluate, options, as_ratio=True)
     return values if values[1:] else values[0]
 
 

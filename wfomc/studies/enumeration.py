@@ -21,7 +21,7 @@ def models(
     settings = Options.of(**options | {"backend": "sat"})
     if limit is not None and not (isinstance(limit, int) and 0 <= limit < 2**63):
         raise InputError("--limit must be a whole number from 0")
-    sized = at_size(checked(problem), n)
+    sized = at_size(checked(problem, settings), n)
     return within_limits(lambda: islice(each_true_set(sized, settings), limit), settings)
 
 

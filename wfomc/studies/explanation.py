@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from wfomc.backends.auto import choose_route, parts_of
 from wfomc.backends.base import AnyProblem, Job
-from wfomc.backends.counting import with_stand_ins
+from wfomc.backends.soft_rules import with_stand_ins
 from wfomc.errors import LimitError
 from wfomc.logic.condition import AT_LEAST_ONE
 from wfomc.logic.formula import Equals, Exists, free_variables, naming_an_element, subformulas

@@ -10,7 +10,7 @@ from wfomc.backends.base import AnyProblem, Job
 from wfomc.backends.counting import at_size, within_limits
 from wfomc.backends.weighing import constant_factor
 from wfomc.encodings.encoder import encode_some
-from wfomc.errors import InputError
+from wfomc.errors import InputError, expect
 from wfomc.formats.dimacs import dimacs_lines
 from wfomc.formats.opb import fits_opb, opb_lines
 from wfomc.grounding.ground_problem import GroundProblem
@@ -28,12 +28,13 @@ def ground(problem: AnyProblem, n: int | None = None, to: str = "cnf", **options
     Orders are fully grounded. With `order="semi"`, a comment states the factor that is left out.
     """
     settings = Options.of(**{"order": "full"} | options)
-    sized = at_size(checked(problem), n)
+    sized = at_size(checked(problem, settings), n)
     return "".join(within_limits(lambda: ground_text(sized, to, settings), settings))
 
 
 def ground_text(problem: AnyProblem, to: str, options: Options) -> Iterator[str]:
     """The file, in pieces. Whatever can go wrong does so before the first."""
+    expect("to", to, str, "cnf or opb")
     if to not in ("cnf", "opb"):
         raise InputError(f"unknown output format '{to}'; choose from cnf, opb")
     domain = problem.domain if isinstance(problem, Problem) else None

@@ -3,22 +3,38 @@
 import os
 
 from wfomc.backends.base import AnyProblem
-from wfomc.errors import InputError
+from wfomc.errors import InputError, expect
 from wfomc.formats.reading import read_problem
 from wfomc.formats.text import read_source, source_of
 from wfomc.limits import DEFAULT_LIMITS, Limits
+from wfomc.options import Options
 
 
 def load(
-    path: str | os.PathLike[str], format: str | None = None, *, limits: Limits = DEFAULT_LIMITS
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    limits: Limits = DEFAULT_LIMITS,
+    strict: bool = False,
+    ignore_clause_count: bool = False,
 ) -> AnyProblem:
-    """Reads a problem from a file. The format follows from the suffix unless it is given."""
-    return read_problem(read_source(path, limits), format, limits)
+    """Reads a problem from a file. Its suffix and content tell the format, unless that is given."""
+    expect("path", path, str | os.PathLike, "a str or a Path")
+    options = Options(limits=limits, strict=strict, ignore_clause_count=ignore_clause_count)
+    return read_problem(read_source(path, limits), format, options)
 
 
-def parse(text: str, format: str = "wfomcs", *, limits: Limits = DEFAULT_LIMITS) -> AnyProblem:
+def parse(
+    text: str,
+    format: str = "wfomcs",
+    *,
+    limits: Limits = DEFAULT_LIMITS,
+    strict: bool = False,
+    ignore_clause_count: bool = False,
+) -> AnyProblem:
     """Reads a problem from a string."""
     if not isinstance(text, str):
         raise InputError(f"parse takes a str, not a {type(text).__name__}; load reads a file")
+    options = Options(limits=limits, strict=strict, ignore_clause_count=ignore_clause_count)
     limits.check("file_size", len(text), "this text")
-    return read_problem(source_of("<string>", text), format, limits)
+    return read_problem(source_of("<string>", text), format, options)

@@ -63,8 +63,9 @@ def write_plot(runs: Sequence[Run], path: str) -> None:
     from matplotlib.figure import Figure
 
     problems = list(dict.fromkeys(run.problem for run in runs))
-    backends = list(dict.fromkeys(run.backend for run in runs))
     solved = [run for run in runs if run.seconds is not None]
+    drawn = {run.backend for run in solved}
+    backends = list(dict.fromkeys(run.backend for run in runs if run.backend in drawn))
     columns = ceil(sqrt(len(problems) + 1))
     rows = ceil((len(problems) + 1) / columns)
     colours = matplotlib.colormaps["tab10" if len(backends) <= 10 else "tab20"]
@@ -92,11 +93,12 @@ def write_plot(runs: Sequence[Run], path: str) -> None:
         lines += cactus.plot(
             range(1, len(times) + 1), times, markevery=max(1, len(times) // 12), **styles[name]
         )
-    legend = figure.legend(
-        lines, ["label"] * len(lines), loc="outside lower center", ncols=min(len(lines), 6)
-    )
-    for text, name in zip(legend.get_texts(), backends, strict=True):
-        text.set(text=printable(name), parse_math=False)
+    if lines:
+        legend = figure.legend(
+            lines, ["label"] * len(lines), loc="outside lower center", ncols=min(len(lines), 6)
+        )
+        for text, name in zip(legend.get_texts(), backends, strict=True):
+            text.set(text=printable(name), parse_math=False)
     with replacing(path) as file:
         figure.savefig(file, format=format, dpi=100)
 

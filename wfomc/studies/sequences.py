@@ -10,10 +10,11 @@ from wfomc.backends.base import AnyProblem, Value
 from wfomc.backends.counting import Counter, within_limits
 from wfomc.backends.registry import installed_backend
 from wfomc.errors import InputError, Source, WfomcError
+from wfomc.formats.context import Context
 from wfomc.formats.first_order import read_listed_sentence
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
-from wfomc.studies.values import public, sentence_only
+from wfomc.studies.values import checked, public, sentence_only
 from wfomc.tasks import Task, task_runner
 
 # Tasks answer for their own memory, not the process that hands them out.
@@ -30,9 +31,10 @@ def sequence(
     """
     settings = Options.of(backend=backend, **options)
     installed_backend(backend)
-    if not isinstance(n, Iterable):
+    if not isinstance(n, Iterable) or isinstance(n, str):
         raise InputError("n must be the sizes to count, such as range(1, 11)")
-    return (public(value) for _, value in terms(sentence_only(problem, "sequence"), n, settings))
+    sentence = sentence_only(checked(problem, settings), "sequence")
+    return (public(value) for _, value in terms(sentence, n, settings))
 
 
 def terms(problem: Problem, sizes: Iterable[int], options: Options) -> Iterator[tuple[int, Value]]:
@@ -85,25 +87,22 @@ class Line(NamedTuple):
     error: WfomcError | None
 
 
-def listed_terms(lines: list[Source], sizes: Sizes, options: Options) -> Iterator[Line]:
+def listed_terms(lines: list[tuple[Source, Sizes]], options: Options) -> Iterator[Line]:
     """Each line has `timeout` to itself, and its failure stops no other."""
     installed_backend(options.backend)
 
-    def task(line: Source, task_options: Options) -> Task:
+    def task(line: Source, sizes: Sizes, task_options: Options) -> Task:
         try:
             with options.limits.room_to_recurse():
-                return partial(
-                    _of_sizes, read_listed_sentence(line, options.limits), sizes, task_options
-                )
+                problem = read_listed_sentence(Context(line, options))
+            return partial(_of_sizes, problem, sizes, task_options)
         except WfomcError as error:
             return partial(_failing, error)
 
     with task_runner(options, options.timeout, workers=options.threads) as runner:
-        outcomes = runner.run(task(line, runner.task_options) for line in lines)
-        for line, outcome in zip(lines, outcomes, strict=True):
-            is_budget = sizes.last is None and isinstance(outcome.error, processes.OutOfTimeError)
-            error = None if is_budget and outcome.items else outcome.error
-            yield Line(line, [value for _, value in outcome.items], error)
+        outcomes = runner.run(task(*line, runner.task_options) for line in lines)
+        for (line, _), outcome in zip(lines, outcomes, strict=True):
+            yield Line(line, [value for _, value in outcome.items], outcome.error)
 
 
 def _of_sizes(problem: Problem, sizes: Sizes, options: Options) -> Iterator[tuple[int, Value]]:

@@ -10,6 +10,7 @@ from wfomc.backends.base import AnyProblem, Value
 from wfomc.errors import InputError
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.logic.problem import Problem
+from wfomc.options import Options
 
 
 def value_text(value: Value) -> str:
@@ -31,20 +32,25 @@ def public(value: Value) -> Any:
     if fits and value.digits <= float_info.dig:
         return number
     import sympy
+    from mpmath import libmp
 
-    return sympy.Float(to_sympy(value.as_fraction()), value.digits)
+    # Not through decimal text, whose length Python limits.
+    bits = libmp.dps_to_prec(value.digits) + 16
+    scale = libmp.mpf_pow_int(libmp.from_int(10), value.exponent, bits)
+    return sympy.Float(libmp.mpf_mul(libmp.from_int(value.mantissa), scale, bits), value.digits)
 
 
-def checked(problem: object) -> AnyProblem:
+def checked(problem: object, options: Options) -> AnyProblem:
     if not isinstance(problem, Problem | GroundProblem):
         raise InputError(
             f"expected what wfomc.load or wfomc.parse returns, not a {type(problem).__name__}"
         )
+    if options.strict and problem.doubts:
+        raise problem.doubts[0].as_error()
     return problem
 
 
-def sentence_only(problem: object, command: str) -> Problem:
-    problem = checked(problem)
+def sentence_only(problem: AnyProblem, command: str) -> Problem:
     if not isinstance(problem, Problem):
         raise InputError(f"{command} needs a sentence; a .cnf or .opb file has none")
     return problem

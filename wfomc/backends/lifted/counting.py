@@ -6,7 +6,7 @@ are long enough; then it is started again with room to spare.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from math import comb, inf
+from math import comb, gcd, inf, prod
 from sys import maxsize
 from typing import NamedTuple, Protocol
 
@@ -144,7 +144,7 @@ class LiftedCounter:
             cells.most_rows = _ROWS_PER_KIND * most_kinds
             powers = [*cells.untouched_atoms(n), *self._nullary_weights(case, weights)]
             for window in windows([t for t in tallies if t.condition.verdict(t.largest) is None]):
-                run = self._run(cells, window, n, most_kinds)
+                run = self._run(cells, window, n, most_kinds, any(t.is_sparse for t in tallies))
                 yield _Term(run, window, powers, dimension(tallies))
 
     def _nullary_cases(self, most_rows: float) -> list[dict[Key, bool]]:
@@ -180,15 +180,18 @@ class LiftedCounter:
         weights = dict(self._weights)
         tallies = []
         for index, (terms, condition) in enumerate(constraints):
+            divisor = gcd(*(c for c, _ in terms)) or 1
+            terms = tuple((c // divisor, predicate) for c, predicate in terms)
             # A negative coefficient on the true atoms is a positive one on the false atoms.
             spans = [c * n ** self.form.arities[predicate] for c, predicate in terms]
             largest = sum(map(abs, spans))
-            condition = condition.after(sum(span for span in spans if span < 0))
+            condition = condition.after(divisor * sum(min(span, 0) for span in spans))
+            condition = condition.divided(divisor)
             is_mirrored = not condition.modulus and 2 * condition.bound > largest + _WORTH_MIRRORING
             name = tally_symbol(index)
-            tallies.append(
-                Tally(name, condition.mirrored(largest) if is_mirrored else condition, largest)
-            )
+            condition = condition.mirrored(largest) if is_mirrored else condition
+            values = prod(n ** self.form.arities[predicate] + 1 for _, predicate in terms)
+            tallies.append(Tally(name, condition, largest, values))
             for coefficient, predicate in terms:
                 true, false = weights[predicate]
                 mark = symbol(name, abs(coefficient))
@@ -213,9 +216,9 @@ class LiftedCounter:
             is_long=self._bits(n) > LONG_BITS,
         )
 
-    def _run(self, cells: Cells, window: Window, n: int, most_kinds: float) -> _Run:
+    def _run(self, cells: Cells, window: Window, n: int, most_kinds: float, sparse: bool) -> _Run:
         shape = self._shape(n)
-        key = cells, shape, tuple(window.degrees)
+        key = cells, shape, tuple(window.degrees), sparse
         degrees, horizon = window.degrees, n
         if (old := self._runs.get(key)) is not None:
             degrees = {
@@ -226,7 +229,7 @@ class LiftedCounter:
             horizon = 2 * n
         # Only an order's recurrence gains from knowing how many of the last class will come.
         horizon = horizon if self.form.order and shape.sizes else maxsize
-        ring = Ring([*self._symbols, *degrees], degrees, self._bits(n))
+        ring = Ring([*self._symbols, *degrees], degrees, self._bits(n), sparse)
         recurrence = self._recurrence(cells, shape, ring, horizon, most_kinds)
         self._runs[key] = _Run(recurrence, ring, horizon, degrees)
         return self._runs[key]

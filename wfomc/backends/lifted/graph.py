@@ -9,7 +9,6 @@ plain existential that leaves "anything" and "none", which never change, so no c
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import product
 from math import prod
 from typing import TypeAlias, TypeVar
@@ -17,6 +16,7 @@ from typing import TypeAlias, TypeVar
 from wfomc.arithmetic.ring import Element, Ring
 from wfomc.backends.lifted.cells import Bits, Cells, Position, Traits
 from wfomc.backends.lifted.propositions import TooLargeError
+from wfomc.forking import cached_property
 from wfomc.logic.condition import ALWAYS, Condition
 
 K = TypeVar("K", bound=Hashable)

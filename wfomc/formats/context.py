@@ -1,0 +1,31 @@
+"""What every reader is given: the text, the options, and a way to voice a doubt."""
+
+from dataclasses import dataclass, field
+
+from wfomc import notices
+from wfomc.errors import InputWarning, Place, Source
+from wfomc.limits import Limits
+from wfomc.options import Options
+
+# A slip that a program repeated on every line is reported this many times.
+_MOST_DOUBTS = 20
+
+
+@dataclass
+class Context:
+    source: Source
+    options: Options
+    doubts: list[InputWarning] = field(default_factory=list)
+
+    @property
+    def limits(self) -> Limits:
+        return self.options.limits
+
+    def warn(self, message: str, place: Place) -> None:
+        """For a reading that is documented, but probably not what was meant."""
+        warning = InputWarning(message, place)
+        if self.options.strict:
+            raise warning.as_error()
+        if len(self.doubts) < _MOST_DOUBTS and all(d.message != message for d in self.doubts):
+            self.doubts.append(warning)
+            notices.emit(warning)
