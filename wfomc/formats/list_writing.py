@@ -26,7 +26,8 @@ from wfomc.logic.independence import universal_conjuncts
 
 
 def listed_text(sentence: Formula) -> str:
-    return " & ".join(map(_conjunct, universal_conjuncts(sentence))) or "TRUE"
+    text = " & ".join(map(_conjunct, universal_conjuncts(sentence)))
+    return text.replace("E<=-1 ", "E<0 ") or "TRUE"
 
 
 def _conjunct(formula: Formula) -> str:
@@ -38,7 +39,7 @@ def _conjunct(formula: Formula) -> str:
     prefix = [q for q in prefix if isinstance(q, Exists) or q.variable in free_variables(q.body)]
     names: dict[Term, str] = {q.variable: name for q, name in zip(prefix, "xy", strict=False)}
     if len(names) < len(prefix) or _is_quantified(matrix):
-        return formula_text(formula).replace("E<=-1 ", "E<0 ")
+        return formula_text(formula)
     # A prefix is required, so a sentence without one gets an idle quantifier.
     quantifiers = [f"{quantifier_text(q)} {names[q.variable]}" for q in prefix] or ["V x"]
     return f"({' '.join(quantifiers)} {_matrix(matrix, True, names)})"
