@@ -6,11 +6,11 @@ from functools import partial
 import wfomc
 from benchmarks import families
 from benchmarks.measuring import Timed, example_text, heading, row, time_call
-from wfomc.backends.base import AnyProblem, Job
 from wfomc.encodings import network
 from wfomc.encodings.cnf import CnfBuilder
 from wfomc.encodings.encoder import ENCODINGS
 from wfomc.grounding.decomposition import decompose
+from wfomc.jobs import AnyProblem, Job
 from wfomc.limits import DEFAULT_LIMITS
 from wfomc.options import Options
 

@@ -9,17 +9,17 @@ from time import perf_counter
 
 import wfomc
 from benchmarks.measuring import MEMORY, Timed, example_text
-from wfomc import processes
 from wfomc.arithmetic.exact import Exact, product
 from wfomc.backends import dsharp
-from wfomc.backends.base import Job
 from wfomc.backends.external import run_program, scratch_file
 from wfomc.backends.weighing import constant_factor
 from wfomc.encodings.cnf import Cnf
 from wfomc.encodings.encoder import encode
 from wfomc.formats.dimacs import dimacs_lines
 from wfomc.grounding.reduction import compact, reduce
+from wfomc.jobs import Job
 from wfomc.options import Options
+from wfomc.running import processes
 
 _Clauses = list[list[int]]
 

@@ -11,9 +11,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wfomc import processes
 from wfomc.errors import WfomcError
-from wfomc.tasks import preload
+from wfomc.running import processes
+from wfomc.running.tasks import preload
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 # The 18 problems of chapter 5 of Kůla's thesis.

@@ -11,8 +11,8 @@ from conftest import eventually, example
 from random_cases import seeds, sentence
 
 import wfomc
-from wfomc.backends.base import Job
 from wfomc.backends.symmetric.cubes import split
+from wfomc.jobs import Job
 from wfomc.options import Options
 
 
@@ -96,7 +96,7 @@ def test_a_workers_memory_limit_and_the_loss_of_the_last_worker(scheduler, run, 
     done = run("sequence", example("posets"), "-n", 150, "--scheduler", address, exits=4)
     assert "the memory limit of 300M was reached" in done.stderr
 
-    monkeypatch.setattr("wfomc.cluster._DESERTED_SECONDS", 1)
+    monkeypatch.setattr("wfomc.running.cluster._DESERTED_SECONDS", 1)
     with ThreadPoolExecutor() as pool:
         pool.submit(lambda: eventually(psutil.Process(only.pid).children) and only.kill())
         with (
@@ -131,7 +131,7 @@ def test_a_cluster_that_is_not_there(monkeypatch):
     pytest.importorskip("distributed")
     import socket
 
-    monkeypatch.setattr("wfomc.cluster._CONNECT_SECONDS", 1)
+    monkeypatch.setattr("wfomc.running.cluster._CONNECT_SECONDS", 1)
     with socket.socket() as closed:  # bound but not listening, so the port is ours and refuses
         closed.bind(("127.0.0.1", 0))
         with pytest.raises(wfomc.BackendError, match="no Dask scheduler answers at"):

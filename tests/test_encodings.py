@@ -9,6 +9,7 @@ from brute_force import COMPARE, meets
 from pysat.solvers import Solver
 
 import wfomc
+from wfomc.arithmetic.condition import Condition
 from wfomc.encodings import network
 from wfomc.encodings.cnf import CnfBuilder
 from wfomc.encodings.encoder import ENCODINGS, encode
@@ -16,7 +17,6 @@ from wfomc.encodings.structure_aware import Binary, Unary, count_along
 from wfomc.grounding.decomposition import Bag, balanced, binary, decompose
 from wfomc.grounding.ground_problem import TRUE, Constraint, GroundProblem
 from wfomc.limits import DEFAULT_LIMITS
-from wfomc.logic.condition import Condition
 from wfomc.options import CHOICES, Options
 
 

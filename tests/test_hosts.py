@@ -105,7 +105,7 @@ def test_a_fork_waits_for_another_threads_import(write, tmp_path):
     write("slow.py", "import time, __main__\n__main__.began.set()\ntime.sleep(1)\nvalue = 7\n")
     script = f"""
 import sys, threading
-from wfomc import processes
+from wfomc.running import processes
 sys.path.insert(0, {str(tmp_path)!r})
 began = threading.Event()
 threading.Thread(target=__import__, args=("slow",)).start()

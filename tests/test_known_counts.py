@@ -9,10 +9,10 @@ from conftest import example
 
 import wfomc
 from wfomc import _native
-from wfomc.backends.base import Job
-from wfomc.backends.diagrams.backend import prepare
+from wfomc.backends.diagrams.backend import narrowest
 from wfomc.backends.lifted import cells
 from wfomc.backends.symmetric.kernel import Kernel, Session
+from wfomc.jobs import Job
 from wfomc.options import Options
 
 # Terms of the OEIS (OEIS Foundation Inc.).
@@ -160,7 +160,7 @@ def test_garbage_collection_keeps_the_count(monkeypatch):
 
 def test_a_constraint_over_everything_is_carried_along_the_plan():
     problem = wfomc.load(example("star-chain"))
-    prepared = prepare(Job(problem, Options()), float("inf"))
+    prepared = narrowest(Job(problem, Options()), float("inf"))
     assert len(prepared.tallies) == 1
     assert prepared.plan.width <= 9
     assert wfomc.count(problem) == 2 * 4 ** (2 * 3)

@@ -10,10 +10,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import wfomc
+from wfomc.arithmetic.condition import Condition
 from wfomc.arithmetic.decimals import approximately
 from wfomc.arithmetic.exact import quotient, text_of
 from wfomc.formats.detection import format_by_suffix
-from wfomc.logic.condition import Condition
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=300

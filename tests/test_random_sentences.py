@@ -7,7 +7,7 @@ import sympy
 from random_cases import seeds, sentence
 
 import wfomc
-from wfomc.backends.symmetric import backend as symmetric
+from wfomc.backends.symmetric import searches as symmetric
 from wfomc.options import CHOICES
 
 
@@ -33,12 +33,14 @@ def test_branching_orders_and_key_modes(branching, batch):
 
 @pytest.mark.parametrize("batch", seeds(300))
 def test_every_strategy_of_the_symmetric_counter(batch):
-    from wfomc.backends.base import Job
+    from wfomc.jobs import Job
     from wfomc.options import Options
 
     for seed in batch:
         case = sentence(20_000 + seed)
-        searches = symmetric.Searches(Job(wfomc.parse(case.text()), Options(branching="fewest")))
+        searches = symmetric.Searches(
+            Job(wfomc.parse(case.text()), Options(branching="fewest")), symmetric.Shared()
+        )
         counts = {searches.run(strategy, None) for strategy in searches.entrants()}
         assert counts == {case.count()}, f"seed {seed}\n{case.text()}"
 
@@ -78,7 +80,7 @@ def test_work_shared_between_sizes(backend, batch):
     for seed in batch:
         case = sentence(40_000 + seed, is_liftable=backend == "lifted", sizes=(3, 4, 5))
         problem = wfomc.parse(case.text())
-        sizes = list(range(problem.last_named[0] + 1, case.n + 1))
+        sizes = list(range(max((e.index + 1 for e in problem.named), default=0), case.n + 1))
         sizes = sizes if seed % 5 else sizes[::-1]
         expected = [replace(case, n=n).count() for n in sizes]
         assert list(wfomc.sequence(problem, sizes, backend)) == expected, (

@@ -1,6 +1,6 @@
 """One error class for each exit code, the warnings, and the places that both point at."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 _EXCERPT_WIDTH = 100
 
@@ -80,6 +80,14 @@ class UnsupportedError(WfomcError):
     """The chosen back end or encoding cannot do this, or is not installed."""
 
     exit_code = 3
+    # The construct that stands in the way, as a noun phrase, where one does.
+    cause = ""
+
+    @classmethod
+    def because_of(cls, cause: str, message: str, place: Place | None = None) -> Self:
+        error = cls(message, place)
+        error.cause = cause
+        return error
 
 
 class LimitError(WfomcError):

@@ -74,8 +74,3 @@ def _shift_recursion_limit(frames: int) -> None:
 
 def flag_of(name: str) -> str:
     return "--max-" + name.replace("_", "-")
-
-
-def power_within_reason(base: int, exponent: int) -> int:
-    """The power, or 2^200 if it is larger: no limit is that high."""
-    return 1 << 200 if (base.bit_length() - 1) * exponent > 200 else int(base**exponent)

@@ -1,7 +1,11 @@
 // Counting by DPLL with components and a cache that is keyed up to renaming of the domain.
 //
-// The search keeps its own stack of frames. Several threads run the same search over one cache.
-// They part wherever they meet, and whichever ends its half first goes on to help in the other's.
+// The search keeps its own stack of frames, one for each component that is being counted.
+//
+// With several threads, each runs this same search from the root, over one shared cache. A thread
+// that comes to a component which another is still counting takes the two values of its decision
+// in the opposite order. So each counts one branch, and then finds the other branch either in the
+// cache or under way, in which case it goes down there to help in the same manner.
 #pragma once
 
 #include <deque>

@@ -10,9 +10,9 @@ from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
+from wfomc.arithmetic.condition import Condition
 from wfomc.arithmetic.exact import Exact, Monomial, polynomial, quotient
 from wfomc.arithmetic.ring import Element, Ring
-from wfomc.logic.condition import Condition
 
 # Each lower bound that is counted by its complement doubles the number of evaluations.
 _MOST_COMPLEMENTS = 3

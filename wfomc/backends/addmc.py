@@ -4,7 +4,6 @@ from fractions import Fraction
 from sys import float_info
 
 from wfomc.arithmetic.exact import product
-from wfomc.backends.base import Value
 from wfomc.backends.external import (
     CnfBackend,
     find_program,
@@ -18,6 +17,7 @@ from wfomc.backends.external import (
 from wfomc.encodings.cnf import Cnf
 from wfomc.errors import UnsupportedError
 from wfomc.formats.dimacs import clause_lines
+from wfomc.jobs import Value
 from wfomc.options import Options
 
 _DIGITS = 6

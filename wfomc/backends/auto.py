@@ -1,153 +1,162 @@
-"""The `auto` back end: it splits a sentence into independent parts, and picks a route for each."""
+"""The `auto` back end: it splits a sentence into independent parts, and picks a route for each.
 
-from collections.abc import Callable
+It knows the other back ends only by what they refuse, and by their estimates.
+"""
+
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
-from wfomc.arithmetic.exact import Exact, product
-from wfomc.backends.base import Backend, Job
-from wfomc.backends.lifted.backend import lifted_counter
-from wfomc.backends.lifted.normal_form import OutsideFragmentError
-from wfomc.errors import LimitError
-from wfomc.logic.independence import independent_parts
+from wfomc.backends.base import Backend
+from wfomc.backends.registry import find_backend
+from wfomc.errors import LimitError, UnsupportedError
+from wfomc.forking import cached_property
+from wfomc.jobs import AnyProblem, Budget, Explanation, Job, OverBudgetError, Prepared, Value
+from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
+from wfomc.options import Options
+from wfomc.rewrites.independent_parts import Product, independent_parts
+from wfomc.rewrites.pipeline import prepare
 
-# The lifted tables grow with the square of the number of kinds of elements.
-_FEW_KINDS, _MOST_KINDS = 24, 150
 # On this few elements, a search competes with a lifted count of more than a few steps.
 _FEW_ELEMENTS = 12
 _FEW_STEPS, _TOO_MANY_STEPS = 20_000, 1e9
 _SHORT_SEARCH = 10_000_000  # units of work: about a tenth of a second
-# Each predicate is decided in every row of a table, so a long sentence is slow to tabulate.
-_MOST_PREDICATES = 200
-# Widths of a plan: diagrams of 2^16 nodes take no time, and 2^26 are what a few gigabytes hold.
-_CHEAP, _NARROW = 16, 26
+# Nodes of decision diagrams: the first take no time, and the second are what some gigabytes hold.
+_CHEAP, _NARROW = 2.0**16, 2.0**26
 # A search copies its formula at every decision, so a huge one is first checked for low width.
 _MOST_SEARCHED = 20_000
 # With more parts than this, their set-up would cost more than one grounding of them all.
 _MOST_PARTS = 200
 
 
-class Route(NamedTuple):
-    backend: str
-    reason: str
-    run: Callable[[], Exact]
-
-
 class Auto(Backend):
     summary = "lifted where it applies and is cheaper, else symmetric or add"
     takes = "sentence"
+    accepts = ~Feature.SOFT_RULES  # each route has its own rewrites
     can_project = True
     needs_isolation = False
 
-    def count(self, job: Job) -> Exact:
-        counts = []
-        for part in parts_of(job):
-            route = choose_route(part)
-            if route.backend not in job.record.backends:
-                job.record.backends.append(route.backend)
-            counts.append(route.run())
-            if counts[-1] == 0:
-                break
-        return product(counts)
-
-
-def parts_of(job: Job) -> list[Job]:
-    """Jobs whose counts multiply to this one's. Two-variable parts come first: they are quick."""
-    problem = job.problem
-    if not isinstance(problem, Problem):
-        return [job]
-    if "parts" not in job.shared:
+    def prepare(self, problem: AnyProblem, options: Options) -> Prepared:
+        if not isinstance(problem, Problem):
+            return _Grounded().prepare(problem, options)
         parts = independent_parts(problem)
-        job.shared["parts"] = parts if len(parts) <= _MOST_PARTS else [problem]
-    jobs = [
-        job.about(replace(part, domain=problem.domain), ("part", index))
-        for index, part in enumerate(job.shared["parts"])
-    ]
-    return sorted(jobs, key=lambda part: why_not_lifted(part) is not None)
+        if not 1 < len(parts) <= _MOST_PARTS:
+            return _LiftedOrGrounded(problem, options)
+        routes = [(part, _LiftedOrGrounded(part, options)) for part in parts]
+        # Two-variable parts come first: they are quick, and may have the count 0.
+        routes.sort(key=lambda route: route[1].lifted is None)
+        return Product(routes)
 
 
-def why_not_lifted(job: Job) -> str | None:
-    if "why not lifted" not in job.shared:
-        try:
-            lifted_counter(job)
-            job.shared["why not lifted"] = None
-        except OutsideFragmentError as error:
-            where = f" at {error.place}" if error.place else ""
-            job.shared["why not lifted"] = error.construct + where
-    reason: str | None = job.shared["why not lifted"]
-    return reason
+class _Route(NamedTuple):
+    prepared: Prepared
+    reason: str
+    found: Value | None = None  # the count, if choosing the route has found it
 
 
-def choose_route(job: Job) -> Route:
-    problem = job.problem
-    if not isinstance(problem, Problem):
-        return _ground_route(job, "a ground file")
-    if (construct := why_not_lifted(job)) is not None:
-        return _ground_route(job, f"not liftable, because of {construct}")
-    return _liftable_route(job, problem.size)
+class _Choice(Prepared):
+    def _route(self, job: Job) -> _Route:
+        raise NotImplementedError
+
+    def count(self, job: Job) -> Value:
+        prepared, _, count = self._route(job)
+        return prepared.count(job) if count is None else count
+
+    def explain(self, job: Job) -> Explanation:
+        prepared, reason, count = self._route(job)
+        lines = list(prepared.explain(job if count is None else replace(job, budget=Budget(0))))
+        yield from (line for line in lines if line[0] != "why")
+        yield "why", "; ".join(filter(None, [reason, *(t for label, t in lines if label == "why")]))
 
 
-def _liftable_route(job: Job, n: int) -> Route:
-    counter = lifted_counter(job)
-
-    def lifted(reason: str) -> Route:
-        return Route("lifted", f"two variables, {reason}", lambda: counter.count(n))
-
-    def estimate(most_kinds: int) -> float:
-        is_long = len(counter.form.arities) > _MOST_PREDICATES
-        return inf if is_long else counter.steps(n, most_kinds)
-
-    # On a few elements, a polynomial of high degree is no better than a search.
-    if n <= job.shared.get("searchable up to", _FEW_ELEMENTS) and estimate(_FEW_KINDS) > _FEW_STEPS:
-        if (route := _short_search(job, "liftable")) is not None:
-            return route
-        job.shared["searchable up to"] = n - 1
-    steps = estimate(_MOST_KINDS)
-    if steps < (_TOO_MANY_STEPS if n <= _FEW_ELEMENTS else inf):
-        return lifted(f"so polynomial in n: at most about {steps:.1g} steps")
-    try:
-        job.ground  # noqa: B018
-    except LimitError:
-        return lifted("and too large to ground")
-    return _ground_route(job, "liftable, but with too many kinds of elements")
-
-
-def _short_search(job: Job, context: str) -> Route | None:
+def _short_search(prepared: Prepared, job: Job) -> Value | None:
     """No estimate tells how long a search takes, but trying it for a moment does."""
-    from wfomc.backends.symmetric.backend import Searches
-
+    job.budget = Budget(_SHORT_SEARCH)
     try:
-        searches = Searches(job)
-        count = searches.run(searches.entrants()[0], _SHORT_SEARCH)
-    except LimitError:
+        return prepared.count(job)
+    except OverBudgetError:
         return None
-    reason = f"{context}, but a short search is quicker"
-    return None if count is None else Route("symmetric", reason, lambda: count)
+    finally:
+        job.budget = None
 
 
-def _ground_route(job: Job, why_ground: str) -> Route:
-    from wfomc.backends.symmetric.backend import Symmetric
-    from wfomc.backends.symmetric.strategy import can_resize
+class _LiftedOrGrounded(_Choice):
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self._problem, self._options = problem, options
+        self._searchable = _FEW_ELEMENTS
+        self.lifted: Prepared | None = None
+        try:
+            self.lifted = prepare(problem, find_backend("lifted"), options)
+        except UnsupportedError as error:
+            self._obstacle = error.cause + (f" at {error.place}" if error.place else "")
 
-    def symmetric(reason: str) -> Route:
-        return Route("symmetric", f"{why_ground}; {reason}", lambda: Symmetric().count(job))
+    @cached_property
+    def _grounded(self) -> Prepared:
+        return prepare(self._problem, _Grounded(), self._options)
 
-    if can_resize(job.problem) and job.ground.variables < _MOST_SEARCHED:
-        return symmetric("most elements are interchangeable")
-    from wfomc.backends.diagrams.backend import execute, prepare
+    def _route(self, job: Job) -> _Route:
+        lifted, n = self.lifted, job.sentence.size
+        if lifted is None:
+            return _Route(self._grounded, f"not liftable, because of {self._obstacle}")
+        # On a few elements, a polynomial of high degree is no better than a search.
+        is_worth_a_try = n <= self._searchable and lifted.steps(job, _FEW_STEPS) > _FEW_STEPS
+        if not is_worth_a_try and (route := self._lifted_route(lifted, job)):
+            return route
+        try:
+            count = _short_search(self._grounded, job)
+        except LimitError:
+            return _Route(lifted, "two variables, and too large to ground")
+        if count is not None:
+            return _Route(self._grounded, "liftable, but a short search is quicker", count)
+        self._searchable = min(self._searchable, n - 1)
+        reason = "liftable, but with too many kinds of elements"
+        return self._lifted_route(lifted, job) or _Route(self._grounded, reason)
 
-    has_coefficients = any(max(c.coefficients) > 2 for c in job.ground.constraints)
-    needs_diagrams = job.is_projected or has_coefficients
-    # What carried constraints add to the width is only the length of a leaf.
-    prepared = prepare(job, inf if needs_diagrams else _NARROW + _CHEAP)
-    if prepared is None or (prepared.plan.width > _NARROW and not needs_diagrams):
-        return symmetric(f"every plan for decision diagrams is wider than {_NARROW}")
-    reason = f"the {prepared.plan.method} plan has width {prepared.plan.width:.0f}"
-    may_search = prepared.plan.width > _CHEAP and not needs_diagrams
-    if may_search and (route := _short_search(job, f"{why_ground}; {reason}")) is not None:
-        return route
-    if job.is_projected or prepared.plan.width > _NARROW:
-        reason += ", and diagrams suit " + ("projection" if job.is_projected else "coefficients")
-    return Route("add", f"{why_ground}; {reason}", lambda: execute(prepared, job))
+    def _lifted_route(self, lifted: Prepared, job: Job) -> _Route | None:
+        steps = lifted.steps(job, inf)
+        if steps < (_TOO_MANY_STEPS if job.sentence.size <= _FEW_ELEMENTS else inf):
+            return _Route(lifted, f"two variables, so polynomial in n: about {steps:.1g} steps")
+        return None
+
+
+class _Grounded(Backend):
+    """The two back ends that work on a grounding, as one."""
+
+    name = "auto"
+
+    def prepare(self, problem: AnyProblem, options: Options) -> Prepared:
+        return _SearchOrDiagrams(problem, options)
+
+
+class _SearchOrDiagrams(_Choice):
+    def __init__(self, problem: AnyProblem, options: Options) -> None:
+        self._problem, self._options = problem, options
+        self._search = find_backend("symmetric").prepare(problem, options)
+
+    @cached_property
+    def _diagrams(self) -> Prepared:
+        return find_backend("add").prepare(self._problem, self._options)
+
+    def count_each(self, jobs: Iterable[Job]) -> Iterator[Value]:
+        """The terms of a sum have much in common, which only the search's cache can use."""
+        return self._search.count_each(jobs)
+
+    def _route(self, job: Job) -> _Route:
+        search, problem = self._search, job.problem
+        if job.budget is not None:
+            return _Route(search, "")
+        is_sentence = isinstance(problem, Problem)
+        if is_sentence and job.sentence.can_shrink and job.ground.variables < _MOST_SEARCHED:
+            return _Route(search, "most elements are interchangeable")
+        has_coefficients = any(max(c.coefficients) > 2 for c in job.ground.constraints)
+        if job.is_projected or has_coefficients:
+            what = "projection" if job.is_projected else "coefficients"
+            return _Route(self._diagrams, f"diagrams suit {what}")
+        nodes = self._diagrams.steps(job, _NARROW)
+        if nodes > _NARROW:
+            return _Route(search, "every plan for decision diagrams is too wide")
+        if nodes > _CHEAP and (count := _short_search(search, job)) is not None:
+            return _Route(search, "a short search is quicker than decision diagrams", count)
+        return _Route(self._diagrams, "" if is_sentence else "a ground file")

@@ -4,24 +4,25 @@ import os
 import re
 import shutil
 import subprocess
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from wfomc import processes
 from wfomc.arithmetic.decimals import Rounded, approximately
 from wfomc.arithmetic.exact import Exact, Polynomial, Rational, product
-from wfomc.backends.base import Backend, Job, Value
+from wfomc.backends.base import Backend
 from wfomc.backends.weighing import constant_factor
 from wfomc.encodings.cnf import Cnf
 from wfomc.errors import BackendError, UnsupportedError
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.grounding.reduction import compact
+from wfomc.jobs import Job, Value
 from wfomc.options import Options
+from wfomc.running import processes
 
 
-class CnfBackend(Backend):
+class CnfBackend(Backend, ABC):
     """A back end that counts the models of a CNF."""
 
     takes = "cnf"

@@ -7,7 +7,7 @@ unweighted formula, fixed flags, and an empty working directory.
 
 from dataclasses import replace
 
-from wfomc.backends.base import Backend, Job, Value
+from wfomc.backends.base import Backend
 from wfomc.backends.external import (
     find_program,
     run_program,
@@ -21,6 +21,7 @@ from wfomc.encodings.encoder import encode_some
 from wfomc.errors import UnsupportedError
 from wfomc.formats.opb import fits_opb, opb_lines
 from wfomc.grounding.reduction import reduce
+from wfomc.jobs import Job, Value
 
 # A double holds 15 digits, less what a long computation rounds away.
 _DIGITS = 12

@@ -29,6 +29,12 @@ def backend_names() -> list[str]:
 
 def find_backend(name: str) -> Backend:
     """The back end, whether or not it is installed."""
+    backend = _load(name)
+    backend.name = name
+    return backend
+
+
+def _load(name: str) -> Backend:
     if name in _BUILT_IN:
         module, _, attribute = _BUILT_IN[name].partition(":")
         backend: Backend = getattr(import_module(f"wfomc.backends.{module}"), attribute)()

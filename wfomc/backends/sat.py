@@ -6,10 +6,11 @@ from importlib.util import find_spec
 
 from wfomc.arithmetic.circuit import ONE, ZERO, Circuit
 from wfomc.arithmetic.exact import Exact
-from wfomc.backends.base import Backend, Job
+from wfomc.backends.base import Backend
 from wfomc.backends.weighing import Weighing
 from wfomc.encodings.cnf import Cnf
 from wfomc.errors import UnsupportedError
+from wfomc.jobs import Job
 
 _SOLVERS = {
     "cadical": "cadical195",

@@ -8,16 +8,16 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
-from wfomc import processes
-from wfomc.backends.base import AnyProblem, Record
-from wfomc.backends.counting import Counter, at_size
 from wfomc.backends.registry import installed_backend
 from wfomc.cli.terminal import Terminal
+from wfomc.counting import Director, at_size
 from wfomc.errors import InputError, printable
 from wfomc.formats.detection import format_by_suffix
 from wfomc.formats.reading import read_problem
 from wfomc.formats.text import read_source, source_of
+from wfomc.jobs import AnyProblem, Record
 from wfomc.options import Options
+from wfomc.running import processes
 from wfomc.studies.values import sentence_only, value_text
 
 
@@ -40,7 +40,7 @@ def count(arguments: Namespace, options: Options, terminal: Terminal) -> None:
 
     def work(problem: AnyProblem) -> Iterator[str]:
         if arguments.by is None:
-            _, value, record = Counter(problem, options).count()
+            _, value, record = Director(problem, options).count()
             values = [value]
         else:
             from wfomc.studies.counts import counts_by

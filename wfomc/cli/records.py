@@ -4,9 +4,9 @@ import json
 
 from wfomc.arithmetic.decimals import Rounded, logarithm_text
 from wfomc.arithmetic.exact import Polynomial
-from wfomc.backends.base import AnyProblem, Job, Record, Value
 from wfomc.backends.registry import installed_backend
 from wfomc.errors import UnsupportedError
+from wfomc.jobs import AnyProblem, Job, Record, Value
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 from wfomc.studies.values import is_approximate, value_text

@@ -7,20 +7,20 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from wfomc.backends.base import Value
 from wfomc.backends.registry import installed_backend
 from wfomc.cli.terminal import Terminal
 from wfomc.errors import InputError, Source, UnsupportedError, WfomcError, printable
 from wfomc.formats import results
 from wfomc.formats.detection import format_of
 from wfomc.formats.files import check_writable
+from wfomc.formats.fingerprints import digest, fingerprint
 from wfomc.formats.first_order import sentence_lines
-from wfomc.formats.printing import digest, fingerprint
 from wfomc.formats.reading import read_problem
 from wfomc.formats.results import Layout, ResultFile
 from wfomc.formats.text import read_source
+from wfomc.jobs import Value
 from wfomc.options import Options
-from wfomc.processes import OutOfTimeError
+from wfomc.running.processes import OutOfTimeError
 from wfomc.studies.oeis import Oeis, search_url
 from wfomc.studies.sequences import Sizes, listed_terms, terms
 from wfomc.studies.values import sentence_only, value_text

@@ -6,8 +6,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from wfomc import processes
 from wfomc.errors import BackendError, WfomcError, WfomcWarning, printable
+from wfomc.running import processes
 
 _QUIET_SECONDS = 0.5
 _SPINNER = "|/-\\"

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from wfomc.arithmetic.condition import Condition
 from wfomc.encodings.cnf import CnfBuilder
 from wfomc.grounding.ground_problem import FALSE, TRUE, Constraint
-from wfomc.logic.condition import Condition
 
 
 def outputs_needed(constraint: Constraint) -> int:

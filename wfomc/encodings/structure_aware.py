@@ -12,12 +12,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Protocol
 
+from wfomc.arithmetic.condition import Condition
 from wfomc.encodings.cnf import CnfBuilder
 from wfomc.encodings.comparators import compare_binary
 from wfomc.encodings.parallel_counter import add_binary
 from wfomc.grounding.decomposition import Bag, balanced, binary, decompose
 from wfomc.grounding.ground_problem import FALSE, TRUE, Constraint
-from wfomc.logic.condition import Condition
 
 _Counter = list[int]
 

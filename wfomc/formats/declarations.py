@@ -2,20 +2,24 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Set
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from lark import Token
 
+from wfomc.arithmetic.condition import Condition
 from wfomc.arithmetic.exact import Exact, Rational, common_denominator, symbol
 from wfomc.errors import InputError, Source, suggestion
 from wfomc.formats.numbers import read_integer, read_number
 from wfomc.formats.sentences import SentenceReader, comparison_of
 from wfomc.formats.syntax import Node, place_of
 from wfomc.limits import Limits
-from wfomc.logic.condition import Condition
+from wfomc.logic.axioms import built_in_role
+from wfomc.logic.bounds import Bound
 from wfomc.logic.formula import Formula
-from wfomc.logic.problem import INTERNAL, Cardinality, Domain, Fact, Problem, is_order_predicate
+from wfomc.logic.problem import Cardinality, Fact, Problem
+from wfomc.logic.signature import INTERNAL, Domain
 
 # Keys of a linear form, beside the predicates.
 _CONSTANT, _DOMAIN_SIZE = "1", "#n"
@@ -68,17 +72,13 @@ def read_declarations(declarations: Node, sentence: Formula, reader: SentenceRea
         weights[str(name)] = (str(name), _weight(true, reader), _weight(false, reader))
     constraints = [_constraint(line, reader) for line in lines if line.data == "constraint"]
     _check_evidence(evidence, used, constraints, weights.keys(), reader)
-    return Problem(
-        sentence,
-        reader.domain,
-        tuple(reader.arities.items()),
-        tuple(weights.values()),
-        tuple(constraints),
-        tuple(evidence),
-        tuple(dict.fromkeys(closed)),
-        tuple(dict.fromkeys(reader.linear)),
-        last_named=reader.last_named,
-    )
+    return replace(
+        reader.problem(sentence),
+        weighted=tuple(weights.values()),
+        constraints=tuple(constraints),
+        evidence=tuple(evidence),
+        closed=tuple(dict.fromkeys(closed)),
+    ).with_named_afresh()
 
 
 def _check_separated(
@@ -107,9 +107,9 @@ def _check_evidence(
 ) -> None:
     """A misspelt predicate would be a new one, whose atoms multiply the count."""
     known = {*used, *(name for constraint in constraints for _, name in constraint.terms)}
-    has_order = any(map(is_order_predicate, used))
+    has_order = any(map(built_in_role, used))
     for fact in evidence:
-        if fact.predicate not in known and not (has_order and is_order_predicate(fact.predicate)):
+        if fact.predicate not in known and not (has_order and built_in_role(fact.predicate)):
             known.add(fact.predicate)
             hint = suggestion(fact.predicate, [p for p in used if not p.startswith(INTERNAL)])
             if fact.predicate in weighted and not hint:  # named twice, so on purpose
@@ -156,7 +156,8 @@ def _constraint(node: Any, reader: SentenceReader) -> Cardinality:
     whole = {key: int(value * scale) for key, value in form.items()}
     bound, per_element = -whole.pop(_CONSTANT, 0), -whole.pop(_DOMAIN_SIZE, 0)
     terms = tuple((coefficient, name) for name, coefficient in whole.items() if coefficient)
-    return Cardinality(terms, Condition.compare(comparison_of(comparison), bound), per_element)
+    growth = ((reader.domain.name, per_element),) if per_element else ()
+    return Cardinality(terms, Bound(Condition.compare(comparison_of(comparison), bound), growth))
 
 
 def _summands(node: Any, reader: SentenceReader) -> Iterator[tuple[str, Rational]]:

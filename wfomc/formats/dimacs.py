@@ -10,7 +10,7 @@ from wfomc.formats.numbers import read_integer
 from wfomc.formats.propositional import Word, comments, lines_of, weight_lines, words_of
 from wfomc.grounding.ground_problem import Clause, GroundProblem, clause_of
 from wfomc.limits import Limits
-from wfomc.logic.problem import Domain
+from wfomc.logic.problem import Problem
 
 _PLAIN_LITERALS = re.compile(r"(?:-?[0-9]{1,18}(?:[ \t]+|$))+")
 _HEADER = "'p cnf VARIABLES CLAUSES'"
@@ -82,12 +82,12 @@ def _checked_literals(words: list[Word], variables: int, limits: Limits) -> list
     return literals
 
 
-def dimacs_lines(cnf: GroundProblem, domain: Domain | None = None) -> Iterator[str]:
+def dimacs_lines(cnf: GroundProblem, source: Problem | None = None) -> Iterator[str]:
     """Precondition: there are no linear constraints and no factors."""
     weights = list(weight_lines(cnf))
     yield f"p cnf {cnf.variables} {len(cnf.clauses)}\n"
     yield f"c t {'' if cnf.shown is None else 'p'}{'w' if weights else ''}mc\n"
-    yield from (f"c {comment}\n" for comment in comments(cnf, domain))
+    yield from (f"c {comment}\n" for comment in comments(cnf, source))
     if cnf.shown is not None:
         yield f"c p show {' '.join(map(str, [*sorted(cnf.shown), 0]))}\n"
     yield from (f"c p weight {literal} {weight} 0\n" for literal, weight in weights)

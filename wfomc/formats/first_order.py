@@ -12,6 +12,7 @@ from wfomc.formats.list_grouping import check_grouping
 from wfomc.formats.numbers import read_number
 from wfomc.formats.sentences import SentenceReader
 from wfomc.formats.syntax import Node, parse_tree
+from wfomc.logic.axioms import built_in_role
 from wfomc.logic.formula import (
     Atom,
     Formula,
@@ -23,7 +24,9 @@ from wfomc.logic.formula import (
     free_variables,
     subformulas,
 )
-from wfomc.logic.problem import INTERNAL, Domain, Fact, Problem, is_order_predicate
+from wfomc.logic.problem import Fact, Problem
+from wfomc.logic.signature import INTERNAL, Domain
+from wfomc.logic.terms import Element, variables
 
 
 def read_wfomcs(context: Context, n: int | None = None) -> Problem:
@@ -54,8 +57,8 @@ def read_mln(context: Context, n: int | None = None) -> Problem:
             name = f"{INTERNAL}rule{len(soft) + 1}"
             reader.arities[name] = len(free)
             soft.append((name, Fraction(weight)))
-            formula = Iff((Atom(name, tuple(free), reader.place(signed[0])), formula))
-        formulas.append(for_all(free, formula))
+            formula = Iff((Atom(name, variables(free), reader.place(signed[0])), formula))
+        formulas.append(for_all(dict.fromkeys(free, reader.domain.name), formula))
     return replace(read_declarations(parts[-1], conjunction(formulas), reader), soft=tuple(soft))
 
 
@@ -72,9 +75,11 @@ def read_listed_sentence(line: Context) -> Problem:
     reader = SentenceReader(line, Domain("V", None))
     sentence, free = reader.rule(parts[0], is_hard=True)
     if free:
-        sentence = conjunction(for_all(sorted(free_variables(c)), c) for c in conjuncts(sentence))
+        sentence = conjunction(
+            for_all(dict.fromkeys(sorted(free_variables(c)), "V"), c) for c in conjuncts(sentence)
+        )
     check_grouping(line)
-    return Problem(sentence, reader.domain, tuple(reader.arities.items()))
+    return reader.problem(sentence)
 
 
 def read_only_sentence(context: Context, n: int | None = None) -> Problem:
@@ -90,35 +95,35 @@ def read_only_sentence(context: Context, n: int | None = None) -> Problem:
 def with_query(problem: Problem, context: Context) -> Problem:
     """The problem with the query as one more conjunct. The query may add no predicate."""
     parts: list[Any] = parse_tree("query", context).children
-    reader = SentenceReader(context, problem.domain, problem.arities.keys())
-    reader.arities = dict(problem.arities)
-    reader.last_named = problem.last_named
+    reader = SentenceReader(context, problem.domains[0], problem.signature.keys())
+    reader.arities = {name: len(domains) for name, domains in problem.predicates}
+    reader.axioms = [axiom for axiom in problem.axioms if axiom.keyword]
     query = reader.sentence(parts[0])
     for name in reader.arities:
         # These are functions of the order, so where it exists they add no models.
-        if name not in problem.arities and not (
-            problem.order_predicates and is_order_predicate(name)
+        if name not in problem.signature and not (
+            any(map(built_in_role, problem.signature)) and built_in_role(name)
         ):
             uses = (
                 f.place for f in subformulas(query) if isinstance(f, Atom) and f.predicate == name
             )
-            known = [other for other in problem.arities if not other.startswith(INTERNAL)]
+            known = [other for other in problem.signature if not other.startswith(INTERNAL)]
             raise InputError(
                 f"unknown predicate '{name}'{suggestion(name, known)}", next(uses, None)
             )
-    linear = tuple(dict.fromkeys([*problem.linear, *reader.linear]))
     # As evidence, a literal about one element keeps the problem liftable.
     facts = {part: fact for part in conjuncts(query) if (fact := _as_unary_fact(part)) is not None}
     # More evidence on a closed predicate would open that atom again.
     if any(fact.predicate in problem.closed for fact in facts.values()):
         facts = {}
-    extended = problem.extended([p for p in conjuncts(query) if p not in facts], reader.arities)
+    read = reader.problem(query)
+    extended = problem.extended([p for p in conjuncts(query) if p not in facts], read.predicates)
     evidence = (*problem.evidence, *facts.values())
-    return replace(extended, evidence=evidence, linear=linear, last_named=reader.last_named)
+    return replace(extended, evidence=evidence, axioms=read.axioms).with_named_afresh()
 
 
 def _as_unary_fact(formula: Formula) -> Fact | None:
     atom = formula.operand if isinstance(formula, Not) else formula
-    if not isinstance(atom, Atom) or len(atom.terms) != 1 or not isinstance(atom.terms[0], int):
+    if not isinstance(atom, Atom) or len(atom.terms) != 1 or not isinstance(atom.terms[0], Element):
         return None
-    return Fact(atom.predicate, (atom.terms[0],), atom is formula, atom.place)
+    return Fact(atom.predicate, (atom.terms[0].index,), atom is formula, atom.place)

@@ -5,9 +5,10 @@ that has no such form is written in the wider syntax of our own sentence lists.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from wfomc.formats.printing import formula_text, quantifier_text
-from wfomc.logic.condition import AT_LEAST_ONE
+from wfomc.logic.bounds import SOME
 from wfomc.logic.formula import (
     And,
     Atom,
@@ -18,15 +19,17 @@ from wfomc.logic.formula import (
     Iff,
     Not,
     Or,
-    Term,
+    elements_in,
     free_variables,
     subformulas,
+    under,
+    universal_conjuncts,
 )
-from wfomc.logic.independence import universal_conjuncts
+from wfomc.logic.terms import Term, Variable
 
 
 def listed_text(sentence: Formula) -> str:
-    text = " & ".join(map(_conjunct, universal_conjuncts(sentence)))
+    text = " & ".join(_conjunct(under(*part)) for part in universal_conjuncts(sentence))
     return text.replace("E<=-1 ", "E<0 ") or "TRUE"
 
 
@@ -37,11 +40,13 @@ def _conjunct(formula: Formula) -> str:
         prefix.append(matrix)
         matrix = _pulled(matrix.body)
     prefix = [q for q in prefix if isinstance(q, Exists) or q.variable in free_variables(q.body)]
-    names: dict[Term, str] = {q.variable: name for q, name in zip(prefix, "xy", strict=False)}
-    if len(names) < len(prefix) or _is_quantified(matrix):
+    names: dict[Term, str] = {
+        Variable(q.variable): name for q, name in zip(prefix, "xy", strict=False)
+    }
+    if len(names) < len(prefix) or _is_quantified(matrix) or any(elements_in(matrix)):
         return formula_text(formula)
     # A prefix is required, so a sentence without one gets an idle quantifier.
-    quantifiers = [f"{quantifier_text(q)} {names[q.variable]}" for q in prefix] or ["V x"]
+    quantifiers = [f"{quantifier_text(q)} {names[Variable(q.variable)]}" for q in prefix] or ["V x"]
     return f"({' '.join(quantifiers)} {_matrix(matrix, True, names)})"
 
 
@@ -55,19 +60,19 @@ def _pulled(formula: Formula) -> Formula:
         case Not(operand):
             inner = _pulled(operand)
             if isinstance(inner, ForAll):
-                return Exists(inner.variable, Not(inner.body))
-            if isinstance(inner, Exists) and inner.condition == AT_LEAST_ONE:
-                return ForAll(inner.variable, Not(inner.body))
+                return Exists(inner.variable, inner.domain, Not(inner.body))
+            if isinstance(inner, Exists) and inner.bound == SOME:
+                return ForAll(inner.variable, inner.domain, Not(inner.body))
         case And(operands) | Or(operands):
             rest = [operand for operand in operands if not _is_quantified(operand)]
             if len(rest) == len(operands) - 1:
                 inner = _pulled(next(filter(_is_quantified, operands)))
                 if (
                     isinstance(inner, ForAll | Exists)
-                    and getattr(inner, "condition", AT_LEAST_ONE) == AT_LEAST_ONE
+                    and getattr(inner, "bound", SOME) == SOME
                     and inner.variable not in free_variables(And(tuple(rest)))
                 ):
-                    return type(inner)(inner.variable, type(formula)((*rest, inner.body)))
+                    return replace(inner, body=type(formula)((*rest, inner.body)))
     return formula
 
 
@@ -76,7 +81,7 @@ def _matrix(formula: Formula, positive: bool, names: Mapping[Term, str]) -> str:
     if isinstance(formula, Not):
         return _matrix(formula.operand, not positive, names)
     if isinstance(formula, Atom | Equals):
-        terms = [names.get(term, str(term)) for term in formula.terms]
+        terms = [names[term] for term in formula.terms]
         if isinstance(formula, Equals):
             text = f"({' = '.join(terms)})"
         else:

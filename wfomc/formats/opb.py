@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from wfomc.arithmetic.condition import COMPARISONS, Condition
 from wfomc.arithmetic.exact import text_of
 from wfomc.errors import InputError, Place
 from wfomc.formats.context import Context
@@ -18,8 +19,7 @@ from wfomc.formats.propositional import (
 from wfomc.grounding.gates import Gates
 from wfomc.grounding.ground_problem import TRUE, Constraint, GroundProblem
 from wfomc.limits import Limits
-from wfomc.logic.condition import COMPARISONS, Condition
-from wfomc.logic.problem import Domain
+from wfomc.logic.problem import Problem
 
 _TOKEN = re.compile(r";|[<>!=]+|m(?:in|ax):|~?x[0-9]+\b|[-+]\s*[0-9][^\s;<>=x~*]*|[^\s;<>=x~]+|\S")
 _LITERAL = re.compile(r"(~?)x([0-9]+)")
@@ -124,7 +124,7 @@ def fits_opb(constraint: Constraint) -> bool:
     )
 
 
-def opb_lines(ground: GroundProblem, domain: Domain | None = None) -> Iterator[str]:
+def opb_lines(ground: GroundProblem, source: Problem | None = None) -> Iterator[str]:
     """Only >= and =, on positive literals, which is what every reader takes.
 
     Precondition: every constraint fits OPB, and there are no factors.
@@ -141,7 +141,7 @@ def opb_lines(ground: GroundProblem, domain: Domain | None = None) -> Iterator[s
             rows.append(_row([*form.terms(), (bound, -form.tie)], ">=", bound))
             rows.append(_row([*form.mirrored().terms(), (shortfall, form.tie)], ">=", shortfall))
     yield f"* #variable= {ground.variables} #constraint= {len(rows)}\n"
-    yield from (f"* {comment}\n" for comment in comments(ground, domain))
+    yield from (f"* {comment}\n" for comment in comments(ground, source))
     if ground.shown is not None:
         yield f"* p show {' '.join(map(str, [*sorted(ground.shown), 0]))}\n"
     yield from (f"* w {literal} {weight}\n" for literal, weight in weights)

@@ -1,24 +1,20 @@
-"""Formulas as text, in the syntax of sentence lists, and a problem's fingerprint."""
+"""Formulas as text, in the syntax of sentence lists. Fingerprints depend on every character."""
 
-import json
-from hashlib import sha256
-
+from wfomc.arithmetic.condition import Condition
 from wfomc.arithmetic.exact import text_of
-from wfomc.logic.condition import AT_LEAST_ONE, Condition
-from wfomc.logic.formula import And, Atom, Equals, Exists, ForAll, Formula, Iff, Not, Or
-from wfomc.logic.problem import Problem
+from wfomc.logic.bounds import SOME
+from wfomc.logic.formula import And, Atom, Equals, ForAll, Formula, Iff, Not, Or, Quantifier
+from wfomc.logic.terms import Element, Term, Variable
 
 _CONNECTIVES = {And: " & ", Or: " | ", Iff: " <=> "}
 
 
 def formula_text(formula: Formula) -> str:
-    """An element is written as its position in the domain."""
+    """An element is written as its position. Domains, and the growth of bounds, are left out."""
     if isinstance(formula, Atom):
-        return formula.predicate + (
-            f"({', '.join(map(str, formula.terms))})" if formula.terms else ""
-        )
+        return formula.predicate + (_arguments(formula.terms) if formula.terms else "")
     if isinstance(formula, Equals):
-        return f"({formula.terms[0]} = {formula.terms[1]})"
+        return f"({' = '.join(map(_term_text, formula.terms))})"
     if isinstance(formula, Not):
         return f"~{formula_text(formula.operand)}"
     if isinstance(formula, And | Or | Iff):
@@ -26,40 +22,22 @@ def formula_text(formula: Formula) -> str:
     return f"({quantifier_text(formula)} {formula.variable} {formula_text(formula.body)})"
 
 
-def quantifier_text(formula: ForAll | Exists) -> str:
+def _arguments(terms: tuple[Term, ...]) -> str:
+    return f"({', '.join([_term_text(term) for term in terms])})"
+
+
+def _term_text(term: Term) -> str:
+    if isinstance(term, Variable | Element):
+        return term.name if isinstance(term, Variable) else str(term.index)
+    return term.function + _arguments(term.terms)
+
+
+def quantifier_text(formula: Quantifier) -> str:
     if isinstance(formula, ForAll):
         return "V"
-    return "E" if formula.condition == AT_LEAST_ONE else f"E{_condition_text(formula.condition)}"
+    return "E" if formula.bound == SOME else f"E{condition_text(formula.bound.condition)}"
 
 
-def _condition_text(condition: Condition) -> str:
+def condition_text(condition: Condition) -> str:
     comparison, bound, modulus = condition
     return f"{comparison}{text_of(bound)}" + (f"mod{text_of(modulus)}" if modulus else "")
-
-
-def fingerprint(problem: Problem, digits: int) -> str:
-    """Identifies a sequence. Comments, layout and the domain's size do not change it.
-
-    Result files hold it, so its definition belongs to their format and must stay as it is.
-    """
-    parts = [
-        formula_text(problem.sentence),
-        sorted([name, text_of(true), text_of(false)] for name, true, false in problem.weighted),
-        sorted(
-            [
-                *(f"{text_of(c)} {name}" for c, name in terms),
-                _condition_text(condition),
-                text_of(per_element),
-            ]
-            for terms, condition, per_element in problem.constraints
-        ),
-        sorted([fact.predicate, list(fact.elements), fact.value] for fact in problem.evidence),
-        sorted(problem.closed),
-        sorted(problem.linear),
-        [[text_of(weight), digits] for _, weight in problem.soft],
-    ]
-    return digest(json.dumps(parts))
-
-
-def digest(text: str) -> str:
-    return sha256(text.encode()).hexdigest()[:32]

@@ -10,7 +10,8 @@ from wfomc.errors import InputError, Place, Source, UnsupportedError, suggestion
 from wfomc.formats.context import Context
 from wfomc.formats.numbers import read_integer, read_number
 from wfomc.grounding.ground_problem import GroundProblem
-from wfomc.logic.problem import INTERNAL, Domain
+from wfomc.logic.problem import Problem
+from wfomc.logic.signature import INTERNAL
 
 
 class Word(NamedTuple):
@@ -114,15 +115,15 @@ class Annotations:
         return {variable: pair for variable, pair in pairs if pair != (1, 1)}
 
 
-def comments(ground: GroundProblem, domain: Domain | None) -> Iterator[str]:
+def comments(ground: GroundProblem, source: Problem | None) -> Iterator[str]:
     """The factor of a pinned order, and the atoms' names."""
     if ground.orders != 1:
         yield f"the order is pinned: multiply the count by the factor {text_of(ground.orders)}"
-    if domain is not None:
+    if source is not None:
         for variable, (predicate, elements) in enumerate(ground.atoms, 1):
             # A word comes first, so that no name can read as a directive to a counter.
             kind = "aux" if predicate.startswith(INTERNAL) else "atom"
-            yield f"{kind} {variable} {domain.atom(predicate, elements)}"
+            yield f"{kind} {variable} {source.atom_text(predicate, elements)}"
 
 
 def weight_lines(ground: GroundProblem) -> Iterator[tuple[int, str]]:

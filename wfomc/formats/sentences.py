@@ -7,13 +7,15 @@ from typing import Any
 
 from lark import Token
 
+from wfomc.arithmetic.condition import AT_LEAST_ONE, Condition
 from wfomc.arithmetic.exact import integer_from
 from wfomc.errors import InputError, Place, suggestion
 from wfomc.formats import slips
 from wfomc.formats.context import Context
 from wfomc.formats.numbers import read_integer
 from wfomc.formats.syntax import Node, place_of
-from wfomc.logic.condition import AT_LEAST_ONE, Condition
+from wfomc.logic.axioms import Axiom, Order, Role, built_in_role
+from wfomc.logic.bounds import Bound
 from wfomc.logic.formula import (
     Atom,
     Equals,
@@ -22,14 +24,15 @@ from wfomc.logic.formula import (
     Formula,
     Iff,
     Not,
-    Term,
     conjunction,
     disjunction,
     exactly_one,
     implies,
     truth,
 )
-from wfomc.logic.problem import Domain, is_order_predicate
+from wfomc.logic.problem import Problem
+from wfomc.logic.signature import Domain, Predicate
+from wfomc.logic.terms import Element, Term, Variable
 
 _SPELLINGS = {"≤": "<=", "≥": ">=", "≠": "!="}
 TRUTH_VALUES = ("true", "false")
@@ -67,8 +70,7 @@ class SentenceReader:
         self.domain = domain
         self.limits = context.limits
         self.arities: dict[str, int] = {}
-        self.linear: list[str] = []
-        self.last_named: tuple[int, Place | None] = (-1, None)
+        self.axioms: list[Axiom] = []
         self._declared = declared
         self._first_uses: dict[str, Place] = {}
         self._indices = {name: i for i, name in enumerate(domain.listed or ())}
@@ -87,7 +89,9 @@ class SentenceReader:
         formulas = []
         for part in _flattened(node) if node.data == "conjunction" else [node]:
             if part.data == "linear":
-                self.linear.append(self.predicate(part.children[1], 2))  # type: ignore[arg-type]
+                name: Any = part.children[1]
+                roles = ((self.predicate(name, 2), Role()),)
+                self.axioms.append(Order(self.domain.name, roles, "Linear", self.place(name)))
             else:
                 formulas.append(self._formula(part, 1))
         return conjunction(formulas)
@@ -103,9 +107,17 @@ class SentenceReader:
             slips.check_rule(self.context, self.domain, list(free.values()), self._named)
         return formula, list(free)
 
+    def problem(self, sentence: Formula) -> Problem:
+        """With the symbols and the axioms that have been read."""
+        name = self.domain.name
+        roles = tuple((p, role) for p in self.arities if (role := built_in_role(p)) is not None)
+        axioms = dict.fromkeys([*([Order(name, roles)] if roles else []), *self.axioms])
+        predicates = tuple(Predicate(p, (name,) * arity) for p, arity in self.arities.items())
+        return Problem(sentence, (self.domain,), predicates, axioms=tuple(axioms))
+
     def predicate(self, token: Token, arity: int) -> str:
         name, place = str(token), self.place(token)
-        if arity != 2 and is_order_predicate(name):
+        if arity != 2 and built_in_role(name) is not None:
             raise InputError(f"'{name}' belongs to the linear order and takes 2 arguments", place)
         known = self.arities.setdefault(name, arity)
         first = self._first_uses.setdefault(name, place)
@@ -129,8 +141,6 @@ class SentenceReader:
         index = integer_from(digits)
         if index >= self.domain.size:
             raise self._unknown_element(token)
-        if index > self.last_named[0]:
-            self.last_named = (index, self.place(token))
         return index
 
     def _unknown_element(self, token: Token) -> InputError:
@@ -145,12 +155,12 @@ class SentenceReader:
 
     def _term(self, token: Token) -> Term:
         if self._bound[token]:
-            return str(token)
+            return Variable(str(token))
         if (quantifier := self._ended.pop(token, None)) is not None:
             slips.check_scope(self.context, quantifier, token)
         if (index := self._index(token)) is not None:
             self._named.append(token)
-            return index
+            return Element(self.domain.name, index, self.place(token))
         # A longer lower-case name is more likely a misspelt element than a variable.
         is_word = token[0].islower() and token[1:].strip("0123456789")
         if self.domain.size is not None and (is_word or token.isdecimal()):
@@ -163,7 +173,7 @@ class SentenceReader:
                 self.place(token),
             )
         self._free.setdefault(str(token), token)
-        return str(token)
+        return Variable(str(token))
 
     def _check_depth(self, node: Any, depth: int) -> None:
         if depth > self.limits.nesting:
@@ -212,9 +222,11 @@ class SentenceReader:
         for name in names:
             if name in atoms:
                 raise InputError(f"'{name}' is listed twice", self.place(name))
-            atoms[name] = Atom(self.predicate(name, 1), ("X",), self.place(name))
+            atoms[name] = Atom(self.predicate(name, 1), (Variable("X"),), self.place(name))
         self.limits.check("ground_size", len(names) ** 2, "this list", self.place(names[0]))
-        return ForAll("X", exactly_one(list(atoms.values())), self.place(names[0]))
+        return ForAll(
+            "X", self.domain.name, exactly_one(list(atoms.values())), self.place(names[0])
+        )
 
     def _quantified(self, node: Node, depth: int) -> Formula:
         parts: list[Any] = node.children
@@ -229,9 +241,9 @@ class SentenceReader:
         self._ended |= dict.fromkeys(variables, parts[0])
         for variable in reversed(variables):
             if node.data == "universal":
-                body = ForAll(variable, body, place)
+                body = ForAll(variable, self.domain.name, body, place)
             else:
-                body = Exists(variable, body, condition, place)
+                body = Exists(variable, self.domain.name, body, Bound(condition), place)
         return body
 
     def _condition(self, node: Any) -> Condition:

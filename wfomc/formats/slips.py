@@ -8,7 +8,7 @@ from lark import Token
 from wfomc.errors import suggestion
 from wfomc.formats.context import Context
 from wfomc.formats.syntax import place_of
-from wfomc.logic.problem import Domain
+from wfomc.logic.signature import Domain
 
 _LETTER = re.compile(r"[^\W\d][0-9]*")
 # Letters that people take for variables, whatever the elements are called.

@@ -1,16 +1,16 @@
 """The table from ground atoms to literals. Atoms that the evidence fixes get no variable."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
+from math import prod
 from operator import itemgetter
 from typing import Any
 
 from wfomc.arithmetic.exact import Exact
-from wfomc.grounding.core import EQUALITY
+from wfomc.grounding.core import EQUALITY, Lookup
 from wfomc.grounding.ground_problem import FALSE, TRUE, GroundAtom
 from wfomc.grounding.orders import Ordered, pinned_atoms, pinned_size
-from wfomc.limits import power_within_reason
 
 Environment = list[int]
 
@@ -22,17 +22,18 @@ def getter(slots: tuple[int, ...]) -> Callable[[Any], Any]:
 
 def table_size(ordered: Ordered) -> int:
     """How many entries the table will have, at most."""
-    problem, n = ordered.problem, ordered.problem.size
+    problem = ordered.problem
     fixed = {*problem.closed, *ordered.pinned}
-    return sum(pinned_size(p, n) for p in ordered.pinned) + sum(
-        power_within_reason(n, arity) for p, arity in problem.signature if p not in fixed
+    return sum(pinned_size(role, ordered.size) for role in ordered.pinned.values()) + sum(
+        problem.atoms_of(name) for name in problem.signature if name not in fixed
     )
 
 
 class AtomTable:
-    def __init__(self, ordered: Ordered) -> None:
+    def __init__(self, ordered: Ordered, ranges: Sequence[int]) -> None:
+        """`ranges` has the size of each slot's domain."""
         problem = ordered.problem
-        self.n = problem.size
+        self.ranges = ranges
         self.atoms: list[GroundAtom] = []
         self.weights: dict[int, tuple[Exact, Exact]] = {}
         self.factors: list[tuple[Exact, int]] = []
@@ -40,7 +41,7 @@ class AtomTable:
         # The true atoms of the predicates that have no others.
         self.closed: dict[str, list[tuple[int, ...]]] = {}
         self._problem = problem
-        self._literals: dict[str, dict[Any, int]] = {name: {} for name in problem.arities}
+        self._literals: dict[str, dict[Any, int]] = {name: {} for name in problem.signature}
         self._facts: dict[str, dict[tuple[int, ...], int]] = defaultdict(dict)
 
         facts = self._facts
@@ -49,14 +50,14 @@ class AtomTable:
             if facts[fact.predicate].setdefault(fact.elements, literal) != literal:
                 self.is_contradictory = True
         closed = set(problem.closed)
-        for predicate, arity in problem.signature:
+        for predicate in problem.signature:
             known, weights = facts[predicate], problem.weights_of(predicate)
             if predicate in ordered.pinned:
-                true = self._close(predicate, pinned_atoms(predicate, self.n))
-                false = self.n**2 - true
+                true = self._close(predicate, pinned_atoms(ordered.pinned[predicate], ordered.size))
+                false = problem.atoms_of(predicate) - true
             elif predicate in closed:
                 true = self._close(predicate, (a for a, value in known.items() if value == TRUE))
-                false = self.n**arity - true
+                false = prod(problem.sizes[d] for d in problem.signature[predicate]) - true
             else:
                 true = sum(value == TRUE for value in known.values())
                 false = len(known) - true
@@ -69,24 +70,28 @@ class AtomTable:
 
     def allocate(self) -> None:
         """Gives every open atom its variable. Readers may be made earlier, but not called."""
-        for name, arity in self._problem.signature:
+        for name, domains in self._problem.predicates:
             if name in self.closed:
                 continue
             known, weights = self._facts[name], self._problem.weights_of(name)
-            for elements in product(*[range(self.n)] * arity):
+            for elements in product(*(range(self._problem.sizes[d]) for d in domains)):
                 literal = known.get(elements)
                 if literal is None:
                     self.atoms.append(GroundAtom(name, elements))
                     literal = len(self.atoms)
                     if weights != (1, 1):
                         self.weights[literal] = weights
-                self._literals[name][elements[0] if arity == 1 else elements] = literal
+                self._literals[name][elements[0] if len(domains) == 1 else elements] = literal
 
-    def true_atoms(self, predicate: str) -> list[tuple[int, ...]]:
-        """Precondition: the predicate is closed, or is equality."""
-        if predicate == EQUALITY:
-            return [(element, element) for element in range(self.n)]
-        return self.closed[predicate]
+    def true_atoms(self, guard: Lookup) -> list[tuple[int, ...]]:
+        """Precondition: its predicate is closed, or is equality."""
+        if guard.predicate == EQUALITY:
+            return [(element, element) for element in range(self.ranges[guard.slots[0]])]
+        return self.closed[guard.predicate]
+
+    def tuples_over(self, slots: Iterable[int]) -> float:
+        """How many values the slots can take together."""
+        return prod(float(min(self.ranges[slot], 1 << 200)) for slot in slots)
 
     def reader(
         self, predicate: str, slots: tuple[int, ...], positive: bool

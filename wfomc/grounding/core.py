@@ -1,15 +1,16 @@
 """The grounder's own form of a sentence: few connectives, free negation, and numbered slots.
 
 Every quantifier gets a slot of its own in the environment, so nothing is captured when one moves.
-Constants sit in slots too.
+Named elements sit in slots too.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
+from wfomc.arithmetic.condition import Condition
 from wfomc.logic import formula as logic
-from wfomc.logic.condition import Condition
+from wfomc.logic.terms import Application, Element, Term, Variable
 
 # Equality is looked up like a predicate whose true atoms are all known.
 EQUALITY = "="
@@ -76,13 +77,15 @@ def constant(value: bool) -> Signed:
 
 
 class Lowering:
-    """Translates formulas for a domain of `n` elements. Equivalent over that domain."""
+    """Translates formulas for domains of the given sizes. Equivalent over those domains."""
 
-    def __init__(self, n: int) -> None:
-        self._n = n
-        # The first value of each slot: a constant's element, or anything for a variable.
+    def __init__(self, sizes: Mapping[str, int]) -> None:
+        self._sizes = sizes
+        # The first value of each slot: a named element, or anything for a variable.
         self.environment: list[int] = []
-        self._constants: dict[int, int] = {}
+        # The size of each slot's domain.
+        self.ranges: list[int] = []
+        self._elements: dict[Element, int] = {}
 
     def lower(self, formula: logic.Formula, scope: dict[str, int]) -> Signed:
         match formula:
@@ -99,17 +102,17 @@ class Lowering:
             case logic.Iff(operands):
                 parts = tuple([self.lower(operand, scope) for operand in operands])
                 return ~Signed(Xor(free_in(parts), parts))
-        slot = self._slot(0)
+        slot = self._slot(0, formula.domain)
         body = self.lower(formula.body, scope | {formula.variable: slot})
         if isinstance(formula, logic.ForAll):
             return self._counted(slot, ~body, Condition("=", 0))
-        return self._counted(slot, body, formula.condition)
+        return self._counted(slot, body, formula.bound.at(self._sizes))
 
     def _counted(self, slot: int, body: Signed, condition: Condition) -> Signed:
-        if (verdict := condition.verdict(self._n)) is not None:
+        if (verdict := condition.verdict(self.ranges[slot])) is not None:
             return constant(verdict)
         if slot not in body.node.free:
-            none, every = condition.holds(0), condition.holds(self._n)
+            none, every = condition.holds(0), condition.holds(self.ranges[slot])
             return constant(none) if none == every else body if every else ~body
         free = body.node.free - {slot}
         for positive, side in ((True, condition), (False, condition.negated())):
@@ -117,14 +120,17 @@ class Lowering:
                 return Signed(Every(free, slot, ~body), positive)
         return Signed(Count(free, slot, body, condition))
 
-    def _slot(self, value: int) -> int:
+    def _slot(self, value: int, domain: str) -> int:
         self.environment.append(value)
+        self.ranges.append(self._sizes[domain])
         return len(self.environment) - 1
 
-    def _lookup(self, name: str, terms: tuple[logic.Term, ...], scope: dict[str, int]) -> Signed:
+    def _lookup(self, name: str, terms: tuple[Term, ...], scope: dict[str, int]) -> Signed:
+        slots = []
         for term in terms:
-            if isinstance(term, int) and term not in self._constants:
-                self._constants[term] = self._slot(term)
-        slots = tuple(scope[t] if isinstance(t, str) else self._constants[t] for t in terms)
-        free = frozenset(scope[term] for term in terms if isinstance(term, str))
-        return Signed(Lookup(free, name, slots))
+            assert not isinstance(term, Application)
+            if isinstance(term, Element) and term not in self._elements:
+                self._elements[term] = self._slot(term.index, term.domain)
+            slots.append(scope[term.name] if isinstance(term, Variable) else self._elements[term])
+        free = frozenset(scope[term.name] for term in terms if isinstance(term, Variable))
+        return Signed(Lookup(free, name, tuple(slots)))

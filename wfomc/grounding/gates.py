@@ -5,8 +5,8 @@ A definition is a function of the atoms, so it keeps the count. Equal ground sub
 
 from collections.abc import Iterable
 
+from wfomc.arithmetic.condition import Condition
 from wfomc.grounding.ground_problem import FALSE, TRUE, Clause, Constraint, GroundAtom, clause_of
-from wfomc.logic.condition import Condition
 
 
 class Gates:

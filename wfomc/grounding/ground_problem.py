@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from math import gcd
 from typing import NamedTuple, TypeAlias
 
+from wfomc.arithmetic.condition import Condition
 from wfomc.arithmetic.exact import Exact
 from wfomc.errors import InputWarning
-from wfomc.logic.condition import Condition
 
 # Constants that negate like literals. Only a constraint's tie holds one in a finished problem.
 TRUE = 1 << 62

@@ -10,23 +10,24 @@ from wfomc.grounding.instantiation import Instantiator
 from wfomc.grounding.orders import resolve_orders
 from wfomc.grounding.rules import rules_of
 from wfomc.limits import DEFAULT_LIMITS, Limits
+from wfomc.logic.features import RELATIONAL
 from wfomc.logic.partition import Partition
 from wfomc.logic.problem import Problem
 
 
 def ground(problem: Problem, pin_order: bool, limits: Limits = DEFAULT_LIMITS) -> GroundProblem:
-    """Precondition: the problem has no soft rules. The order is pinned only where that is sound."""
-    n = problem.size
+    """With `pin_order`, one order is pinned where that is sound."""
+    problem.require(RELATIONAL, "the grounder")
     what = "the grounding at this size"
     ordered = resolve_orders(problem, pin_order)
     problem = ordered.problem
-    size: float = n + table_size(ordered)
+    size: float = problem.size + table_size(ordered)
     limits.check("ground_size", size, what)
-    lowering = Lowering(n)
+    lowering = Lowering(problem.sizes)
     sentence = lowering.lower(problem.sentence, {})
 
     # Everything is compiled and sized before the first clause is made.
-    table = AtomTable(ordered)
+    table = AtomTable(ordered, lowering.ranges)
     gates = Gates(table.atoms)
     instantiator = Instantiator(table, gates)
     compiled = [instantiator.compile(rule) for rule in rules_of(sentence)]
@@ -40,7 +41,7 @@ def ground(problem: Problem, pin_order: bool, limits: Limits = DEFAULT_LIMITS) -
         instantiate(lowering.environment)
     for cardinality in problem.constraints:
         terms = [(c, lit) for c, name in cardinality.terms for lit in table.literals_of(name)]
-        gates.add(Constraint.linear(terms, cardinality.condition_at(n), is_global=True))
+        gates.add(Constraint.linear(terms, cardinality.bound.at(problem.sizes), is_global=True))
 
     return GroundProblem(
         variables=len(gates.atoms),
@@ -71,7 +72,7 @@ def _lookups(root: Node) -> Iterator[Lookup]:
 def _sorts(problem: Problem, lookups: list[Lookup]) -> dict[str, tuple[int, ...]]:
     """Argument positions are of one sort if variables or equalities link them."""
     classes = Partition()
-    arities = dict(problem.arities)
+    arities = {name: len(domains) for name, domains in problem.predicates}
     for lookup in lookups:
         if lookup.predicate == EQUALITY:
             classes.join(lookup.free)

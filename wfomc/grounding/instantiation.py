@@ -3,15 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
+from wfomc.arithmetic.condition import Condition
 from wfomc.grounding.atoms import AtomTable, Environment, getter
 from wfomc.grounding.core import All, Count, Every, Lookup, Node, Signed, Xor, free_in
 from wfomc.grounding.gates import Gates, conjunction, counted
 from wfomc.grounding.ground_problem import FALSE, TRUE, Constraint, GroundAtom
 from wfomc.grounding.loops import Loop
 from wfomc.grounding.rules import Rule
-from wfomc.limits import power_within_reason
-from wfomc.logic.condition import Condition
-from wfomc.logic.problem import INTERNAL
+from wfomc.logic.signature import INTERNAL
 
 _Reader = Callable[[Environment], int]
 _Collector = Callable[[Environment, list[int]], None]
@@ -153,9 +152,7 @@ class Instantiator:
         """The expected number of literals that `uses` occurrences of the node give rise to."""
         if isinstance(node, Lookup):
             return uses
-        instances = (
-            uses if inline else min(uses, power_within_reason(self._table.n, len(node.free)))
-        )
+        instances = uses if inline else min(uses, self._table.tuples_over(node.free))
         if isinstance(node, All | Xor):
             parts = node.parts
         else:

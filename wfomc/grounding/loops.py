@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 from wfomc.grounding.atoms import AtomTable, Environment, getter
 from wfomc.grounding.core import EQUALITY, All, Lookup, Signed
-from wfomc.limits import power_within_reason
 
 
 class _Step(NamedTuple):
@@ -33,8 +32,8 @@ class Loop:
             self._steps.append(min(joins, key=lambda step: step.fanout))
             unbound -= set(self._steps[-1].slots)
         if unbound or not self._steps:
-            ranges = [range(table.n)] * len(unbound)
-            size = power_within_reason(table.n, len(unbound))
+            ranges = [range(table.ranges[slot]) for slot in sorted(unbound)]
+            size = table.tuples_over(unbound)
             self._steps.append(_Step(tuple(sorted(unbound)), lambda _: product(*ranges), size))
 
     @property
@@ -74,7 +73,7 @@ def _join(guard: Lookup, unbound: set[int], table: AtomTable) -> _Step:
     repeated = [(i, fresh[slot]) for i, slot in enumerate(guard.slots) if fresh.get(slot, i) != i]
     index: dict[Any, list[list[int]]] = defaultdict(list)
     key_of_row, key_of_env = getter(known), getter(tuple(guard.slots[i] for i in known))
-    for row in table.true_atoms(guard.predicate):
+    for row in table.true_atoms(guard):
         if all(row[i] == row[j] for i, j in repeated):
             index[key_of_row(row)].append([row[i] for i in fresh.values()])
     fanout = sum(map(len, index.values())) / max(len(index), 1)

@@ -6,12 +6,15 @@ places the classes along the pinned order, and each placement stands for the ord
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from math import factorial, prod
 from typing import NamedTuple
 
-from wfomc.logic.condition import Condition
+from wfomc.arithmetic.condition import Condition
+from wfomc.logic.axioms import LEQ, Order, Role
+from wfomc.logic.bounds import Bound
+from wfomc.logic.features import RELATIONAL
 from wfomc.logic.formula import (
     And,
     Atom,
@@ -22,23 +25,29 @@ from wfomc.logic.formula import (
     Iff,
     Not,
     Or,
+    elements_in,
     exactly_one,
     for_all,
     implies,
-    naming_an_element,
 )
-from wfomc.logic.problem import CIRCULAR_PRED, INTERNAL, LEQ, Cardinality, Problem, distance_of
+from wfomc.logic.problem import Cardinality, Problem
+from wfomc.logic.signature import INTERNAL, Predicate
+from wfomc.logic.terms import variables
 
 # A literal of the evidence, about whichever one element it names.
 _Trait = tuple[str, bool]
 
 
 class Ordered(NamedTuple):
-    """A problem in which no predicate has a special meaning, but `pinned` ones are fixed."""
+    """A problem without orders, in which the `pinned` predicates describe 0 < 1 < ... < size-1."""
 
     problem: Problem
-    pinned: tuple[str, ...] = ()
+    pinned: Mapping[str, Role] = {}
     class_sizes: tuple[int, ...] = ()
+
+    @property
+    def size(self) -> int:
+        return sum(self.class_sizes)
 
     @property
     def orders(self) -> int:
@@ -47,95 +56,98 @@ class Ordered(NamedTuple):
 
 def resolve_orders(problem: Problem, may_pin: bool) -> Ordered:
     """The result's count, times its `orders`, is the problem's count."""
-    pinned = problem.order_predicates or problem.linear[:1]
-    if not pinned:
-        return Ordered(problem)
-    if may_pin and _can_pin(problem, pinned):
-        # Linear[PRED] is no tautology, even where PRED is pinned.
-        free = [p for p in problem.linear if p not in pinned or _is_derived(p)]
-        return _with_classes(problem.extended([*map(_axioms, free)], {}), pinned)
-    linear = dict.fromkeys([LEQ, *problem.linear] if problem.order_predicates else problem.linear)
-    definitions = [_definition(p) for p in problem.order_predicates if _is_derived(p)]
-    return Ordered(
-        problem.extended([*map(_axioms, linear), *definitions], dict.fromkeys(linear, 2))
-    )
+    orders = problem.orders
+    pinned = orders[0] if orders and may_pin and _can_pin(problem, orders[0]) else None
+    problem = replace(problem, axioms=tuple(a for a in problem.axioms if not isinstance(a, Order)))
+    for number, order in enumerate(orders):
+        if order is not pinned:
+            problem = _with_definitions(problem, order, number)
+    return Ordered(problem) if pinned is None else _with_classes(problem, pinned)
 
 
-def pinned_size(predicate: str, n: int) -> int:
+def pinned_size(role: Role, n: int) -> int:
     """An upper bound on the number of true atoms."""
-    return n if _is_derived(predicate) else n * (n + 1) // 2
+    return n * (n + 1) // 2 if role.distance is None else n
 
 
-def pinned_atoms(predicate: str, n: int) -> Iterator[tuple[int, ...]]:
+def pinned_atoms(role: Role, n: int) -> Iterator[tuple[int, ...]]:
     """The true atoms under the order 0 < 1 < ... < n-1."""
-    if predicate == CIRCULAR_PRED:
-        return ((x, (x + 1) % n) for x in range(n))
-    if (distance := distance_of(predicate)) is not None:
-        return ((x, x + distance) for x in range(n - distance))
-    return ((x, y) for x in range(n) for y in range(x, n))
+    if role.distance is None:
+        return ((x, y) for x in range(n) for y in range(x, n))
+    return ((x, (x + role.distance) % n) for x in range(n if role.wraps else n - role.distance))
 
 
-def _is_derived(predicate: str) -> bool:
-    return predicate == CIRCULAR_PRED or distance_of(predicate) is not None
-
-
-def _can_pin(problem: Problem, pinned: tuple[str, ...]) -> bool:
-    """Whether the problem tells elements apart by their unary evidence only."""
-    wide = {p for p in problem.closed if problem.arities[p] > 1}
+def _can_pin(problem: Problem, order: Order) -> bool:
+    """Whether the problem tells the order's elements apart by their unary evidence only."""
+    signature, domain = problem.signature, order.domain
+    wide = {p for p in problem.closed if len(signature[p]) > 1}
+    facts = [fact for fact in problem.evidence if domain in signature[fact.predicate]]
     return (
-        naming_an_element(problem.sentence) is None
-        and wide.isdisjoint(pinned)
-        and all(len(set(fact.elements)) <= 1 for fact in problem.evidence)
-        and not any(fact.value and fact.predicate in wide for fact in problem.evidence)
+        problem.uses_only(RELATIONAL)
+        and all(element.domain != domain for element in elements_in(problem.sentence))
+        and wide.isdisjoint(order.predicates)
+        and all(len(set(zip(signature[f.predicate], f.elements, strict=True))) == 1 for f in facts)
+        and not any(fact.value and fact.predicate in wide for fact in facts)
     )
 
 
-def _with_classes(problem: Problem, pinned: tuple[str, ...]) -> Ordered:
-    """Replaces the evidence about elements by classes of set sizes."""
+def _with_classes(problem: Problem, order: Order) -> Ordered:
+    """Replaces the evidence about the order's elements by classes of set sizes."""
+    signature, domain = problem.signature, order.domain
     traits: dict[int, set[_Trait]] = defaultdict(set)
     for fact in problem.evidence:
-        if fact.elements:
+        if domain in signature[fact.predicate]:
             traits[fact.elements[0]].add((fact.predicate, fact.value))
-    closed = [p for p in problem.closed if problem.arities[p] == 1]
+    closed = [p for p in problem.closed if signature[p] == (domain,)]
 
     def completed(known: set[_Trait]) -> tuple[_Trait, ...]:
         return tuple(sorted(known | {(p, False) for p in closed if (p, True) not in known}))
 
     sizes = Counter(map(completed, traits.values()))
-    sizes += Counter({completed(set()): problem.size - len(traits)})
+    sizes += Counter({completed(set()): problem.sizes[domain] - len(traits)})
 
     def description(kind: tuple[_Trait, ...]) -> Formula:
-        atoms = [(Atom(p, ("X",) * problem.arities[p]), value) for p, value in kind]
+        atoms = [(_atom(p, "X" * len(signature[p])), value) for p, value in kind]
         return And(tuple(atom if value else Not(atom) for atom, value in atoms))
 
     classes = [(f"{INTERNAL}class{i}", *entry) for i, entry in enumerate(sizes.most_common())]
-    members: list[Formula] = [Atom(name, ("X",)) for name, _, _ in classes]
-    rules = [implies(Atom(name, ("X",)), description(kind)) for name, kind, _ in classes]
+    members: list[Formula] = [_atom(name, "X") for name, _, _ in classes]
+    rules = [implies(_atom(name, "X"), description(kind)) for name, kind, _ in classes]
     # The largest class gets whatever is left.
-    counts = [Cardinality(((1, name),), Condition("=", size)) for name, _, size in classes[1:]]
+    counts = [Cardinality(((1, name),), Bound(Condition("=", k))) for name, _, k in classes[1:]]
     unnamed = replace(
         problem,
-        evidence=tuple(fact for fact in problem.evidence if not fact.elements),
+        evidence=tuple(f for f in problem.evidence if domain not in signature[f.predicate]),
         closed=tuple(p for p in problem.closed if p not in closed),
         constraints=(*problem.constraints, *counts),
     ).extended(
-        [ForAll("X", And((exactly_one(members), *rules)))], {name: 1 for name, _, _ in classes}
+        [ForAll("X", domain, And((exactly_one(members), *rules)))],
+        [Predicate(name, (domain,)) for name, _, _ in classes],
     )
-    return Ordered(unnamed, pinned, tuple(sizes.values()))
+    return Ordered(unnamed, dict(order.roles), tuple(sizes.values()))
 
 
-def _axioms(order: str) -> Formula:
-    xy, yx, yz, xz = (Atom(order, tuple(pair)) for pair in ("XY", "YX", "YZ", "XZ"))
-    total = for_all("XY", Or((xy, yx)))
-    antisymmetric = for_all("XY", implies(And((xy, yx)), Equals(("X", "Y"))))
-    return And((total, antisymmetric, for_all("XYZ", implies(And((xy, yz)), xz))))
+def _atom(predicate: str, names: str) -> Atom:
+    return Atom(predicate, variables(names))
 
 
-def _definition(predicate: str) -> Formula:
-    xy, xz, zy, zx, yz = (Atom(LEQ, tuple(pair)) for pair in ("XY", "XZ", "ZY", "ZX", "YZ"))
-    distance = 1 if predicate == CIRCULAR_PRED else distance_of(predicate)
-    assert distance is not None
-    meaning: Formula = And((xy, Exists("Z", And((xz, zy)), Condition("=", distance + 1))))
-    if predicate == CIRCULAR_PRED:
-        meaning = Or((meaning, And((ForAll("Z", zx), ForAll("Z", yz)))))
-    return for_all("XY", Iff((Atom(predicate, ("X", "Y")), meaning)))
+def _with_definitions(problem: Problem, order: Order, number: int) -> Problem:
+    """States that one predicate is a linear order, and defines the others by it."""
+    domain = order.domain
+    unnamed = f"{INTERNAL}order{number}" if order.keyword else LEQ
+    leq = next((name for name, role in order.roles if role.distance is None), unnamed)
+    xy, yx, yz, xz, zy, zx = (_atom(leq, pair) for pair in ("XY", "YX", "YZ", "XZ", "ZY", "ZX"))
+    pairs, triples = dict.fromkeys("XY", domain), dict.fromkeys("XYZ", domain)
+    formulas = [
+        for_all(pairs, Or((xy, yx))),
+        for_all(pairs, implies(And((xy, yx)), Equals(variables("XY")))),
+        for_all(triples, implies(And((xy, yz)), xz)),
+    ]
+    for name, role in order.roles:
+        if role.distance is not None:
+            between = Exists("Z", domain, And((xz, zy)), Bound(Condition("=", role.distance + 1)))
+            meaning: Formula = And((xy, between))
+            if role.wraps:
+                meaning = Or((meaning, And((ForAll("Z", domain, zx), ForAll("Z", domain, yz)))))
+            formulas.append(for_all(pairs, Iff((_atom(name, "XY"), meaning))))
+    return problem.extended(formulas, [Predicate(leq, (domain, domain))])

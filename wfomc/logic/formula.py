@@ -1,15 +1,13 @@
-"""First-order formulas without function symbols."""
+"""Many-sorted first-order formulas, with counting quantifiers."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import TypeAlias
 
 from wfomc.errors import Place
-from wfomc.logic.condition import AT_LEAST_ONE, Condition
-
-# A variable's name, or an element's position in the domain.
-Term: TypeAlias = str | int
+from wfomc.logic.bounds import SOME, Bound
+from wfomc.logic.terms import Application, Element, Term, Variable, subterms
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,21 +46,24 @@ class Iff:
 @dataclass(frozen=True, slots=True)
 class ForAll:
     variable: str
+    domain: str
     body: "Formula"
     place: Place | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True, slots=True)
 class Exists:
-    """The number of elements that satisfy the body meets the condition."""
+    """The number of elements that satisfy the body meets the bound."""
 
     variable: str
+    domain: str
     body: "Formula"
-    condition: Condition = AT_LEAST_ONE
+    bound: Bound = SOME
     place: Place | None = field(default=None, compare=False, repr=False)
 
 
 Formula: TypeAlias = Atom | Equals | Not | And | Or | Iff | ForAll | Exists
+Quantifier: TypeAlias = ForAll | Exists
 
 
 def truth(value: bool) -> Formula:
@@ -87,10 +88,31 @@ def implies(premise: Formula, conclusion: Formula) -> Formula:
     return Or((Not(premise), conclusion))
 
 
-def for_all(variables: Sequence[str], body: Formula, place: Place | None = None) -> Formula:
-    for variable in reversed(variables):
-        body = ForAll(variable, body, place)
+def for_all(domains: Mapping[str, str], body: Formula) -> Formula:
+    """`domains` has the variables, from the outermost."""
+    for variable, domain in reversed(list(domains.items())):
+        body = ForAll(variable, domain, body)
     return body
+
+
+def under(quantifiers: Sequence[Quantifier], body: Formula) -> Formula:
+    """The body, with quantifiers like these in front."""
+    for quantifier in reversed(quantifiers):
+        body = replace(quantifier, body=body)
+    return body
+
+
+def universal_conjuncts(
+    formula: Formula, outer: tuple[ForAll, ...] = ()
+) -> Iterator[tuple[tuple[ForAll, ...], Formula]]:
+    """The parts that are neither conjunctions nor universal, each with the quantifiers above it."""
+    if isinstance(formula, And):
+        for operand in formula.operands:
+            yield from universal_conjuncts(operand, outer)
+    elif isinstance(formula, ForAll):
+        yield from universal_conjuncts(formula.body, (*outer, formula))
+    else:
+        yield outer, formula
 
 
 def exactly_one(atoms: Sequence[Formula]) -> Formula:
@@ -107,6 +129,16 @@ def children(formula: Formula) -> tuple[Formula, ...]:
     return formula.operands
 
 
+def with_children(formula: Formula, parts: Sequence[Formula]) -> Formula:
+    if isinstance(formula, Atom | Equals):
+        return formula
+    if isinstance(formula, Not):
+        return Not(parts[0])
+    if isinstance(formula, ForAll | Exists):
+        return replace(formula, body=parts[0])
+    return type(formula)(tuple(parts))
+
+
 def subformulas(formula: Formula) -> Iterator[Formula]:
     """The formula and all its parts, in the order they are written."""
     stack = [formula]
@@ -116,13 +148,22 @@ def subformulas(formula: Formula) -> Iterator[Formula]:
         stack.extend(reversed(children(current)))
 
 
-def predicates_of(formula: Formula) -> set[str]:
-    return {part.predicate for part in subformulas(formula) if isinstance(part, Atom)}
+def terms_in(formula: Formula) -> Iterator[Term]:
+    """All its terms, and their parts."""
+    for part in subformulas(formula):
+        if isinstance(part, Atom | Equals):
+            yield from subterms(part.terms)
+
+
+def symbols_in(formula: Formula) -> set[str]:
+    """Its predicates and functions."""
+    predicates = {part.predicate for part in subformulas(formula) if isinstance(part, Atom)}
+    return predicates | {t.function for t in terms_in(formula) if isinstance(t, Application)}
 
 
 def free_variables(formula: Formula) -> set[str]:
     if isinstance(formula, Atom | Equals):
-        return {term for term in formula.terms if isinstance(term, str)}
+        return {term.name for term in subterms(formula.terms) if isinstance(term, Variable)}
     free: set[str] = set()
     for child in children(formula):
         free |= free_variables(child)
@@ -131,9 +172,11 @@ def free_variables(formula: Formula) -> set[str]:
     return free
 
 
-def naming_an_element(formula: Formula) -> Atom | Equals | None:
-    """The first atom or equation that has a constant."""
-    for part in subformulas(formula):
-        if isinstance(part, Atom | Equals) and any(isinstance(term, int) for term in part.terms):
-            return part
-    return None
+def elements_in(formula: Formula) -> Iterator[Element]:
+    return (term for term in terms_in(formula) if isinstance(term, Element))
+
+
+def width(formula: Formula) -> int:
+    """How many variables it takes to write the sentence, if their names are used again."""
+    matrices = (matrix for _, matrix in universal_conjuncts(formula))
+    return max((len(free_variables(p)) for m in matrices for p in subformulas(m)), default=0)

@@ -1,62 +1,36 @@
-"""A counting problem: a sentence, a domain, weights, constraints and evidence."""
+"""A counting problem: a sentence over a signature, with axioms, weights and evidence."""
 
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from math import prod
 from numbers import Integral
 from typing import NamedTuple
 
 from wfomc.arithmetic.exact import Exact
-from wfomc.errors import InputError, InputWarning, Place
+from wfomc.errors import InputError, InputWarning, Place, UnsupportedError, expect, suggestion
 from wfomc.forking import cached_property
-from wfomc.logic.condition import Condition
-from wfomc.logic.formula import Formula, conjunction
+from wfomc.logic.axioms import LEQ, Axiom, Order
+from wfomc.logic.bounds import Bound
+from wfomc.logic.features import Feature
+from wfomc.logic.formula import Exists, Formula, conjunction, elements_in, subformulas
+from wfomc.logic.signature import Domain, Function, Predicate
+from wfomc.logic.terms import Element
 
-LEQ = "LEQ"
-CIRCULAR_PRED = "CIRCULAR_PRED"
-# No name in a file can begin with this, so predicates that a pass invents never clash.
-INTERNAL = "@"
-
-
-def distance_of(predicate: str) -> int | None:
-    """k for PREDk, and 1 for PRED."""
-    match = re.fullmatch(r"PRED([0-9]{0,18})", predicate)
-    return int(match[1] or 1) if match else None
-
-
-def is_order_predicate(predicate: str) -> bool:
-    return predicate in (LEQ, CIRCULAR_PRED) or distance_of(predicate) is not None
-
-
-class Domain(NamedTuple):
-    """`size` is None where only the caller can give it. `listed` is None for a numbered domain."""
-
-    name: str
-    size: int | None
-    listed: tuple[str, ...] | None = None
-
-    def element(self, index: int) -> str:
-        return f"{self.name}{index}" if self.listed is None else self.listed[index]
-
-    def atom(self, predicate: str, elements: tuple[int, ...]) -> str:
-        return predicate + (f"({','.join(map(self.element, elements))})" if elements else "")
+# No limit is this high, so a larger number of atoms need not be computed.
+_ASTRONOMICAL = 1 << 200
 
 
 class Cardinality(NamedTuple):
-    """The sum of `coefficient * |predicate|`, less `per_element * n`, meets the condition."""
+    """The sum of `coefficient * |predicate|` meets the bound."""
 
     terms: tuple[tuple[int, str], ...]
-    condition: Condition
-    per_element: int = 0
-
-    def condition_at(self, n: int) -> Condition:
-        return self.condition.after(-self.per_element * n)
+    bound: Bound
 
 
 @dataclass(frozen=True, slots=True)
 class Fact:
-    """A ground literal of the evidence."""
+    """A ground literal of the evidence. For a function, the last element is its value."""
 
     predicate: str
     elements: tuple[int, ...]
@@ -66,28 +40,90 @@ class Fact:
 
 @dataclass(frozen=True)
 class Problem:
-    """What `load` and `parse` return. Immutable and picklable; its fields are not public."""
+    """What `load` and `parse` return. Immutable and picklable; its fields are not public.
+
+    A new field needs a feature, a place in `independent_parts` and one in the fingerprint.
+    """
 
     sentence: Formula
-    domain: Domain
-    # Every predicate whose atoms are counted, with its arity.
-    signature: tuple[tuple[str, int], ...]
+    domains: tuple[Domain, ...]
+    # Every symbol that a model interprets, whether or not the sentence has it.
+    predicates: tuple[Predicate, ...]
+    functions: tuple[Function, ...] = ()
+    axioms: tuple[Axiom, ...] = ()
     weighted: tuple[tuple[str, Exact, Exact], ...] = ()
     constraints: tuple[Cardinality, ...] = ()
     evidence: tuple[Fact, ...] = ()
     closed: tuple[str, ...] = ()
-    # The predicates of `Linear[...]` conjuncts.
-    linear: tuple[str, ...] = ()
     # Predicates whose true atoms weigh e to the given power: the soft rules of a Markov network.
     soft: tuple[tuple[str, Fraction], ...] = ()
-    # The highest element that is named, and where.
-    last_named: tuple[int, Place | None] = field(default=(-1, None), compare=False, repr=False)
+    # The elements that the sentence or the evidence names, in order.
+    named: tuple[Element, ...] = ()
     # The warnings that reading it drew.
     doubts: tuple[InputWarning, ...] = field(default=(), compare=False, repr=False)
 
     @cached_property
-    def arities(self) -> dict[str, int]:
-        return dict(self.signature)
+    def features(self) -> Feature:
+        counting = (part for part in subformulas(self.sentence) if isinstance(part, Exists))
+        signs = {
+            Feature.WEIGHTS: self.weighted,
+            Feature.CARDINALITY_CONSTRAINTS: self.constraints,
+            Feature.EVIDENCE: self.evidence or self.closed,
+            Feature.NAMED_ELEMENTS: any(elements_in(self.sentence)),
+            Feature.SOFT_RULES: self.soft,
+            Feature.FUNCTIONS: self.functions,
+            Feature.SEVERAL_DOMAINS: self.domains[1:],
+            Feature.GROWING_BOUNDS: any(part.bound.growth for part in counting),
+        }
+        found = Feature(0)
+        for feature in (*(f for f in signs if signs[f]), *(a.feature for a in self.axioms)):
+            found |= feature
+        return found
+
+    def uses_only(self, known: Feature) -> bool:
+        return self.features in known
+
+    def require(self, known: Feature, who: str) -> None:
+        """A pass calls this first, so that it never ignores what it does not know."""
+        if not self.uses_only(known):
+            unknown = str(self.features & ~known)
+            raise UnsupportedError.because_of(unknown, f"{who} does not take {unknown}")
+
+    @cached_property
+    def signature(self) -> dict[str, tuple[str, ...]]:
+        """The domains of each predicate's arguments, and of each function's graph."""
+        return dict([*self.predicates, *(function.graph for function in self.functions)])
+
+    @cached_property
+    def sizes(self) -> dict[str, int]:
+        if any(domain.size is None for domain in self.domains):
+            raise InputError("this sentence has no domain; give its size with -n")
+        return {domain.name: domain.size or 0 for domain in self.domains}
+
+    @property
+    def size(self) -> int:
+        """Of the largest domain."""
+        return max(self.sizes.values())
+
+    def domain(self, name: str) -> Domain:
+        return next(domain for domain in self.domains if domain.name == name)
+
+    def tuples_over(self, domains: Iterable[str]) -> int:
+        return min(prod(min(self.sizes[name], _ASTRONOMICAL) for name in domains), _ASTRONOMICAL)
+
+    def atoms_of(self, symbol: str) -> int:
+        """How many ground atoms a predicate has, or the graph of a function."""
+        return self.tuples_over(self.signature[symbol])
+
+    def atom_text(self, symbol: str, elements: Sequence[int]) -> str:
+        """An atom of a symbol outside the signature is written over the first domain, if it can."""
+        domains = self.signature.get(symbol) or [self.domains[0].name] * len(elements)
+        is_known = symbol in self.signature or not self.domains[1:]
+        names = [
+            self.domain(domain).element(index) if is_known else str(index)
+            for domain, index in zip(domains, elements, strict=True)
+        ]
+        return symbol + (f"({','.join(names)})" if names else "")
 
     @cached_property
     def _weights(self) -> dict[str, tuple[Exact, Exact]]:
@@ -97,43 +133,83 @@ class Problem:
         return self._weights.get(predicate, (1, 1))
 
     @cached_property
-    def order_predicates(self) -> tuple[str, ...]:
-        """Those of LEQ, PREDk and CIRCULAR_PRED that occur. They all speak of one order."""
-        return tuple(filter(is_order_predicate, self.arities))
+    def orders(self) -> tuple[Order, ...]:
+        """The built-in order first. `Linear[LEQ]` says nothing new, and is left out."""
+        orders = [axiom for axiom in self.axioms if isinstance(axiom, Order)]
+        stated = [
+            o for o in orders if o.keyword and (o.keyword, o.predicates) != ("Linear", (LEQ,))
+        ]
+        return (*(order for order in orders if not order.keyword), *stated)
 
     @property
-    def size(self) -> int:
-        if self.domain.size is None:
-            raise InputError("this sentence has no domain; give its size with -n")
-        return self.domain.size
+    def can_shrink(self) -> bool:
+        """Whether it keeps its character at half the size: it names none of the later elements."""
+        return all(2 * (element.index + 1) <= self.sizes[element.domain] for element in self.named)
 
-    def at_size(self, n: int | None) -> "Problem":
-        """The problem over `n` elements, or as it is for None."""
-        if n is None:
+    def at_size(self, n: int | None, fixed: Mapping[str, int] | None = None) -> "Problem":
+        """With the sizes in `fixed`, and `n` elements in every other numbered domain."""
+        if n is None and not fixed:
             return self
-        if isinstance(n, bool) or not isinstance(n, Integral) or n < 0:
-            raise InputError("the domain size must be a whole number from 0")
-        if self.domain.listed is not None:
-            raise InputError(
-                f"-n cannot resize the listed domain '{self.domain.name}'; "
-                f"drop -n, or write '{self.domain.name} = {n}'"
-            )
-        index, place = self.last_named
-        if index >= n:
-            name = self.domain.element(index)
-            raise InputError(f"unknown element '{name}': the domain has {n} elements", place)
-        return replace(self, domain=self.domain._replace(size=int(n)))
+        wanted = resizing(self.domains, n, fixed or {})
+        for element in reversed(self.named):
+            if element.index >= (size := wanted.get(element.domain, element.index + 1)):
+                name = self.domain(element.domain).element(element.index)
+                message = f"unknown element '{name}': the domain has {size} elements"
+                raise InputError(message, element.place)
+        return self.over(d._replace(size=wanted.get(d.name, d.size)) for d in self.domains)
 
-    def with_weights(self, weights: dict[str, tuple[Exact, Exact]]) -> "Problem":
-        merged = self._weights | weights
+    def over(self, domains: Iterable[Domain]) -> "Problem":
+        """The same problem, with these in the place of its domains of the same names."""
+        new = {domain.name: domain for domain in domains}
+        return replace(self, domains=tuple(new.get(old.name, old) for old in self.domains))
+
+    def with_named_afresh(self) -> "Problem":
+        """With `named` made from the sentence and the evidence."""
+        named: dict[tuple[str, int], Place | None] = {}
+        for element in elements_in(self.sentence):
+            named.setdefault((element.domain, element.index), element.place)
+        for fact in self.evidence:
+            for key in zip(self.signature[fact.predicate], fact.elements, strict=True):
+                named.setdefault(key, fact.place)
+        return replace(self, named=tuple(Element(*key, named[key]) for key in sorted(named)))
+
+    def with_weights(self, weights: Mapping[str, tuple[Exact, Exact]]) -> "Problem":
+        merged = {**self._weights, **weights}
         return replace(self, weighted=tuple((name, *pair) for name, pair in merged.items()))
 
     def hardened(self, exponential: Callable[[Fraction], Exact]) -> "Problem":
         """The problem with ordinary weights for its soft rules."""
         weights = {name: (exponential(weight), 1) for name, weight in self.soft}
-        return replace(self, soft=()).with_weights(dict(weights))
+        return replace(self, soft=()).with_weights(weights)
 
-    def extended(self, formulas: list[Formula], arities: dict[str, int]) -> "Problem":
+    def extended(
+        self, formulas: Iterable[Formula], predicates: Iterable[Predicate] = ()
+    ) -> "Problem":
         """The problem with more conjuncts, over more predicates."""
-        sentence = conjunction([self.sentence, *formulas])
-        return replace(self, sentence=sentence, signature=tuple((self.arities | arities).items()))
+        return replace(
+            self,
+            sentence=conjunction([self.sentence, *formulas]),
+            predicates=tuple(dict.fromkeys([*self.predicates, *predicates])),
+        )
+
+
+def resizing(domains: Sequence[Domain], n: int | None, fixed: Mapping[str, int]) -> dict[str, int]:
+    """The new sizes that `-n` and `--size` ask for."""
+    listed = {domain.name: domain.listed is not None for domain in domains}
+    for name in fixed:
+        expect("a key of sizes", name, str, "a domain's name")
+        if name not in listed:
+            hint = suggestion(name, list(listed)) or f"; the domains are {', '.join(listed)}"
+            raise InputError(f"unknown domain '{name}'{hint}")
+        if listed[name]:
+            raise InputError(f"--size cannot resize the listed domain '{name}'")
+    for size in [*fixed.values(), *([] if n is None else [n])]:
+        if isinstance(size, bool) or not isinstance(size, Integral) or size < 0:
+            raise InputError("the domain size must be a whole number from 0")
+    if n is not None and all(listed.values()):
+        name = domains[0].name
+        raise InputError(
+            f"-n cannot resize the listed domain '{name}'; drop -n, or write '{name} = {n}'"
+        )
+    others = {} if n is None else {name: n for name in listed if not listed[name]}
+    return {name: int(size) for name, size in {**others, **fixed}.items()}

@@ -13,17 +13,18 @@ from typing import Any
 
 from wfomc.arithmetic.decimals import Rounded
 from wfomc.arithmetic.exact import Polynomial
-from wfomc.backends.base import AnyProblem, Value
-from wfomc.backends.counting import at_size
+from wfomc.counting import at_size
 from wfomc.errors import BackendError, InputError, LimitError, UnsupportedError, expect
 from wfomc.formats.detection import format_of
 from wfomc.formats.reading import read_problem
 from wfomc.formats.text import read_source
+from wfomc.jobs import AnyProblem, Value
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
+from wfomc.running.runners import task_runner
+from wfomc.running.tasks import Task, TaskResult
 from wfomc.studies.contenders import Contender, Entry, contender
 from wfomc.studies.values import checked, public
-from wfomc.tasks import Outcome, Task, task_runner
 
 DEFAULT_TIMEOUT = 60
 _STATUSES = {LimitError.exit_code: "limit", UnsupportedError.exit_code: "refused"}
@@ -106,7 +107,9 @@ def comparison(
         raise InputError("a comparison needs a back end, and --repeats must be 1 or more")
     cells: list[tuple[int, int | None]] = []
     for index, entry in enumerate(entries):
-        has_size = isinstance(entry.problem, Problem) and entry.problem.domain.listed is None
+        has_size = isinstance(entry.problem, Problem) and any(
+            d.listed is None for d in entry.problem.domains
+        )
         cells += [(index, n) for n in (sorted(set(sizes)) if sizes and has_size else [None])]
         sized = at_size(entry.problem, min(sizes) if sizes and has_size else None)
         if isinstance(sized, Problem):
@@ -122,8 +125,8 @@ def comparison(
                     yield partial(_attempt, contenders[name], entries[index], n, task_options)
 
     def finished(
-        outcomes: Iterable[Outcome],
-    ) -> Iterator[tuple[tuple[int, int | None], str, Outcome]]:
+        outcomes: Iterable[TaskResult],
+    ) -> Iterator[tuple[tuple[int, int | None], str, TaskResult]]:
         for outcome in outcomes:
             index, n, name = started.popleft()
             if isinstance(outcome.error, LimitError):
@@ -133,7 +136,7 @@ def comparison(
     with task_runner(options, options.timeout or DEFAULT_TIMEOUT) as runner:
         results = finished(runner.run(tasks(runner.task_options)))
         for (index, n), group in groupby(results, key=lambda result: result[0]):
-            by_name: dict[str, list[Outcome]] = {name: [] for name in contenders}
+            by_name: dict[str, list[TaskResult]] = {name: [] for name in contenders}
             for _, name, outcome in group:
                 by_name[name].append(outcome)
             problem = entries[index].problem
@@ -147,7 +150,7 @@ def _attempt(
     yield who.run(entry, n, options)
 
 
-def _row(problem: str, n: int | None, outcomes: Mapping[str, list[Outcome]]) -> list[Run]:
+def _row(problem: str, n: int | None, outcomes: Mapping[str, list[TaskResult]]) -> list[Run]:
     values = [value for each in outcomes.values() for outcome in each for value, _ in outcome.items]
     agrees = all(agree(a, b) for a, b in combinations(dict.fromkeys(values), 2))
     runs = []

@@ -9,13 +9,14 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from wfomc.arithmetic.decimals import approximately
-from wfomc.backends.base import AnyProblem, Value
-from wfomc.backends.counting import Counter
 from wfomc.backends.external import run_program, scratch_file
 from wfomc.backends.registry import find_backend
+from wfomc.counting import Director
 from wfomc.errors import BackendError, InputError, Place, Source, UnsupportedError
 from wfomc.formats.list_writing import listed_text
 from wfomc.formats.numbers import read_number
+from wfomc.jobs import AnyProblem, Value
+from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
 from wfomc.options import CHOICES, Options
 
@@ -45,7 +46,7 @@ class OwnBackend:
         """The count and its time, without start-up and parsing."""
         encoding, order = self.encoding or options.encoding, self.order or options.order
         chosen = replace(options, backend=self.backend, encoding=encoding, order=order)
-        _, value, record = Counter(entry.problem, chosen).count(n)
+        _, value, record = Director(entry.problem, chosen).count(n)
         return value, record.seconds["total"]
 
 
@@ -104,7 +105,7 @@ class LiftedPeer:
         except BackendError as error:
             if self.algorithm is not None or not re.search("invalid.*incremental3", error.message):
                 raise
-        has_order = isinstance(entry.problem, Problem) and entry.problem.order_predicates
+        has_order = isinstance(entry.problem, Problem) and entry.problem.orders
         return self._command("incremental" if has_order else "fastv2").run(entry, n, options)
 
     def _command(self, algorithm: str) -> Command:
@@ -159,28 +160,19 @@ def _resized_copy(entry: Entry, n: int | None) -> str:
     if entry.source is None:
         raise UnsupportedError("an outside program needs the problem as a file")
     text = entry.source.text
-    if (
-        isinstance(entry.problem, Problem)
-        and entry.format != "list"
-        and entry.problem.domain.listed is None
-    ):
-        line = rf"#.*|((?<![\w|]){re.escape(entry.problem.domain.name)}\s*=\s*)[0-9][0-9eE.]*"
-        text = re.sub(line, lambda match: f"{match[1]}{n}" if match[1] else match[0], text)
+    domains = entry.problem.domains if isinstance(entry.problem, Problem) else ()
+    for domain in domains if entry.format != "list" else ():
+        if domain.listed is None:
+            line = rf"#.*|((?<![\w|]){re.escape(domain.name)}\s*=\s*)[0-9][0-9eE.]*"
+            text = re.sub(line, lambda match: f"{match[1]}{n}" if match[1] else match[0], text)
     return scratch_file(f"problem.{'in' if entry.format == 'list' else entry.format}", [text])
 
 
 def _sentence(problem: AnyProblem) -> str:
-    if not isinstance(problem, Problem) or any(
-        (
-            problem.weighted,
-            problem.constraints,
-            problem.evidence,
-            problem.closed,
-            problem.linear,
-            problem.soft,
-        )
+    if (
+        not isinstance(problem, Problem)
+        or not problem.uses_only(Feature.ORDER | Feature.NAMED_ELEMENTS)
+        or any(axiom.keyword for axiom in problem.axioms)
     ):
-        raise UnsupportedError(
-            "{sentence} cannot carry weights, constraints or evidence; use {file}"
-        )
+        raise UnsupportedError("{sentence} can carry nothing but a plain sentence; use {file}")
     return listed_text(problem.sentence)

@@ -14,14 +14,14 @@ from wfomc.arithmetic.exact import (
     text_of,
     to_sympy,
 )
-from wfomc.backends.base import AnyProblem, Record, Value
-from wfomc.backends.counting import Counter, within_limits
-from wfomc.backends.soft_rules import with_soft_rules
+from wfomc.counting import Director, within_limits
 from wfomc.errors import InputError, Source, expect, suggestion
 from wfomc.formats.context import Context
 from wfomc.formats.text import source_of
+from wfomc.jobs import AnyProblem, Record, Value
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
+from wfomc.rewrites.soft_rules import with_soft_rules
 from wfomc.studies.values import checked, public, sentence_only
 
 _SIZE = "#size"
@@ -50,17 +50,17 @@ def count(
             public(v)
             for v in within_limits(lambda: counts_by(sized, by, settings, Record()), settings)
         ]
-    (result,) = within_limits(lambda: [Counter(problem, settings).count(n)], settings)
+    (result,) = within_limits(lambda: [Director(problem, settings).count(n)], settings)
     return public(result.value)
 
 
 def counts_by(problem: Problem, predicate: str, options: Options, record: Record) -> list[Value]:
     """Up to the largest size that has a count, from one count with a symbolic weight."""
-    if predicate not in problem.arities:
+    if predicate not in problem.signature:
         raise InputError(
-            f"unknown predicate '{predicate}'{suggestion(predicate, list(problem.arities))}"
+            f"unknown predicate '{predicate}'{suggestion(predicate, list(problem.signature))}"
         )
-    counter = Counter(problem, options)
+    counter = Director(problem, options)
 
     def evaluate(stand_in: Callable[[Problem], Problem], key: object) -> list[Value]:
         exact = stand_in(problem)
@@ -96,7 +96,7 @@ def probability(problem: Problem, sentence: Source, options: Options) -> Value |
 
     with options.limits.room_to_recurse():
         narrowed = with_query(problem, Context(sentence, options))
-    counter = Counter(problem, options)
+    counter = Director(problem, options)
 
     def evaluate(stand_in: Callable[[Problem], Problem], key: object) -> list[Value]:
         whole = counter.run(stand_in(problem), Record(), (key, "whole"))

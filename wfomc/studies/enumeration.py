@@ -5,11 +5,12 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from wfomc.backends.base import AnyProblem, Job
-from wfomc.backends.counting import at_size, within_limits
 from wfomc.backends.sat import each_model, original_variables
+from wfomc.counting import at_size, within_limits
 from wfomc.errors import InputError
-from wfomc.logic.problem import INTERNAL, Problem
+from wfomc.jobs import AnyProblem, Job
+from wfomc.logic.problem import Problem
+from wfomc.logic.signature import INTERNAL
 from wfomc.options import Options
 from wfomc.studies.values import checked
 
@@ -36,5 +37,5 @@ def each_true_set(problem: AnyProblem, options: Options) -> Iterator[tuple[str, 
     for model in found:
         true = given.union(cnf.atoms[literal - 1] for literal in model if literal > 0)
         yield tuple(
-            problem.domain.atom(*atom) for atom in sorted(true) if not atom[0].startswith(INTERNAL)
+            problem.atom_text(*atom) for atom in sorted(true) if not atom[0].startswith(INTERNAL)
         )

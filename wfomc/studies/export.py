@@ -6,14 +6,14 @@ from itertools import islice
 from typing import Any
 
 from wfomc.arithmetic.decimals import approximately, exponential
-from wfomc.backends.base import AnyProblem, Job
-from wfomc.backends.counting import at_size, within_limits
 from wfomc.backends.weighing import constant_factor
+from wfomc.counting import at_size, within_limits
 from wfomc.encodings.encoder import encode_some
 from wfomc.errors import InputError, expect
 from wfomc.formats.dimacs import dimacs_lines
 from wfomc.formats.opb import fits_opb, opb_lines
 from wfomc.grounding.ground_problem import GroundProblem
+from wfomc.jobs import AnyProblem, Job
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 from wfomc.studies.values import checked
@@ -37,7 +37,7 @@ def ground_text(problem: AnyProblem, to: str, options: Options) -> Iterator[str]
     expect("to", to, str, "cnf or opb")
     if to not in ("cnf", "opb"):
         raise InputError(f"unknown output format '{to}'; choose from cnf, opb")
-    domain = problem.domain if isinstance(problem, Problem) else None
+    source = problem if isinstance(problem, Problem) else None
     if isinstance(problem, Problem) and problem.soft:
         digits = options.digits + _SPARE_DIGITS
         problem = problem.hardened(
@@ -48,7 +48,7 @@ def ground_text(problem: AnyProblem, to: str, options: Options) -> Iterator[str]
         grounded = (
             job.cnf if to == "cnf" else encode_some(job.ground, lambda c: not fits_opb(c), options)
         )
-    lines = (dimacs_lines if to == "cnf" else opb_lines)(_self_contained(grounded, options), domain)
+    lines = (dimacs_lines if to == "cnf" else opb_lines)(_self_contained(grounded, options), source)
     while piece := "".join(islice(lines, 20_000)):
         yield piece
 

@@ -2,10 +2,10 @@
 
 import os
 
-from wfomc.backends.base import AnyProblem
 from wfomc.errors import InputError, expect
 from wfomc.formats.reading import read_problem
 from wfomc.formats.text import read_source, source_of
+from wfomc.jobs import AnyProblem
 from wfomc.limits import DEFAULT_LIMITS, Limits
 from wfomc.options import Options
 

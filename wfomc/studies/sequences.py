@@ -5,17 +5,18 @@ from collections.abc import Iterable, Iterator, Sized
 from functools import partial
 from typing import Any, NamedTuple
 
-from wfomc import processes
-from wfomc.backends.base import AnyProblem, Value
-from wfomc.backends.counting import Counter, within_limits
 from wfomc.backends.registry import installed_backend
+from wfomc.counting import Director, within_limits
 from wfomc.errors import InputError, Source, WfomcError
 from wfomc.formats.context import Context
 from wfomc.formats.first_order import read_listed_sentence
+from wfomc.jobs import AnyProblem, Value
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
+from wfomc.running import processes
+from wfomc.running.runners import task_runner
+from wfomc.running.tasks import Task
 from wfomc.studies.values import checked, public, sentence_only
-from wfomc.tasks import Task, task_runner
 
 # Tasks answer for their own memory, not the process that hands them out.
 _NO_LIMIT = 1 << 62
@@ -54,7 +55,7 @@ def terms(problem: Problem, sizes: Iterable[int], options: Options) -> Iterator[
 def _one_by_one(
     problem: Problem, sizes: Iterable[int], options: Options
 ) -> Iterator[tuple[int, Value]]:
-    counter = Counter(problem, options)
+    counter = Director(problem, options)
     for n in sizes:
         yield n, counter.count(n).value
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from wfomc.arithmetic.decimals import Rounded
 from wfomc.arithmetic.exact import Polynomial, text_of, to_sympy
-from wfomc.backends.base import AnyProblem, Value
 from wfomc.errors import InputError
 from wfomc.grounding.ground_problem import GroundProblem
+from wfomc.jobs import AnyProblem, Value
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 

@@ -7,19 +7,22 @@ from wfomc import _native
 from wfomc.arithmetic.circuit import Circuit
 from wfomc.arithmetic.exact import Exact
 from wfomc.arithmetic.tally import Tally, dimension
-from wfomc.backends.base import Backend, Job
+from wfomc.backends.base import Backend
 from wfomc.backends.diagrams.compilation import constraint_row
 from wfomc.backends.diagrams.planning import METHODS, Plan, make_plan
 from wfomc.backends.weighing import Weighing
 from wfomc.grounding.carrying import carry
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.grounding.reduction import reduce
+from wfomc.jobs import AnyProblem, Explanation, Job, Prepared
+from wfomc.options import Options
 
 # A shorter constraint costs less as a diagram than as a symbol in every leaf.
 _SHORTEST_CARRIED = 12
+_LONGEST_LEAF = 16  # log2 of the number of its coefficients
 
 
-class Prepared(NamedTuple):
+class Planned(NamedTuple):
     ground: GroundProblem
     tallies: list[Tally]
     plan: Plan
@@ -35,13 +38,41 @@ class Diagrams(Backend):
     can_project = True
     needs_isolation = False
 
+    def prepare(self, problem: AnyProblem, options: Options) -> Prepared:
+        return _Planner()
+
+
+class _Planner(Prepared):
+    """Sizes share nothing, but a job's estimate and its count share the plan."""
+
+    def __init__(self) -> None:
+        self._latest: tuple[Job, Planned] | None = None
+
+    def _planned(self, job: Job, widest: float) -> Planned | None:
+        if self._latest is None or self._latest[0] is not job:
+            planned = narrowest(job, widest)
+            self._latest = planned and (job, planned)
+        return self._latest and self._latest[1]
+
+    def steps(self, job: Job, most: float) -> float:
+        """The size of the largest diagram. Carried constraints only make its leaves longer."""
+        planned = self._planned(job, log2(most) + _LONGEST_LEAF)
+        return inf if planned is None else 2.0 ** min(planned.plan.width, 1000)
+
     def count(self, job: Job) -> Exact:
-        prepared = prepare(job, inf)
-        assert prepared is not None
-        return execute(prepared, job)
+        planned, self._latest = self._planned(job, inf), None
+        assert planned is not None
+        job.record.add_backend("add")
+        return execute(planned, job)
+
+    def explain(self, job: Job) -> Explanation:
+        planned = self._planned(job, inf)
+        assert planned is not None
+        yield "back end", "add"
+        yield "why", f"the {planned.plan.method} plan has width {planned.plan.width:.0f}"
 
 
-def prepare(job: Job, widest: float) -> Prepared | None:
+def narrowest(job: Job, widest: float) -> Planned | None:
     """The narrowest plan, or None if all are wider than `widest`.
 
     A constraint over the whole formula would make every plan wide. So plans that carry its count
@@ -62,13 +93,13 @@ def prepare(job: Job, widest: float) -> Prepared | None:
             for method in METHODS if job.options.plan == "auto" else [job.options.plan]:
                 plan = make_plan(variant, method, widest - log2(dimension(tallies)))
                 if plan is not None:
-                    best = Prepared(variant, tallies, plan)
+                    best = Planned(variant, tallies, plan)
                     widest = best.width
     return best
 
 
-def execute(prepared: Prepared, job: Job) -> Exact:
-    ground, tallies, plan = prepared
+def execute(planned: Planned, job: Job) -> Exact:
+    ground, tallies, plan = planned
     limits, memory = job.options.limits, job.kernel_memory
     weighing = Weighing(ground, tallies)
     placed = {sign * v: sign * level for level, v in enumerate(plan.order, 1) for sign in (1, -1)}

@@ -9,11 +9,23 @@
 
 from collections.abc import Mapping
 from itertools import pairwise
+from typing import NamedTuple
 
 from wfomc import _native
 from wfomc.grounding.ground_problem import TRUE, Constraint
 
-Row = tuple[list[int], list[str], str, str, str, bool, int, bool]
+
+class Row(NamedTuple):
+    """A constraint as it crosses into C++. Its numbers are hexadecimal."""
+
+    literals: list[int]
+    coefficients: list[str]
+    low: str
+    high: str
+    modulus: str
+    is_negated: bool
+    tie: int
+    is_bottom_up: bool
 
 
 def constraint_row(constraint: Constraint, mode: str, placed: Mapping[int, int]) -> Row:
@@ -33,7 +45,7 @@ def constraint_row(constraint: Constraint, mode: str, placed: Mapping[int, int])
             coefficient, literal = terms[i]
             terms[i] = -coefficient, -literal
             low, high = low - coefficient, high - coefficient
-    return (
+    return Row(
         [literal for _, literal in terms],
         [f"{coefficient:x}" for coefficient, _ in terms],
         f"{low:x}",

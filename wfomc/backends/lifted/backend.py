@@ -1,10 +1,11 @@
 """The `lifted` back end."""
 
-from wfomc.arithmetic.exact import Exact
-from wfomc.backends.base import Backend, Job
+from wfomc.backends.base import Backend
 from wfomc.backends.lifted.counting import LiftedCounter
 from wfomc.errors import UnsupportedError
+from wfomc.jobs import AnyProblem, Prepared
 from wfomc.logic.problem import Problem
+from wfomc.options import Options
 
 
 class Lifted(Backend):
@@ -12,19 +13,9 @@ class Lifted(Backend):
     takes = "sentence"
     needs_isolation = False
 
-    def count(self, job: Job) -> Exact:
-        counter = lifted_counter(job)
-        assert isinstance(job.problem, Problem)
-        return counter.count(job.problem.size)
-
-
-def lifted_counter(job: Job) -> LiftedCounter:
-    """The counter that all sizes of the job's sentence share."""
-    if not isinstance(job.problem, Problem):
-        raise UnsupportedError(
-            "the lifted back end counts sentences, not ground files; use --backend add"
-        )
-    if "lifted" not in job.shared:
-        job.shared["lifted"] = LiftedCounter(job.problem, job.options.limits)
-    counter: LiftedCounter = job.shared["lifted"]
-    return counter
+    def prepare(self, problem: AnyProblem, options: Options) -> Prepared:
+        if not isinstance(problem, Problem):
+            raise UnsupportedError(
+                "the lifted back end counts sentences, not ground files; use --backend add"
+            )
+        return LiftedCounter(problem, options.limits)

@@ -6,11 +6,11 @@ profile, matter to other elements, so cells are summed by profile from the start
 
 from collections.abc import Mapping, Sequence
 from itertools import product
-from math import inf
+from math import inf, prod
 from typing import NamedTuple, TypeAlias
 
 from wfomc.arithmetic.exact import Exact
-from wfomc.backends.lifted.normal_form import NormalForm
+from wfomc.backends.lifted.normal_form import NormalForm, guard_of
 from wfomc.backends.lifted.propositions import (
     EQUALS,
     Key,
@@ -23,17 +23,31 @@ from wfomc.backends.lifted.propositions import (
     rewrite,
     tabulate,
 )
-from wfomc.logic.problem import CIRCULAR_PRED, distance_of
 
 Bits: TypeAlias = tuple[bool, ...]
-# Unary literals that the evidence gives for some elements.
-Traits: TypeAlias = frozenset[tuple[str, bool]]
+# What each counter of an element gains.
+Gains: TypeAlias = tuple[int, ...]
+# The weight of a pair's atoms, by the gains of the first element and of the second.
+PairTable: TypeAlias = dict[tuple[Gains, Gains], Exact]
+Weights: TypeAlias = Mapping[str, tuple[Exact, Exact]]
+
+
+class Class(NamedTuple):
+    """Elements that the problem does not tell apart."""
+
+    domain: str
+    traits: frozenset[tuple[str, bool]]  # the unary literals that the evidence gives
+
+
+class Profile(NamedTuple):
+    domain: str
+    bits: Bits
 
 
 class Cell(NamedTuple):
-    profile: Bits
-    heads: Bits  # of the counters
-    own: Bits  # whether the element counts for itself, for each counter
+    profile: Profile
+    heads: tuple[bool | None, ...]  # of the counters; None for those of another domain
+    own: Gains  # from the element itself
 
 
 class Position(NamedTuple):
@@ -49,12 +63,7 @@ FAR = Position()
 class Cells:
     """The tables for one assignment to the nullary predicates."""
 
-    def __init__(
-        self,
-        form: NormalForm,
-        nullary: Mapping[Key, bool],
-        weights: Mapping[str, tuple[Exact, Exact]],
-    ) -> None:
+    def __init__(self, form: NormalForm, nullary: Mapping[Key, bool], weights: Weights) -> None:
         self._form = form
         self._weights = weights
         # A larger table raises TooLargeError.
@@ -72,100 +81,119 @@ class Cells:
             *self._bodies,
             *(renamed(body, (1, 0)) for body in self._bodies),
         ]
-        keys = list(dict.fromkeys(keys_of(self._pair)))
-        decided = {EQUALS, *form.order}
-        self._profile = [p for p, args in keys if p not in decided and not any(args)]
+        self._open = {p: domains for p, domains in form.signature.items() if p not in form.order}
+        keys = [key for key in dict.fromkeys(keys_of(self._pair)) if key[0] in self._open]
+        self._profile = [p for p, args in keys if not any(args)]
         # Of a wider predicate, only the atoms that occur are tabulated; see `untouched_atoms`.
-        self._pair_atoms = {
-            (p, args): weights[p]
-            for p, arity in form.arities.items()
+        self._pair_atoms = [
+            (p, args)
+            for p, domains in self._open.items()
             for args in (
-                product((0, 1), repeat=2) if arity == 2 else [a for q, a in keys if q == p]
+                product((0, 1), repeat=2) if len(domains) == 2 else [a for q, a in keys if q == p]
             )
-            if p not in decided and len(set(args)) == 2
-        }
-        self._cells: dict[tuple[Traits, bool], dict[Cell, Exact]] = {}
-        self._halves: dict[tuple[Bits, Position], list[Proposition]] = {}
-        self._pairs: dict[tuple[Bits, Bits, Position], dict[tuple[Bits, Bits], Exact]] = {}
-        self._tables: dict[tuple[Proposition, ...], dict[Bits, Exact]] = {}
+            if len(set(args)) == 2
+        ]
+        self._cells: dict[tuple[Class, bool], dict[Cell, Exact]] = {}
+        self._halves: dict[tuple[Profile, str, Position], list[Proposition]] = {}
+        self._pairs: dict[tuple[Profile, Profile, Position], PairTable] = {}
+        self._tables: dict[object, dict[Bits, Exact]] = {}
 
-    def untouched_atoms(self, n: int) -> list[tuple[Exact, int]]:
+    def untouched_atoms(self, sizes: Mapping[str, int]) -> list[tuple[Exact, int]]:
         """The total weight and the number of each predicate's atoms that no table covers."""
         untouched = []
-        for predicate, arity in self._form.arities.items():
-            if arity > 2:
-                per_pair = sum(p == predicate for p, _ in self._pair_atoms)
+        for predicate, domains in self._open.items():
+            if len(domains) > 2:
+                number = prod(sizes[domain] for domain in domains)
+                number -= sizes[domains[0]] * (len(set(domains)) == 1)
+                for p, args in self._pair_atoms:
+                    if p == predicate and args[0] == 0:  # each comes with its mirror image
+                        first, second = domains[0], domains[args.index(1)]
+                        number -= sizes[first] * (sizes[second] - (first == second))
                 true, false = self._weights[predicate]
-                untouched.append((true + false, n**arity - n - per_pair * n * (n - 1) // 2))
+                untouched.append((true + false, number))
         return untouched
 
-    def cells(self, traits: Traits, is_alone: bool) -> dict[Cell, Exact]:
-        """The weight of each cell for an element with these traits, which may be the only one."""
-        if (traits, is_alone) not in self._cells:
+    def cells(self, of: Class, is_alone: bool) -> dict[Cell, Exact]:
+        """The weight of each cell for an element of the class, which may be alone in its order."""
+        if (of, is_alone) not in self._cells:
             form = self._form
-            diagonal = {p: (p, (0,) * arity) for p, arity in form.arities.items() if arity}
+            diagonal = [(p, (0,) * len(domains)) for p, domains in self._open.items() if domains]
+            weights = self._weights_among(diagonal, [of.domain])
             literals = [
-                atom(p, 0) if value else negation(atom(p, 0)) for p, value in sorted(traits)
+                atom(p, 0) if true else negation(atom(p, 0)) for p, true in sorted(of.traits)
             ]
-            fixed, factor = self._order_atoms([(0, 0)], Position(0, is_alone))
+            fixed, factor = self._decided([(0, 0)], Position(0, is_alone), [of.domain])
+            fixed |= {key: False for key in diagonal if key not in weights}
             constraint, *outputs = (
                 rewrite(renamed(p, (0, 0)), fixed.get)
                 for p in (
                     junction("and", [*literals, self._universal]),
-                    *(("atom", diagonal[p]) for p in self._profile),
+                    *(atom(p, *[0] * len(form.signature[p])) for p in self._profile),
                     *(atom(counter.head, 0) for counter in form.counters),
                     *self._bodies,
                 )
             )
-            weights = {key: self._weights[p] for p, key in diagonal.items() if p not in form.order}
-            table = tabulate(constraint, outputs, weights, self.most_rows)
             heads, own = len(self._profile), len(self._profile) + len(form.counters)
-            self._cells[traits, is_alone] = {
-                Cell(row[:heads], row[heads:own], row[own:]): w * factor for row, w in table.items()
-            }
-        return self._cells[traits, is_alone]
+            table = tabulate(constraint, outputs, weights, self.most_rows)
+            cells = self._cells[of, is_alone] = {}
+            for row, weight in table.items():
+                pairs = zip(row[heads:own], form.counters, strict=True)
+                owned = tuple(head if c.domain == of.domain else None for head, c in pairs)
+                cells[Cell(Profile(of.domain, row[:heads]), owned, row[own:])] = weight * factor
+        return self._cells[of, is_alone]
 
-    def pair(self, first: Bits, second: Bits, position: Position) -> dict[tuple[Bits, Bits], Exact]:
-        """The weight of a pair's atoms, by what the counters of each element gain."""
+    def pair(self, first: Profile, second: Profile, position: Position) -> PairTable:
         if (first, second, position) not in self._pairs:
-            fixed, factor = self._order_atoms([(0, 1), (1, 0)], position)
-            if (first, position) not in self._halves:
-                self._halves[first, position] = _given(self._pair, fixed | self._atoms(first, 0))
-            formulas = tuple(_given(self._halves[first, position], self._atoms(second, 1)))
-            if formulas not in self._tables:
-                self._tables[formulas] = tabulate(
-                    formulas[0], formulas[1:], self._pair_atoms, self.most_rows
-                )
-            half = len(self._bodies)
-            table = {
-                (row[:half], row[half:]): w * factor for row, w in self._tables[formulas].items()
+            domains = (first.domain, second.domain)
+            fixed, factor = self._decided([(0, 1), (1, 0)], position, domains)
+            half = (first, second.domain, position)
+            if half not in self._halves:
+                self._halves[half] = _given(self._pair, fixed | self._atoms(first, 0))
+            formulas = tuple(_given(self._halves[half], self._atoms(second, 1)))
+            if (formulas, domains) not in self._tables:
+                weights = self._weights_among(self._pair_atoms, domains)
+                table = tabulate(formulas[0], formulas[1:], weights, self.most_rows)
+                self._tables[formulas, domains] = table
+            middle = len(self._bodies)
+            self._pairs[first, second, position] = {
+                (row[:middle], row[middle:]): weight * factor
+                for row, weight in self._tables[formulas, domains].items()
             }
-            self._pairs[first, second, position] = table
         return self._pairs[first, second, position]
 
-    def _atoms(self, profile: Bits, element: int) -> dict[Key, bool]:
-        """The atoms about one element of a pair, among them those that its position fixes."""
-        arities = self._form.arities
-        own, _ = self._order_atoms([(element, element)], Position(0))
-        return own | {
-            (p, (element,) * arities[p]): bit for p, bit in zip(self._profile, profile, strict=True)
+    def _weights_among(
+        self, keys: Sequence[Key], domains: Sequence[str]
+    ) -> dict[Key, tuple[Exact, Exact]]:
+        """Of those atoms that exist, for elements of these domains."""
+        return {
+            (p, args): self._weights[p]
+            for p, args in keys
+            if tuple(domains[i] for i in args) == self._form.signature[p]
         }
 
-    def _order_atoms(
-        self, arguments: list[tuple[int, int]], position: Position
+    def _atoms(self, profile: Profile, element: int) -> dict[Key, bool]:
+        """The atoms about one element of a pair, among them those that its position fixes."""
+        own, _ = self._decided([(element, element)], Position(0), [profile.domain] * 2)
+        bits = zip(self._profile, profile.bits, strict=True)
+        return own | {(p, (element,) * len(self._form.signature[p])): bit for p, bit in bits}
+
+    def _decided(
+        self, arguments: list[tuple[int, int]], position: Position, domains: Sequence[str]
     ) -> tuple[dict[Key, bool], Exact]:
-        """The values of equality and the order's predicates on these arguments, and the weight."""
+        """The values of guards, equality and the order on these arguments, and their weight."""
+        form = self._form
         values: dict[Key, bool] = {(EQUALS, (a, b)): a == b for a, b in arguments}
+        for (a, _), domain in product(arguments, form.domains):
+            values[guard_of(domain), (a,)] = domains[a] == domain
         weight: Exact = 1
-        for predicate, (a, b) in product(self._form.order, arguments):
-            if predicate == CIRCULAR_PRED:
+        for (predicate, role), (a, b) in product(form.order.items(), arguments):
+            if role.wraps:
                 value = position.distance == 1 if a < b else position.wraps
-            elif (distance := distance_of(predicate)) is not None:
-                value = a <= b and position.distance == distance
             else:
-                value = a <= b
+                value = a <= b and role.distance in (None, position.distance)
             values[predicate, (a, b)] = value
-            weight = weight * self._weights[predicate][not value]
+            if domains[a] == domains[b] == form.ordered_domain:
+                weight = weight * self._weights[predicate][not value]
         return values, weight
 
 

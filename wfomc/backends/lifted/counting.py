@@ -4,12 +4,12 @@ Tables are built once. A recurrence is kept from one size to the next for as lon
 are long enough; then it is started again with room to spare.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from math import comb, gcd, inf, prod
 from sys import maxsize
 from typing import NamedTuple, Protocol
 
+from wfomc.arithmetic.condition import ALWAYS, NEVER, Condition
 from wfomc.arithmetic.exact import (
     LONG_BITS,
     Exact,
@@ -22,23 +22,28 @@ from wfomc.arithmetic.exact import (
 from wfomc.arithmetic.ring import Element, Ring
 from wfomc.arithmetic.tally import Tally, Total, Window, dimension, tally_symbol, windows
 from wfomc.backends.lifted.cell_sum import CellSum
-from wfomc.backends.lifted.cells import FAR, Cells, Traits
+from wfomc.backends.lifted.cells import FAR, Cells, Class, Weights
+from wfomc.backends.lifted.classes import Classes
 from wfomc.backends.lifted.graph import build_graph, starting_kinds
 from wfomc.backends.lifted.incremental import Incremental, positions
 from wfomc.backends.lifted.normal_form import NormalForm
 from wfomc.backends.lifted.propositions import Key, TooLargeError, atom, junction, keys_of, tabulate
 from wfomc.backends.lifted.removal import Removal
 from wfomc.backends.lifted.rows import Rows, factored_pairs
-from wfomc.limits import Limits, power_within_reason
-from wfomc.logic.condition import ALWAYS, NEVER, Condition
-from wfomc.logic.problem import CIRCULAR_PRED, Problem
+from wfomc.jobs import Explanation, Job, Prepared
+from wfomc.limits import Limits
+from wfomc.logic.problem import Problem
 
-_Weights = Mapping[str, tuple[Exact, Exact]]
 # A tally counts false atoms instead of true ones if that lowers its degree by this much.
 _WORTH_MIRRORING = 8
 # A bound or a distance above this is first checked against the domain size.
 _SMALL_BOUND = 8
 _ROWS_PER_KIND = 10
+# The tables grow with the square of the number of kinds. An estimate gives up beyond the first of
+# these if few steps are wanted, and beyond the second in any case.
+_FEW_KINDS, _MOST_KINDS = 24, 150
+# Each predicate is decided in every row of a table, so a long sentence is slow to tabulate.
+_MOST_PREDICATES = 200
 
 
 class Recurrence(Protocol):
@@ -51,7 +56,7 @@ class Recurrence(Protocol):
 class _Shape(NamedTuple):
     """What a recurrence takes from n. Sizes with the same shape can share one."""
 
-    classes: tuple[Traits, ...]
+    classes: tuple[Class, ...]
     sizes: tuple[int, ...]  # of all classes but the last
     conditions: tuple[Condition, ...]  # of the counters
     reach: int
@@ -75,84 +80,92 @@ class _Term(NamedTuple):
     coefficients: int
 
 
-class LiftedCounter:
+class LiftedCounter(Prepared):
     """Counts one sentence at any size. Raises UnsupportedError outside the fragment."""
 
     def __init__(self, problem: Problem, limits: Limits) -> None:
-        self.form = form = NormalForm(problem)
-        self._problem = problem
+        self._form = form = NormalForm(problem)
         self._limits = limits
-        self._scales = {p: common_denominator(*problem.weights_of(p)) for p in form.arities}
+        self._scales = {p: common_denominator(*problem.weights_of(p)) for p in form.signature}
         self._weights = {
             p: (product([true, scale]), product([false, scale]))
             for p, scale in self._scales.items()
             for true, false in [problem.weights_of(p)]
         }
         self._symbols = symbols_of(w for pair in self._weights.values() for w in pair)
-        self._classes = _evidence_classes(problem)
+        self._classes = Classes(problem, form.ordered_domain)
         self._cases: list[dict[Key, bool]] | None = None
         self._cells: dict[object, Cells] = {}
         self._runs: dict[object, _Run] = {}
 
-    def count(self, n: int) -> Exact:
-        self._check_size(n)
+    def count(self, job: Job) -> Exact:
+        problem = job.sentence
+        bits = self._checked_bits(problem)
+        job.record.add_backend("lifted")
         total = Total()
-        for run, (sign, conditions, _), powers, _ in self._terms(n, inf):
-            value = run.recurrence.count(n)
+        for run, (sign, conditions, _), powers, _ in self._terms(problem, bits, inf):
+            value = run.recurrence.count(sum(problem.sizes.values()))
             for base, exponent in powers:
                 value = value * run.ring.embed(base) ** exponent
             total.add(run.ring, value, sign, conditions)
-        integer = Ring((), {}, self._bits(n)).integer
+        integer = Ring((), {}, bits).integer
         denominator = integer(1)
         for predicate, scale in self._scales.items():
-            denominator *= integer(scale) ** (n ** self.form.arities[predicate])
+            denominator *= integer(scale) ** self._atoms(problem, predicate)
         return total.over(denominator)
 
-    def steps(self, n: int, most_kinds: int) -> float:
-        """A rough upper estimate of the work, which is infinite beyond `most_kinds` kinds."""
-        self._check_size(n)
+    def steps(self, job: Job, most: float) -> float:
+        problem = job.sentence
+        bits, n = self._checked_bits(problem), sum(problem.sizes.values())
+        if len(self._form.signature) > _MOST_PREDICATES:
+            return inf
         try:
-            terms = list(self._terms(n, most_kinds))
+            terms = list(self._terms(problem, bits, _FEW_KINDS if most < inf else _MOST_KINDS))
         except TooLargeError:
             return inf
         return sum(
             min(comb(n + t.run.recurrence.degree, n), 10**100) * t.coefficients for t in terms
         )
 
-    def _check_size(self, n: int) -> None:
-        self._limits.check(
-            "count_digits", self._bits(n) * 3 // 10, "the most that this count can be"
-        )
+    def explain(self, job: Job) -> Explanation:
+        yield "back end", "lifted"
 
-    def _bits(self, n: int) -> int:
+    def _atoms(self, problem: Problem, predicate: str) -> int:
+        return problem.tuples_over(self._form.signature[predicate])
+
+    def _checked_bits(self, problem: Problem) -> int:
         """An upper bound on the length of the count, and of its denominator."""
-        return n + sum(
-            (1 + max(map(bits_of, (*self._weights[p], self._scales[p]))))
-            * power_within_reason(n, arity)
-            for p, arity in self.form.arities.items()
+        bits = problem.size + sum(
+            (1 + max(map(bits_of, (*self._weights[p], self._scales[p])))) * self._atoms(problem, p)
+            for p in self._form.signature
         )
+        self._limits.check("count_digits", bits * 3 // 10, "the most that this count can be")
+        return bits
 
-    def _terms(self, n: int, most_kinds: float) -> Iterator[_Term]:
+    def _terms(self, problem: Problem, bits: int, most_kinds: float) -> Iterator[_Term]:
+        shape, n = self._shape(problem, bits), sum(problem.sizes.values())
         for index, case in enumerate(self._nullary_cases(most_kinds)):
-            weights, tallies = self._with_tallies(case, n)
+            weights, tallies = self._with_tallies(case, problem)
             if any(tally.condition.verdict(tally.largest) is False for tally in tallies):
                 continue
             key = (index, tuple(weights.values()))
             if key not in self._cells:
-                self._cells[key] = Cells(self.form, case, weights)
+                self._cells[key] = Cells(self._form, case, weights)
             cells = self._cells[key]
             cells.most_rows = _ROWS_PER_KIND * most_kinds
-            powers = [*cells.untouched_atoms(n), *self._nullary_weights(case, weights)]
+            powers = [*cells.untouched_atoms(problem.sizes), *self._nullary_weights(case, weights)]
             for window in windows([t for t in tallies if t.condition.verdict(t.largest) is None]):
-                run = self._run(cells, window, n, most_kinds, any(t.is_sparse for t in tallies))
+                run = self._run(
+                    cells, shape, window, n, most_kinds, any(t.is_sparse for t in tallies)
+                )
                 yield _Term(run, window, powers, dimension(tallies))
 
     def _nullary_cases(self, most_rows: float) -> list[dict[Key, bool]]:
         """The assignments to the nullary predicates that occur, as far as they are allowed."""
         if self._cases is None:
-            form = self.form
+            form = self._form
             mentioned = keys_of([*form.closed, *form.universal, *(c.body for c in form.counters)])
-            heads = ((census.head, ()) for census in form.censuses)
+            heads = ((count.head, ()) for count in form.closed_counts)
             keys = [key for key in dict.fromkeys([*mentioned, *heads]) if not key[1]]
             outputs = [atom(predicate) for predicate, _ in keys]
             table = tabulate(
@@ -162,18 +175,19 @@ class LiftedCounter:
         return self._cases
 
     def _nullary_weights(
-        self, case: dict[Key, bool], weights: _Weights
+        self, case: dict[Key, bool], weights: Weights
     ) -> Iterator[tuple[Exact, int]]:
-        for predicate, arity in self.form.arities.items():
+        for predicate, domains in self._form.signature.items():
             true, false = weights[predicate]
-            if arity == 0:
+            if not domains:
                 value = case.get((predicate, ()))
                 yield true + false if value is None else true if value else false, 1
 
-    def _with_tallies(self, case: dict[Key, bool], n: int) -> tuple[_Weights, list[Tally]]:
+    def _with_tallies(self, case: dict[Key, bool], problem: Problem) -> tuple[Weights, list[Tally]]:
         """The weights with a symbol for each cardinality constraint."""
-        constraints = [(c.terms, c.condition_at(n)) for c in self._problem.constraints]
-        for head, predicate, condition in self.form.censuses:
+        constraints = [(terms, bound.at(problem.sizes)) for terms, bound in problem.constraints]
+        for head, predicate, bound in self._form.closed_counts:
+            condition = bound.at(problem.sizes)
             constraints.append(
                 (((1, predicate),), condition if case[head, ()] else condition.negated())
             )
@@ -183,14 +197,14 @@ class LiftedCounter:
             divisor = gcd(*(c for c, _ in terms)) or 1
             terms = tuple((c // divisor, predicate) for c, predicate in terms)
             # A negative coefficient on the true atoms is a positive one on the false atoms.
-            spans = [c * n ** self.form.arities[predicate] for c, predicate in terms]
+            spans = [c * self._atoms(problem, predicate) for c, predicate in terms]
             largest = sum(map(abs, spans))
             condition = condition.after(divisor * sum(min(span, 0) for span in spans))
             condition = condition.divided(divisor)
             is_mirrored = not condition.modulus and 2 * condition.bound > largest + _WORTH_MIRRORING
             name = tally_symbol(index)
             condition = condition.mirrored(largest) if is_mirrored else condition
-            values = prod(n ** self.form.arities[predicate] + 1 for _, predicate in terms)
+            values = prod(self._atoms(problem, predicate) + 1 for _, predicate in terms)
             tallies.append(Tally(name, condition, largest, values))
             for coefficient, predicate in terms:
                 true, false = weights[predicate]
@@ -199,25 +213,21 @@ class LiftedCounter:
                 weights[predicate] = (true * mark, false) if on_true else (true, false * mark)
         return weights, tallies
 
-    def _shape(self, n: int) -> _Shape:
-        named = sum(size for _, size in self._classes[:-1])
-        *others, (traits, _) = self._classes
-        # The last class costs least, so it should be the largest. Where that is the unnamed one,
-        # the shape stays the same as n grows.
-        if any(size > n - named for _, size in others):
-            every = [*others, (traits, n - named)]
-            *others, (traits, _) = sorted((c for c in every if c[1]), key=lambda c: c[1])
+    def _shape(self, problem: Problem, bits: int) -> _Shape:
+        form, n = self._form, problem.size
+        classes, sizes = zip(*self._classes.at(problem), strict=True)
         return _Shape(
-            (*(traits for traits, _ in others), traits),
-            tuple(size for _, size in others),
-            tuple(_within_reach(counter.condition, n) for counter in self.form.counters),
-            self.form.reach(max(n, _SMALL_BOUND)),
-            is_alone=n == 1 and CIRCULAR_PRED in self.form.order,
-            is_long=self._bits(n) > LONG_BITS,
+            classes,
+            sizes[:-1],
+            tuple(_within_reach(counter.bound.at(problem.sizes), n) for counter in form.counters),
+            form.reach(max(n, _SMALL_BOUND)),
+            is_alone=form.is_circular and problem.sizes[form.ordered_domain or ""] == 1,
+            is_long=bits > LONG_BITS,
         )
 
-    def _run(self, cells: Cells, window: Window, n: int, most_kinds: float, sparse: bool) -> _Run:
-        shape = self._shape(n)
+    def _run(
+        self, cells: Cells, shape: _Shape, window: Window, n: int, most_kinds: float, sparse: bool
+    ) -> _Run:
         key = cells, shape, tuple(window.degrees), sparse
         degrees, horizon = window.degrees, n
         if (old := self._runs.get(key)) is not None:
@@ -228,8 +238,8 @@ class LiftedCounter:
                 return old
             horizon = 2 * n
         # Only an order's recurrence gains from knowing how many of the last class will come.
-        horizon = horizon if self.form.order and shape.sizes else maxsize
-        ring = Ring([*self._symbols, *degrees], degrees, self._bits(n), sparse)
+        horizon = horizon if self._form.order and shape.sizes else maxsize
+        ring = Ring([*self._symbols, *degrees], degrees, inf if shape.is_long else 0, sparse)
         recurrence = self._recurrence(cells, shape, ring, horizon, most_kinds)
         self._runs[key] = _Run(recurrence, ring, horizon, degrees)
         return self._runs[key]
@@ -238,13 +248,14 @@ class LiftedCounter:
         self, cells: Cells, shape: _Shape, ring: Ring, horizon: int, most_kinds: float
     ) -> Recurrence:
         classes, sizes, conditions, reach, is_alone, _ = shape
-        starts = [starting_kinds(cells, traits, is_alone, conditions, ring) for traits in classes]
+        starts = [starting_kinds(cells, of, is_alone, conditions, ring) for of in classes]
         if sum(map(len, starts)) > most_kinds * len(starts):
             raise TooLargeError
-        if self.form.order:
-            is_circular = CIRCULAR_PRED in self.form.order
+        if self._form.order:
+            is_circular = self._form.is_circular
             graph = build_graph(cells, starts, positions(reach, is_circular), ring, most_kinds)
-            return Incremental(graph, sizes, horizon, reach, is_circular)
+            unordered = sum(of.domain != self._form.ordered_domain for of in classes)
+            return Incremental(graph, sizes, unordered, horizon, reach, is_circular)
         demands = {demand for start in starts for _, each in start for demand in each}
         counts = not demands <= {ALWAYS, Condition("=", 0)}
         if counts and (factors := factored_pairs(cells, starts, ring)) is not None:
@@ -259,18 +270,3 @@ def _within_reach(condition: Condition, n: int) -> Condition:
         condition = condition._replace(modulus=0)
     verdict = condition.verdict(n) if condition.bound > _SMALL_BOUND else None
     return condition if verdict is None else ALWAYS if verdict else NEVER
-
-
-def _evidence_classes(problem: Problem) -> list[tuple[Traits, int]]:
-    """The elements that have the same evidence. The class of the unnamed elements comes last."""
-    literals: dict[int, set[tuple[str, bool]]] = defaultdict(set)
-    for fact in problem.evidence:
-        if fact.elements:
-            literals[fact.elements[0]].add((fact.predicate, fact.value))
-    closed = [predicate for predicate in problem.closed if problem.arities[predicate] == 1]
-
-    def traits(known: set[tuple[str, bool]]) -> Traits:
-        return frozenset(known | {(p, False) for p in closed if (p, True) not in known})
-
-    sizes = Counter(map(traits, literals.values()))
-    return [*sizes.items(), (traits(set()), 0)]

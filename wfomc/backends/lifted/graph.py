@@ -13,15 +13,15 @@ from itertools import product
 from math import prod
 from typing import TypeAlias, TypeVar
 
+from wfomc.arithmetic.condition import ALWAYS, Condition
 from wfomc.arithmetic.ring import Element, Ring
-from wfomc.backends.lifted.cells import Bits, Cells, Position, Traits
+from wfomc.backends.lifted.cells import Cells, Class, Gains, Position, Profile
 from wfomc.backends.lifted.propositions import TooLargeError
 from wfomc.forking import cached_property
-from wfomc.logic.condition import ALWAYS, Condition
 
 K = TypeVar("K", bound=Hashable)
 Demands: TypeAlias = tuple[Condition, ...]
-Kind: TypeAlias = tuple[Bits, Demands]
+Kind: TypeAlias = tuple[Profile, Demands]
 # The weight of each pair of kinds that two elements can become by being joined.
 Moves: TypeAlias = dict[tuple[int, int], Element]
 
@@ -34,13 +34,13 @@ def summed(entries: Iterable[tuple[K, Element]]) -> dict[K, Element]:
     return {key: total for key, total in totals.items() if total}
 
 
-def after(demands: Demands, gains: Bits) -> Demands | None:
+def after(demands: Demands, gains: Gains) -> Demands | None:
     """None if a demand can no longer be met."""
     if not any(gains):
         return demands
     result = []
     for demand, gain in zip(demands, gains, strict=True):
-        rest = demand.after(1) if gain and demand != ALWAYS else demand
+        rest = demand.after(gain) if gain and demand != ALWAYS else demand
         if rest.bound < 0:
             return None
         result.append(Condition("=", 0) if rest == Condition("<=", 0) else rest)
@@ -61,14 +61,15 @@ def _skolemised(demand: Condition) -> list[tuple[int, Condition]]:
 
 
 def starting_kinds(
-    cells: Cells, traits: Traits, is_alone: bool, conditions: Sequence[Condition], ring: Ring
+    cells: Cells, of: Class, is_alone: bool, conditions: Sequence[Condition], ring: Ring
 ) -> dict[Kind, Element]:
     """The weight of each kind for an element that is not joined to any other yet."""
 
     def entries() -> Iterator[tuple[Kind, Element]]:
-        for (profile, heads, own), weight in cells.cells(traits, is_alone).items():
+        for (profile, heads, own), weight in cells.cells(of, is_alone).items():
             demands = [
-                c if head else c.negated() for c, head in zip(conditions, heads, strict=True)
+                ALWAYS if head is None else c if head else c.negated()
+                for c, head in zip(conditions, heads, strict=True)
             ]
             rests = [demand.after(gain) for demand, gain in zip(demands, own, strict=True)]
             for signed in product(*map(_skolemised, rests)):

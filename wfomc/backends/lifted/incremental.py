@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from wfomc.arithmetic.ring import Element
 from wfomc.backends.lifted.cells import FAR, Position
-from wfomc.backends.lifted.census import Joiner, members, one_of
 from wfomc.backends.lifted.graph import Graph, summed
+from wfomc.backends.lifted.joining import Joiner, members, one_of
 
 
 class _State(NamedTuple):
@@ -28,22 +28,37 @@ def positions(reach: int, is_circular: bool) -> list[Position]:
 
 class Incremental:
     def __init__(
-        self, graph: Graph, class_sizes: Sequence[int], horizon: int, reach: int, is_circular: bool
+        self,
+        graph: Graph,
+        class_sizes: Sequence[int],
+        unordered: int,
+        horizon: int,
+        reach: int,
+        is_circular: bool,
     ) -> None:
-        """`class_sizes` leaves out the last class, which takes the rest of `horizon`."""
+        """`class_sizes` leaves out the last class, which takes the rest of `horizon`.
+
+        The first `unordered` classes are of other domains than the order's.
+        """
         self._graph = graph
-        self._class_sizes = tuple(class_sizes)
-        self._room = (*class_sizes, horizon - sum(class_sizes))
+        self._starts = graph.starts[unordered:]
+        self._class_sizes = tuple(class_sizes[unordered:])
+        self._room = (*self._class_sizes, horizon - sum(class_sizes))
         self._reach = reach
         self._is_circular = is_circular
         self._past = _Fields(graph) if graph.is_static else _Censuses(graph)
         self._size = 0
-        self._layer = {_State((0,) * len(self._room), (), self._past.empty): graph.ring.one}
-        self._counts = [graph.ring.one]
-        self.degree = self._past.degree + len(class_sizes)
+        self._others = list(zip(graph.starts, class_sizes[:unordered], strict=False))
+        self._layer: dict[_State, Element] = {}
+        self._counts: list[Element] = []
+        self.degree = self._past.degree + len(self._class_sizes)
 
     def count(self, n: int) -> Element:
         """The counts of all smaller sizes are found on the way."""
+        n -= sum(size for _, size in self._others)
+        if not self._counts:
+            self._layer = self._first_layer()
+            self._counts.append(self._total(self._layer))
         while len(self._counts) <= n:
             closed = summed(self._grown(wraps=True)) if self._is_circular else None
             self._layer = summed(self._grown(wraps=False))
@@ -51,6 +66,19 @@ class Incremental:
             self._counts.append(self._total(self._layer if closed is None else closed))
         orders = prod(map(factorial, (*self._class_sizes, n - sum(self._class_sizes))))
         return self._counts[n] * orders
+
+    def _first_layer(self) -> dict[_State, Element]:
+        """The elements of the other domains come before all of the order."""
+        pasts: dict[Hashable, Element] = {self._past.empty: self._graph.ring.one}
+        for start, size in self._others:
+            for _ in range(size):
+                pasts = summed(
+                    (self._past.with_one(others, new), total * (weight * factor))
+                    for past, total in pasts.items()
+                    for kind, weight in start.items()
+                    for (new, others), factor in self._past.join(kind, past)
+                )
+        return {_State((0,) * len(self._room), (), past): total for past, total in pasts.items()}
 
     def _total(self, layer: dict[_State, Element]) -> Element:
         accepts = self._graph.accepts
@@ -67,7 +95,7 @@ class Incremental:
         """Every state with one more element. With `wraps`, that one is the last."""
         first = int(self._is_circular)
         for (placed, apart, past), weight in self._layer.items():
-            for index, start in enumerate(self._graph.starts):
+            for index, start in enumerate(self._starts):
                 if placed[index] == self._room[index]:
                     continue
                 more = (*placed[:index], placed[index] + 1, *placed[index + 1 :])

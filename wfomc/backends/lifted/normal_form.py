@@ -1,11 +1,13 @@
 """The normal form of a two-variable sentence (after Scott; Kůla 2024, 3.5.1).
 
 Every inner quantifier is replaced by a fresh predicate that is defined as equivalent to it, which
-keeps the count. What remains is universal and quantifier-free, beside the definitions.
+keeps the count. What remains is universal and quantifier-free, beside the definitions. With several
+domains, it speaks of all elements, and guards say which domain a part is about.
 """
 
 from typing import NamedTuple
 
+from wfomc.arithmetic.condition import Condition
 from wfomc.backends.lifted.propositions import (
     EQUALS,
     Proposition,
@@ -16,132 +18,159 @@ from wfomc.backends.lifted.propositions import (
 )
 from wfomc.errors import Place, UnsupportedError
 from wfomc.logic import formula as logic
-from wfomc.logic.condition import Condition
-from wfomc.logic.problem import CIRCULAR_PRED, INTERNAL, LEQ, Problem, distance_of
+from wfomc.logic.bounds import Bound
+from wfomc.logic.problem import Problem
+from wfomc.logic.signature import INTERNAL
+from wfomc.logic.terms import Term, Variable
+
+_NONE = Bound(Condition("=", 0))
 
 
-class Counter(NamedTuple):
-    """head(x) holds exactly when the number of y with body(x, y) meets the condition."""
+class OpenCount(NamedTuple):
+    """For x in the domain, head(x) holds exactly when the y with body(x, y) meet the bound."""
 
     head: str
+    domain: str
     body: Proposition
-    condition: Condition
+    bound: Bound
 
 
-class Census(NamedTuple):
-    """The nullary head holds exactly when the size of the unary predicate meets the condition."""
+class ClosedCount(NamedTuple):
+    """The nullary head holds exactly when the size of the unary predicate meets the bound."""
 
     head: str
     predicate: str
-    condition: Condition
+    bound: Bound
 
 
-class OutsideFragmentError(UnsupportedError):
-    construct = ""
+class _Slot(NamedTuple):
+    """What a variable stands for: the first or the second element, of this domain."""
+
+    element: int
+    domain: str
 
 
-def _outside(construct: str, place: Place | None) -> OutsideFragmentError:
-    message = f"the lifted back end cannot count {construct}; use --backend symmetric"
-    error = OutsideFragmentError(message, place)
-    error.construct = construct
-    return error
+def guard_of(domain: str) -> str:
+    """The unary predicate that is true of the domain's elements."""
+    return f"{INTERNAL}in {domain}"
+
+
+def outside(cause: str, place: Place | None) -> UnsupportedError:
+    message = f"the lifted back end cannot count {cause}; use --backend symmetric"
+    return UnsupportedError.because_of(cause, message, place)
 
 
 class NormalForm:
     """Raises UnsupportedError for a problem outside the fragment."""
 
     def __init__(self, problem: Problem) -> None:
-        self.arities = dict(problem.arities)
+        self.signature = dict(problem.signature)
+        self.domains = [domain.name for domain in problem.domains]
         # What holds for all x and y, and what is said of the nullary predicates alone.
         self.universal: list[Proposition] = []
         self.closed: list[Proposition] = []
-        self.counters: list[Counter] = []
-        self.censuses: list[Census] = []
-        self.order = _order_predicates(problem)
-        self._heads: dict[tuple[Proposition, Condition, bool], str] = {}
-        if (named := logic.naming_an_element(problem.sentence)) is not None:
-            raise _outside("a sentence that names an element", named.place)
+        self.counters: list[OpenCount] = []
+        self.closed_counts: list[ClosedCount] = []
+        self._heads: dict[object, str] = {}
+        for second in problem.orders[1:]:
+            raise outside(f"a second linear order, such as '{second.predicates[0]}'", second.place)
+        self.order = dict(problem.orders[0].roles) if problem.orders else {}
+        self.ordered_domain = problem.orders[0].domain if problem.orders else None
+        for element in logic.elements_in(problem.sentence):
+            raise outside("a sentence that names an element", element.place)
+        self._read_evidence(problem)
+        for outer, formula in logic.universal_conjuncts(problem.sentence):
+            self._require(formula, outer)
+
+    def _read_evidence(self, problem: Problem) -> None:
+        """All but the literals about one element, which sort the elements into classes."""
         for fact in problem.evidence:
             if len(fact.elements) > 1:
-                raise _outside("evidence on a predicate of two or more arguments", fact.place)
+                raise outside("evidence on a predicate of two or more arguments", fact.place)
             if not fact.elements:
-                self.closed.append(
-                    atom(fact.predicate) if fact.value else negation(atom(fact.predicate))
-                )
+                literal = atom(fact.predicate)
+                self.closed.append(literal if fact.value else negation(literal))
         true = {fact.predicate for fact in problem.evidence if fact.value}
         for predicate in problem.closed:
-            arity = self.arities[predicate]
-            if arity > 2:
-                raise _outside(f"Closed[{predicate}], which has {arity} arguments", None)
+            domains = self.signature[predicate]
+            if len(domains) > 2:
+                raise outside(f"Closed[{predicate}], which has {len(domains)} arguments", None)
             if predicate not in true:
-                (self.universal if arity else self.closed).append(
-                    negation(atom(predicate, *range(arity)))
-                )
-        self._require(problem.sentence, ())
+                slots = [_Slot(*pair) for pair in enumerate(domains)]
+                self._assert(negation(atom(predicate, *range(len(domains)))), slots)
+
+    def _assert(self, proposition: Proposition, slots: list[_Slot]) -> None:
+        guarded = junction("or", [*(negation(self._guard(slot)) for slot in slots), proposition])
+        (self.universal if slots else self.closed).append(guarded)
+
+    def _guard(self, slot: _Slot) -> Proposition:
+        return atom(guard_of(slot.domain), slot.element) if self.domains[1:] else True
 
     def _require(self, formula: logic.Formula, outer: tuple[logic.ForAll, ...]) -> None:
-        if isinstance(formula, logic.And):
-            for operand in formula.operands:
-                self._require(operand, outer)
-        elif isinstance(formula, logic.ForAll):
-            self._require(formula.body, (*outer, formula))
-        else:
-            free = logic.free_variables(formula)
-            used = list({q.variable: q for q in outer if q.variable in free}.values())
-            if len(used) > 2:
-                raise _outside(f"a third variable, such as '{used[2].variable}'", used[2].place)
-            matrix = self._matrix(formula, {q.variable: i for i, q in enumerate(used)})
-            (self.universal if outer else self.closed).append(matrix)
+        free = logic.free_variables(formula)
+        used = list({q.variable: q for q in outer if q.variable in free}.values())
+        if len(used) > 2:
+            raise outside(f"a third variable, such as '{used[2].variable}'", used[2].place)
+        slots = {q.variable: _Slot(i, q.domain) for i, q in enumerate(used or outer[:1])}
+        # An unused quantifier makes the formula true if its domain is empty.
+        idle = sorted({q.domain for q in outer} - {slot.domain for slot in slots.values()})
+        empty = [atom(self._define(True, _NONE, None, domain)) for domain in idle]
+        self._assert(junction("or", [*empty, self._matrix(formula, slots)]), list(slots.values()))
 
-    def _matrix(self, formula: logic.Formula, elements: dict[logic.Term, int]) -> Proposition:
+    def _matrix(self, formula: logic.Formula, slots: dict[str, _Slot]) -> Proposition:
+        def element(term: Term) -> int:
+            assert isinstance(term, Variable)
+            return slots[term.name].element
+
         match formula:
             case logic.Atom(predicate, terms):
-                return atom(predicate, *(elements[term] for term in terms))
+                return atom(predicate, *map(element, terms))
             case logic.Equals(terms):
-                return atom(EQUALS, *(elements[term] for term in terms))
+                return atom(EQUALS, *map(element, terms))
             case logic.Not(operand):
-                return negation(self._matrix(operand, elements))
+                return negation(self._matrix(operand, slots))
             case logic.And(operands) | logic.Or(operands):
                 operator = "and" if isinstance(formula, logic.And) else "or"
-                return junction(operator, [self._matrix(part, elements) for part in operands])
+                return junction(operator, [self._matrix(part, slots) for part in operands])
             case logic.Iff((left, right)):
-                return equivalence(self._matrix(left, elements), self._matrix(right, elements))
-        assert isinstance(formula, logic.ForAll | logic.Exists)
+                return equivalence(self._matrix(left, slots), self._matrix(right, slots))
+        assert isinstance(formula, logic.Quantifier)
         free = sorted(logic.free_variables(formula))
         if len(free) > 1:
-            raise _outside(f"a third variable, such as '{formula.variable}'", formula.place)
-        body = self._matrix(formula.body, {v: i for i, v in enumerate([*free, formula.variable])})
+            raise outside(f"a third variable, such as '{formula.variable}'", formula.place)
+        owner = slots[free[0]].domain if free else None
+        inner = {name: slots[name]._replace(element=0) for name in free}
+        body = self._matrix(
+            formula.body, inner | {formula.variable: _Slot(len(free), formula.domain)}
+        )
         if isinstance(formula, logic.ForAll):
-            head = self._define(negation(body), Condition("=", 0), bool(free))
+            head = self._define(negation(body), _NONE, owner, formula.domain)
         else:
-            head = self._define(body, formula.condition, bool(free))
-        return atom(head, *(elements[variable] for variable in free))
+            head = self._define(body, formula.bound, owner, formula.domain)
+        return atom(head, *(slots[name].element for name in free))
 
-    def _define(self, body: Proposition, condition: Condition, is_open: bool) -> str:
-        key = (body, condition, is_open)
+    def _define(self, body: Proposition, bound: Bound, owner: str | None, domain: str) -> str:
+        """A head for a count over the domain. `owner` is the domain of its free variable."""
+        key = (body, bound, owner, domain)
         if key not in self._heads:
             self._heads[key] = head = f"{INTERNAL}head{len(self._heads)}"
-            self.arities[head] = int(is_open)
-            if is_open:
-                self.counters.append(Counter(head, body, condition))
+            self.signature[head] = () if owner is None else (owner,)
+            if owner is None:
+                self.signature[counted := f"{head}.counted"] = (domain,)
+                self._assert(equivalence(atom(counted, 0), body), [_Slot(0, domain)])
+                self.closed_counts.append(ClosedCount(head, counted, bound))
             else:
-                self.arities[counted := f"{head}.counted"] = 1
-                self.universal.append(equivalence(atom(counted, 0), body))
-                self.censuses.append(Census(head, counted, condition))
+                guards = [self._guard(_Slot(0, owner)), self._guard(_Slot(1, domain))]
+                self.counters.append(
+                    OpenCount(head, owner, junction("and", [*guards, body]), bound)
+                )
         return self._heads[key]
+
+    @property
+    def is_circular(self) -> bool:
+        return any(role.wraps for role in self.order.values())
 
     def reach(self, n: int) -> int:
         """The greatest distance that the sentence can tell from others, among n elements."""
-        distances = (1 if p == CIRCULAR_PRED else distance_of(p) or 0 for p in self.order)
+        distances = (role.distance or 0 for role in self.order.values())
         return max((distance for distance in distances if distance < n), default=0)
-
-
-def _order_predicates(problem: Problem) -> tuple[str, ...]:
-    """A single Linear[R] is as good as LEQ."""
-    order = problem.order_predicates or problem.linear[:1]
-    for name in problem.linear:
-        if name != LEQ and (problem.order_predicates or name not in order):
-            uses = (f for f in logic.subformulas(problem.sentence) if isinstance(f, logic.Atom))
-            place = next((use.place for use in uses if use.predicate == name), None)
-            raise _outside(f"a second linear order, such as '{name}'", place)
-    return order

@@ -8,8 +8,8 @@ futures does: half-served elements then stay few, and so do the censuses that oc
 from collections.abc import Sequence
 
 from wfomc.arithmetic.ring import Element
-from wfomc.backends.lifted.census import Joiner, members, one_of
 from wfomc.backends.lifted.graph import Graph, summed
+from wfomc.backends.lifted.joining import Joiner, members, one_of
 
 
 class Removal:

@@ -12,18 +12,18 @@ from math import comb, factorial, gcd, prod
 from typing import NamedTuple
 
 from wfomc.arithmetic.ring import Element, Ring
-from wfomc.backends.lifted.cells import FAR, Bits, Cells
+from wfomc.backends.lifted.cells import FAR, Cells, Gains, Profile
 from wfomc.backends.lifted.graph import Demands, Kind, after, is_met, summed
 
 
 class Factor(NamedTuple):
     """One element's share of a pair table: the weight of each gain of its counters."""
 
-    row: tuple[tuple[Bits, int], ...]
+    row: tuple[tuple[Gains, int], ...]
     scale: Fraction  # of the whole table
 
 
-_Factors = dict[tuple[Bits, Bits], Factor]
+_Factors = dict[tuple[Profile, Profile], Factor]
 
 
 def factored_pairs(
@@ -47,7 +47,7 @@ def factored_pairs(
     return factors
 
 
-def _primitive(row: dict[Bits, int]) -> dict[Bits, int]:
+def _primitive(row: dict[Gains, int]) -> dict[Gains, int]:
     """The one multiple of the row that has coprime entries, of which the first is positive."""
     divisor = gcd(*row.values()) * (-1 if row and row[min(row)] < 0 else 1)
     return {gains: row[gains] // divisor for gains in sorted(row)}
@@ -66,13 +66,13 @@ class Rows:
         self._class_sizes = class_sizes
         self._ring = ring
         profiles = list(dict.fromkeys(profile for profile, _ in factors))
-        leaders: dict[tuple[Factor, ...], Bits] = {}
+        leaders: dict[tuple[Factor, ...], Profile] = {}
         group_of = {
             q: leaders.setdefault(tuple(factors[p, q] for p in profiles), q) for q in profiles
         }
         self._groups = list(leaders.values())
         # For each class and group, the weight of each kind.
-        self._starts: list[dict[Bits, dict[Kind, Element]]] = [{} for _ in starts]
+        self._starts: list[dict[Profile, dict[Kind, Element]]] = [{} for _ in starts]
         for grouped, start in zip(self._starts, starts, strict=True):
             for kind, weight in start.items():
                 grouped.setdefault(group_of[kind[0]], {})[kind] = weight
@@ -87,7 +87,7 @@ class Rows:
         ]
         return sum(map(self._weight, product(*choices)), self._ring.zero)
 
-    def _weight(self, by_class: Sequence[dict[Bits, int]]) -> Element:
+    def _weight(self, by_class: Sequence[dict[Profile, int]]) -> Element:
         """Of all the models with these numbers of elements of each class in each group."""
         integer = self._ring.integer
         totals = {group: sum(counts.get(group, 0) for counts in by_class) for group in self._groups}
@@ -107,7 +107,7 @@ class Rows:
                     )
         return weight // divisor
 
-    def _row_weight(self, kind: Kind, others: dict[Bits, int]) -> Element:
+    def _row_weight(self, kind: Kind, others: dict[Profile, int]) -> Element:
         profile, demands = kind
         states = {demands: self._ring.one}
         for group, count in others.items():
@@ -120,7 +120,7 @@ class Rows:
         return sum((weight for state, weight in states.items() if is_met(state)), self._ring.zero)
 
     def _power(
-        self, demands: Demands, row: tuple[tuple[Bits, int], ...], count: int
+        self, demands: Demands, row: tuple[tuple[Gains, int], ...], count: int
     ) -> dict[Demands, Element]:
         """What the demands can become over `count` elements that each offer this row."""
         known = self._powers.setdefault((demands, row), [{demands: self._ring.one}])
@@ -136,7 +136,7 @@ class Rows:
         return known[count]
 
 
-def _distributions(size: int, groups: list[Bits]) -> Iterator[dict[Bits, int]]:
+def _distributions(size: int, groups: list[Profile]) -> Iterator[dict[Profile, int]]:
     if not groups:
         yield from [{}] if size == 0 else []
         return

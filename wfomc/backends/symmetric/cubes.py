@@ -6,14 +6,14 @@ from functools import partial
 from typing import NamedTuple
 
 from wfomc.arithmetic.exact import Exact, product
-from wfomc.backends.base import Job
-from wfomc.backends.registry import find_backend
 from wfomc.backends.symmetric.kernel import Kernel, Session
+from wfomc.backends.symmetric.searches import Searches, Shared
 from wfomc.backends.symmetric.strategy import Strategy
 from wfomc.backends.weighing import constant_factor
 from wfomc.grounding.ground_problem import GroundProblem
+from wfomc.jobs import Job
 from wfomc.options import Options
-from wfomc.tasks import task_runner
+from wfomc.running.runners import task_runner
 
 # Cubes do not share a cache, so there are only as many as keep the workers evenly busy.
 _CUBES_PER_WORKER = 4
@@ -73,4 +73,4 @@ def count_in_cubes(ground: GroundProblem, strategy: Strategy, job: Job) -> Exact
 
 
 def _count_cube(rest: GroundProblem, options: Options) -> Iterator[object]:
-    yield find_backend("symmetric").count(Job(rest, options))
+    yield Searches(Job(rest, options), Shared()).count()

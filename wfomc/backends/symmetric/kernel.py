@@ -26,10 +26,22 @@ class Session:
     predicates: dict[object, int] = field(default_factory=dict)
 
 
-class Outcome(NamedTuple):
+class SearchResult(NamedTuple):
     work: int
     # Computes the count. None if the search ran out of its budget.
     finish: Callable[[], Exact] | None
+
+
+class SumRow(NamedTuple):
+    """A constraint as it crosses into C++. `Sum` in native/symmetric/formula.hpp explains it."""
+
+    tie: int
+    low: int
+    high: int
+    modulus: int
+    literals: tuple[int, ...]
+    coefficients: tuple[int, ...]
+    only_defines: bool
 
 
 class Kernel:
@@ -50,7 +62,7 @@ class Kernel:
 
     def search(
         self, branching: str, memory: int, budget: int | None = None, afresh: bool = False
-    ) -> Outcome:
+    ) -> SearchResult:
         """`afresh` is for measuring: on one thread and an empty cache, the work repeats exactly."""
         settings = self._settings(branching, memory, budget, 1 if afresh else self._options.threads)
         weighing, limits = self._weighing, self._options.limits
@@ -58,13 +70,13 @@ class Kernel:
             cache = _native.SearchMemory() if afresh else self._session.memory
             count, work = self._formula.count(settings, weighing.inputs.as_hexadecimal(), cache)
             if count is None:
-                return Outcome(work, None)
-            return Outcome(work, lambda: weighing.of_integer(int(count, 16), limits))
+                return SearchResult(work, None)
+            return SearchResult(work, lambda: weighing.of_integer(int(count, 16), limits))
         inputs = len(weighing.inputs)
         circuit, work = self._formula.compile(settings, inputs)
         if circuit is None:
-            return Outcome(work, None)
-        return Outcome(work, lambda: weighing.of_circuit(Circuit(inputs, *circuit), limits))
+            return SearchResult(work, None)
+        return SearchResult(work, lambda: weighing.of_circuit(Circuit(inputs, *circuit), limits))
 
     def inspect(self, branching: str) -> tuple[tuple[int, int], int]:
         """The key of `ground` without its factors, and the variable to branch on, or 0."""
@@ -81,7 +93,7 @@ class Kernel:
             *self._rules[branching], options.seed, threads, memory, budget, options.full_keys
         )
 
-    def _sums(self) -> Iterator[tuple[int, int, int, int, tuple[int, ...], tuple[int, ...], bool]]:
+    def _sums(self) -> Iterator[SumRow]:
         mentioned: set[int] = set()
         for constraint in self.ground.constraints:
             literals, coefficients, (comparison, bound, modulus), tie, _ = constraint
@@ -94,7 +106,7 @@ class Kernel:
             modulus = modulus if modulus <= total else 0
             sign = -1 if comparison == "!=" else 1
             tie = sign * (_native.TRUE if tie == TRUE else tie)
-            yield tie, low, high, modulus, literals, coefficients, only_defines
+            yield SumRow(tie, low, high, modulus, literals, coefficients, only_defines)
 
     def _names(self) -> Iterator[tuple[int, int, list[int]]]:
         """A variable goes by its atoms of one predicate: more names would tell nothing new."""

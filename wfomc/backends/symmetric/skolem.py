@@ -5,10 +5,10 @@ if false. Where φ fails, the two values of S cancel. If φ is existential, its 
 after a decision on each S(x), the long clauses that would join all of x's atoms are gone.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 
-from wfomc.logic.condition import AT_LEAST_ONE
+from wfomc.logic.bounds import SOME
+from wfomc.logic.features import RELATIONAL
 from wfomc.logic.formula import (
     And,
     Atom,
@@ -18,42 +18,35 @@ from wfomc.logic.formula import (
     Not,
     Or,
     conjunction,
-    for_all,
     free_variables,
+    under,
+    universal_conjuncts,
 )
-from wfomc.logic.problem import INTERNAL, Problem
+from wfomc.logic.problem import Problem
+from wfomc.logic.signature import INTERNAL, Predicate
+from wfomc.logic.terms import variables
 
 
 def skolemised(problem: Problem) -> Problem | None:
     """A problem with the same count, or None if no conjunct is existential."""
+    problem.require(RELATIONAL, "Skolemisation")
     formulas = []
-    arities: dict[str, int] = {}
-    for variables, formula in _conjuncts(problem.sentence, ()):
+    marks: list[Predicate] = []
+    for outer, formula in universal_conjuncts(problem.sentence):
         free = sorted(free_variables(formula))
-        # Over an empty domain, an unused quantifier would leave S unconstrained.
-        if _is_existential(formula, True) and (free or not variables):
-            name = f"{INTERNAL}skolem{len(arities)}"
-            arities[name] = len(free)
-            formula = Or((Atom(name, tuple(free)), Not(formula)))
-        formulas.append(for_all(variables, formula))
-    if not arities:
+        domains = {quantifier.variable: quantifier.domain for quantifier in outer}
+        used = tuple(domains[name] for name in free)
+        # An unused quantifier over another domain, if that is empty, would leave S unconstrained.
+        if _is_existential(formula, True) and all(q.domain in used for q in outer):
+            marks.append(Predicate(f"{INTERNAL}skolem{len(marks)}", used))
+            formula = Or((Atom(marks[-1].name, variables(free)), Not(formula)))
+        formulas.append(under(outer, formula))
+    if not marks:
         return None
     # First in the signature, so that the search decides them first.
-    signature = (*arities.items(), *problem.signature)
-    changed = replace(problem, sentence=conjunction(formulas), signature=signature)
-    return changed.with_weights(dict.fromkeys(arities, (1, -1)))
-
-
-def _conjuncts(
-    formula: Formula, variables: tuple[str, ...]
-) -> Iterator[tuple[tuple[str, ...], Formula]]:
-    if isinstance(formula, And):
-        for operand in formula.operands:
-            yield from _conjuncts(operand, variables)
-    elif isinstance(formula, ForAll):
-        yield from _conjuncts(formula.body, (*variables, formula.variable))
-    else:
-        yield variables, formula
+    predicates = (*marks, *problem.predicates)
+    changed = replace(problem, sentence=conjunction(formulas), predicates=predicates)
+    return changed.with_weights({mark.name: (1, -1) for mark in marks})
 
 
 def _is_existential(formula: Formula, positive: bool) -> bool:
@@ -63,5 +56,5 @@ def _is_existential(formula: Formula, positive: bool) -> bool:
     if isinstance(formula, Or if positive else And):
         return any(_is_existential(operand, positive) for operand in formula.operands)
     if isinstance(formula, Exists):
-        return positive and formula.condition == AT_LEAST_ONE
+        return positive and formula.bound == SOME
     return isinstance(formula, ForAll) and not positive

@@ -10,13 +10,13 @@ from itertools import product
 from math import log
 from typing import NamedTuple
 
-from wfomc.backends.base import AnyProblem
 from wfomc.backends.symmetric.kernel import Kernel, Session
 from wfomc.backends.symmetric.skolem import skolemised
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.grounding.grounder import ground
-from wfomc.logic.formula import Atom, Equals, subformulas
-from wfomc.logic.problem import Problem
+from wfomc.jobs import AnyProblem
+from wfomc.logic.problem import Cardinality, Problem
+from wfomc.logic.signature import Domain
 from wfomc.options import Options
 
 BRANCHINGS = ("fewest", "predicates", "elements")
@@ -34,18 +34,6 @@ class Strategy(NamedTuple):
     skolemises: bool
     carries: bool
     branching: str
-
-
-def can_resize(problem: AnyProblem) -> bool:
-    """Whether it keeps its character at half the size: it names none of the later elements."""
-    return isinstance(problem, Problem) and 2 * _named_prefix(problem) <= problem.size
-
-
-def _named_prefix(problem: Problem) -> int:
-    """How many elements it takes to have all that are named."""
-    atoms = (part for part in subformulas(problem.sentence) if isinstance(part, Atom | Equals))
-    constants = (term for atom in atoms for term in atom.terms if isinstance(term, int))
-    return 1 + max([-1, *constants, *(e for fact in problem.evidence for e in fact.elements)])
 
 
 def strategies(
@@ -66,9 +54,9 @@ def grounding_for(strategy: Strategy, problem: Problem, options: Options) -> Gro
 def best_by_trial(
     problem: Problem, entrants: list[Strategy], options: Options, memory: int
 ) -> Strategy:
-    """Precondition: the problem can be resized."""
+    """Precondition: the problem can shrink."""
     n = problem.size
-    size, spent = max(2, _named_prefix(problem)), 0
+    size, spent = max([2, *(element.index + 1 for element in problem.named)]), 0
     history: list[tuple[int, int]] = []
     while len(entrants) > 1 and (size := size + max(1, size // 4)) < n:
         works = _heat(_shrunk(problem, size), entrants, options, memory, _MOST_TRIAL_WORK - spent)
@@ -112,11 +100,16 @@ def _extrapolated(history: list[tuple[int, int]], size: int) -> float:
 
 
 def _shrunk(problem: Problem, size: int) -> Problem:
-    """The problem at a smaller size, with its cardinality bounds shrunk in proportion."""
-    constraints = tuple(
-        c._replace(
-            condition=c.condition._replace(bound=-(-c.condition.bound * size // problem.size))
-        )
-        for c in problem.constraints
+    """With `size` elements in the largest domain, and the other sizes and bounds in proportion."""
+
+    def scaled(number: int) -> int:
+        return -(-number * size // problem.size)
+
+    constraints = []
+    for terms, bound in problem.constraints:
+        condition = bound.condition._replace(bound=scaled(bound.condition.bound))
+        constraints.append(Cardinality(terms, bound._replace(condition=condition)))
+    needed = {element.domain: element.index + 1 for element in problem.named}
+    return replace(problem, constraints=tuple(constraints)).over(
+        Domain(name, max(scaled(old), needed.get(name, 0))) for name, old in problem.sizes.items()
     )
-    return replace(problem, domain=problem.domain._replace(size=size), constraints=constraints)

@@ -1,15 +1,16 @@
 """Counting a problem with the chosen back end, within the limits."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
-from wfomc import processes
-from wfomc.backends.base import AnyProblem, Job, Record, Value
 from wfomc.backends.registry import installed_backend
-from wfomc.backends.soft_rules import with_soft_rules
 from wfomc.errors import InputError, UnsupportedError
+from wfomc.jobs import AnyProblem, Job, MemoryGauge, Prepared, Record, Value
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
+from wfomc.rewrites.pipeline import prepare
+from wfomc.rewrites.soft_rules import with_soft_rules
+from wfomc.running import processes
 
 T = TypeVar("T")
 
@@ -28,14 +29,15 @@ def at_size(problem: AnyProblem, n: int | None) -> AnyProblem:
     return problem
 
 
-class Counter:
+class Director:
     """Counts one problem, at any number of sizes, in this process. Work is shared between them."""
 
     def __init__(self, problem: AnyProblem, options: Options) -> None:
         self._problem = problem
         self._options = options
         self._backend = installed_backend(options.backend)
-        self._shared: dict[Any, Any] = {}
+        self._prepared: dict[object, Prepared] = {}
+        self._gauge = MemoryGauge()
 
     def count(self, n: int | None = None) -> Result:
         problem = at_size(self._problem, n)
@@ -51,18 +53,18 @@ class Counter:
     def run(self, problem: AnyProblem, record: Record, key: object = None) -> Value:
         """Precondition: there are no soft rules. Problems with equal keys differ in size only."""
         options = self._options
-        job = Job(problem, options, record, self._shared.setdefault(key, {}))
+        job = Job(problem, options, record, self._gauge)
         if job.is_projected and not self._backend.can_project:
             raise UnsupportedError(
                 f"the back end '{options.backend}' cannot count projected; use --backend add"
             )
         try:
             with options.limits.room_to_recurse():
-                value = self._backend.count(job)
+                if key not in self._prepared:
+                    self._prepared[key] = prepare(problem, self._backend, options)
+                return self._prepared[key].count(job)
         except MemoryError:
             raise processes.out_of_memory(options.memory_limit) from None
-        record.backends = record.backends or [options.backend]
-        return value
 
 
 def within_limits(produce: Callable[[], Iterable[T]], options: Options) -> Iterator[T]:

@@ -16,10 +16,11 @@ from pathlib import Path
 from typing import Any
 
 import wfomc
-from wfomc import notices, processes
+from wfomc import notices
 from wfomc.errors import BackendError, InputError, UnsupportedError, WfomcError, WfomcWarning
 from wfomc.options import Options
-from wfomc.tasks import LocalRunner, Outcome, Task, preload
+from wfomc.running import processes
+from wfomc.running.tasks import LocalRunner, Task, TaskResult, preload
 
 _CONNECT_SECONDS = 10
 # How long a run waits for a new worker after the last one has gone.
@@ -111,7 +112,7 @@ class ClusterRunner(LocalRunner):
             self.workers = max(1, sum(client.nthreads().values()))
         self.task_options = replace(self.task_options, jobs=1)
 
-    def run(self, tasks: Iterable[Task]) -> Iterator[Outcome]:
+    def run(self, tasks: Iterable[Task]) -> Iterator[TaskResult]:
         pending = iter(tasks)
         due: deque[Any] = deque()
         while True:
@@ -123,12 +124,12 @@ class ClusterRunner(LocalRunner):
                 return
             yield self._outcome_of(due.popleft())
 
-    def _outcome_of(self, future: Any) -> Outcome:
+    def _outcome_of(self, future: Any) -> TaskResult:
         deserted_since = None
         while True:
             with _failures_reported():
                 with suppress(TimeoutError):
-                    outcome: Outcome | str = future.result(timeout=0.2)
+                    outcome: TaskResult | str = future.result(timeout=0.2)
                     break
                 has_workers = bool(self._client.nthreads())
             if has_workers:
@@ -148,7 +149,7 @@ class ClusterRunner(LocalRunner):
         return outcome
 
 
-def _checked_entry() -> Callable[[bytes], Outcome | str]:
+def _checked_entry() -> Callable[[bytes], TaskResult | str]:
     """What a worker runs. It gives the worker's own version instead if that is another.
 
     A nested function travels by value, so it is ours whatever the worker has installed. It checks
@@ -158,7 +159,7 @@ def _checked_entry() -> Callable[[bytes], Outcome | str]:
 
     def enter(order: bytes) -> Any:
         try:
-            from wfomc.cluster import on_worker, release
+            from wfomc.running.cluster import on_worker, release
         except ImportError:
             return "an older wfomc, or none"
         return on_worker(order) if release() == expected else f"wfomc {release()}"
@@ -166,7 +167,7 @@ def _checked_entry() -> Callable[[bytes], Outcome | str]:
     return enter
 
 
-def on_worker(order: bytes) -> Outcome:
+def on_worker(order: bytes) -> TaskResult:
     from distributed import get_worker
 
     task, timeout, options = pickle.loads(order)
@@ -181,7 +182,7 @@ def on_worker(order: bytes) -> Outcome:
             raise BackendError("the task was cancelled")
 
     preload()
-    outcome = Outcome()
+    outcome = TaskResult()
     try:
         with processes.heartbeat(stop_if_cancelled):
             outcome.items.extend(processes.stream(task, timeout, memory))

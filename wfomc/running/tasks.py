@@ -1,15 +1,14 @@
-"""Running many tasks, each in a child process with its own limits, here or on a Dask cluster."""
+"""Running many tasks, each in a child process with its own limits."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import Any, TypeAlias
 
-from wfomc import processes
 from wfomc.errors import WfomcError
 from wfomc.options import Options
+from wfomc.running import processes
 
 # Picklable, for the sake of a cluster.
 Task: TypeAlias = Callable[[], Iterable[Any]]
@@ -30,7 +29,7 @@ _MOST_WAITING = 1000
 
 
 @dataclass
-class Outcome:
+class TaskResult:
     """What a task yielded before it ended, and what ended it early."""
 
     items: list[Any] = field(default_factory=list)
@@ -57,12 +56,12 @@ class LocalRunner:
         if workers > 1:
             self.task_options = replace(self.task_options, jobs=1, memory=self._memory)
 
-    def run(self, tasks: Iterable[Task]) -> Iterator[Outcome]:
+    def run(self, tasks: Iterable[Task]) -> Iterator[TaskResult]:
         """The outcomes, in the order of the tasks. Tasks are taken only as they can start."""
         preload()
         pending = iter(tasks)
-        due: deque[tuple[processes.Child[Any], Outcome]] = deque()
-        running: dict[processes.Child[Any], Outcome] = {}
+        due: deque[tuple[processes.Child[Any], TaskResult]] = deque()
+        running: dict[processes.Child[Any], TaskResult] = {}
         try:
             while True:
                 while (
@@ -71,7 +70,7 @@ class LocalRunner:
                     and (task := next(pending, None))
                 ):
                     child = processes.Child(task, self._timeout, self._memory)
-                    running[child] = Outcome()
+                    running[child] = TaskResult()
                     due.append((child, running[child]))
                 if not due:
                     return
@@ -82,7 +81,7 @@ class LocalRunner:
             for child in running:
                 child.close()
 
-    def _poll(self, running: dict[processes.Child[Any], Outcome]) -> None:
+    def _poll(self, running: dict[processes.Child[Any], TaskResult]) -> None:
         ready = processes.wait_for(running)
         for child, outcome in list(running.items()):
             try:
@@ -92,15 +91,3 @@ class LocalRunner:
             if child.is_done or outcome.error is not None:
                 child.close()
                 del running[child]
-
-
-@contextmanager
-def task_runner(options: Options, timeout: float | None, workers: int = 1) -> Iterator[LocalRunner]:
-    """On the cluster if `options` name one, else on `--jobs` processes, or by default `workers`."""
-    if options.scheduler is None:
-        yield LocalRunner(options, timeout, options.jobs or workers)
-        return
-    from wfomc.cluster import ClusterRunner, connect
-
-    with connect(options.scheduler) as client:
-        yield ClusterRunner(client, options, timeout)

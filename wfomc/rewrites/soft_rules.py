@@ -21,8 +21,8 @@ from wfomc.arithmetic.decimals import (
     rounded,
 )
 from wfomc.arithmetic.exact import Polynomial, Rational, quotient, symbols_of
-from wfomc.backends.base import AnyProblem, Value
 from wfomc.errors import InputError, UnsupportedError
+from wfomc.jobs import AnyProblem, Value
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 
@@ -44,7 +44,7 @@ def with_soft_rules(
         values = evaluate(lambda same: same, None)
         return ratio(*values) if as_ratio else values
     refuse_symbols(problem)
-    stand_ins = [(w, problem.size ** problem.arities[name]) for name, w in problem.soft if w]
+    stand_ins = [(w, problem.atoms_of(name)) for name, w in problem.soft if w]
     degree = sum(degree for _, degree in stand_ins)
     # In coarse steps, so that nearby sizes have the same weights and share their work.
     bits = options.digits * 10 // 3 + degree.bit_length() // 8 * 8 + 20

@@ -1,0 +1,70 @@
+"""A problem's fingerprint. Result files hold it, so its definition belongs to their format.
+
+The first seven parts must stay as they are. A further part is added only for a problem that uses
+what it describes, so that no earlier fingerprint changes.
+"""
+
+import json
+from collections.abc import Collection
+from hashlib import sha256
+
+from wfomc.arithmetic.exact import text_of
+from wfomc.formats.printing import condition_text, formula_text
+from wfomc.logic.bounds import Bound
+from wfomc.logic.features import Feature
+from wfomc.logic.formula import Exists, Quantifier, elements_in, subformulas
+from wfomc.logic.problem import Problem
+
+
+def fingerprint(problem: Problem, digits: int, resized: Collection[str] | None = None) -> str:
+    """Identifies a sequence. Comments, layout and the sizes that vary do not change it.
+
+    `resized` are the domains whose sizes vary, by default all that are numbered.
+    """
+    parts: list[object] = [
+        formula_text(problem.sentence),
+        sorted([name, text_of(true), text_of(false)] for name, true, false in problem.weighted),
+        sorted(
+            [
+                *(f"{text_of(c)} {name}" for c, name in terms),
+                condition_text(bound.condition),
+                text_of(sum(multiple for _, multiple in bound.growth)),
+            ]
+            for terms, bound in problem.constraints
+        ),
+        sorted([fact.predicate, list(fact.elements), fact.value] for fact in problem.evidence),
+        sorted(problem.closed),
+        sorted(axiom.predicates[0] for axiom in problem.axioms if axiom.keyword == "Linear"),
+        [[text_of(weight), digits] for _, weight in problem.soft],
+    ]
+    numbers = {domain.name: number for number, domain in enumerate(problem.domains)}
+    quantifiers = [part for part in subformulas(problem.sentence) if isinstance(part, Quantifier)]
+
+    def growth(bound: Bound) -> list[str]:
+        return [text_of(bound.scale), *(f"{text_of(m)} {numbers[d]}" for d, m in bound.growth)]
+
+    if Feature.GROWING_BOUNDS in problem.features:
+        parts.append(["bounds", [growth(q.bound) for q in quantifiers if isinstance(q, Exists)]])
+    if Feature.FUNCTIONS in problem.features:
+        parts.append(["functions", sorted([f.name, len(f.domains)] for f in problem.functions)])
+    if Feature.SEVERAL_DOMAINS in problem.features:
+        varying = (
+            [d.name for d in problem.domains if d.listed is None] if resized is None else resized
+        )
+        parts.append(
+            [
+                [None if d.name in varying else text_of(d.size or 0) for d in problem.domains],
+                [numbers[quantifier.domain] for quantifier in quantifiers],
+                sorted([name, [numbers[d] for d in ds]] for name, ds in problem.signature.items()),
+                [
+                    [constraint.terms, growth(constraint.bound)]
+                    for constraint in problem.constraints
+                ],
+                [numbers[element.domain] for element in elements_in(problem.sentence)],
+            ]
+        )
+    return digest(json.dumps(parts))
+
+
+def digest(text: str) -> str:
+    return sha256(text.encode()).hexdigest()[:32]

@@ -1,0 +1,149 @@
+"""One count, and the objects that are prepared to answer such counts."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from math import inf
+from typing import TYPE_CHECKING, TypeAlias
+
+from wfomc import machine
+from wfomc.arithmetic.decimals import Rounded
+from wfomc.arithmetic.exact import Exact
+from wfomc.forking import cached_property
+from wfomc.grounding.ground_problem import GroundProblem
+from wfomc.logic.problem import Problem
+from wfomc.options import Options
+
+if TYPE_CHECKING:
+    from wfomc.encodings.cnf import Cnf
+
+AnyProblem: TypeAlias = Problem | GroundProblem
+Value: TypeAlias = Exact | Rounded
+# What `explain` prints: labels, each with its text.
+Explanation: TypeAlias = Iterator[tuple[str, str]]
+
+
+@dataclass
+class Record:
+    """What happened during a count, for `--json`."""
+
+    backends: list[str] = field(default_factory=list)
+    encoding: str | None = None
+    sizes: dict[str, int] = field(default_factory=dict)
+    seconds: dict[str, float] = field(default_factory=dict)
+
+    @contextmanager
+    def timing(self, stage: str) -> Iterator[None]:
+        start = time.perf_counter()
+        yield
+        self.seconds[stage] = self.seconds.get(stage, 0) + time.perf_counter() - start
+
+    def add_sizes(self, **sizes: int) -> None:
+        for name, size in sizes.items():
+            self.sizes[name] = self.sizes.get(name, 0) + size
+
+    def add_backend(self, name: str) -> None:
+        if name not in self.backends:
+            self.backends.append(name)
+
+
+class OverBudgetError(Exception):
+    """A count that was only to be tried has used up its budget."""
+
+
+@dataclass
+class Budget:
+    """The work that a try may still do, over all its searches. A unit takes about 10 ns."""
+
+    work: int
+
+
+class MemoryGauge:
+    @cached_property
+    def before_kernels(self) -> int:
+        """What Python held when the first kernel was about to run."""
+        return machine.resident_bytes() - machine.ration.inherited
+
+
+@dataclass
+class Job:
+    """One count. The pipeline Problem -> GroundProblem -> Cnf runs here, on demand."""
+
+    problem: AnyProblem
+    options: Options
+    record: Record = field(default_factory=Record)
+    gauge: MemoryGauge = field(default_factory=MemoryGauge)
+    budget: Budget | None = None
+
+    @property
+    def sentence(self) -> Problem:
+        """The problem, for a caller that knows it is no ground file."""
+        assert isinstance(self.problem, Problem)
+        return self.problem
+
+    def about(self, problem: AnyProblem) -> "Job":
+        return self if problem is self.problem else replace(self, problem=problem)
+
+    def for_rewritten(self, problem: Problem) -> "Job":
+        """A job for a problem that was derived from this one's sentence, at this one's sizes."""
+        return self.about(problem.over(self.sentence.domains))
+
+    @cached_property
+    def ground(self) -> GroundProblem:
+        from wfomc.grounding.grounder import ground
+
+        result = self.problem
+        if isinstance(result, Problem):
+            with self.record.timing("ground"):
+                result = ground(result, self.options.order == "semi", self.options.limits)
+        self.record.add_sizes(
+            variables=result.variables,
+            clauses=len(result.clauses),
+            constraints=len(result.constraints),
+        )
+        return result
+
+    @cached_property
+    def cnf(self) -> "Cnf":
+        from wfomc.encodings.encoder import chosen_encoding, encode
+
+        ground = self.ground
+        self.record.encoding = chosen_encoding(ground, self.options)
+        with self.record.timing("encode"):
+            cnf = encode(ground, self.options)
+        self.record.add_sizes(cnf_variables=cnf.variables, cnf_clauses=len(cnf.clauses))
+        return cnf
+
+    @property
+    def is_projected(self) -> bool:
+        return isinstance(self.problem, GroundProblem) and self.problem.shown is not None
+
+    @property
+    def kernel_memory(self) -> int:
+        """What a kernel may take: the limit, less a margin and what Python holds."""
+        return max(0, int(0.8 * (self.options.memory_limit - self.gauge.before_kernels)))
+
+
+class Prepared(ABC):
+    """Made once for a sentence, and asked at each size. It keeps what the sizes have in common.
+
+    The problem of each job is the one that it was prepared for, over other domains.
+    """
+
+    @abstractmethod
+    def count(self, job: Job) -> Value:
+        """Raises UnsupportedError, saying why, for a problem that it cannot count."""
+
+    def count_each(self, jobs: Iterable[Job]) -> Iterator[Value]:
+        """The counts, in order. It may work on several at once."""
+        return map(self.count, jobs)
+
+    def steps(self, job: Job, most: float) -> float:
+        """About how many steps the count takes. Infinite if unknown, or if far above `most`."""
+        return inf
+
+    @abstractmethod
+    def explain(self, job: Job) -> Explanation:
+        """How it would count."""

@@ -1,0 +1,31 @@
+"""What a problem can use beyond a plain sentence. Every pass declares which of these it knows."""
+
+from enum import Flag, auto
+
+
+class Feature(Flag):
+    WEIGHTS = auto()
+    CARDINALITY_CONSTRAINTS = auto()
+    EVIDENCE = auto()
+    NAMED_ELEMENTS = auto()  # in the sentence
+    ORDER = auto()
+    SOFT_RULES = auto()
+    FUNCTIONS = auto()
+    SEVERAL_DOMAINS = auto()
+    GROWING_BOUNDS = auto()  # of counting quantifiers
+
+    def __str__(self) -> str:
+        names = ((member.name or "").lower().replace("_", " ") for member in self)
+        return ", ".join("a linear order" if name == "order" else name for name in names)
+
+
+# Relations over some domains, in the language of the grounder.
+RELATIONAL = (
+    Feature.WEIGHTS
+    | Feature.CARDINALITY_CONSTRAINTS
+    | Feature.EVIDENCE
+    | Feature.NAMED_ELEMENTS
+    | Feature.ORDER
+    | Feature.SEVERAL_DOMAINS
+    | Feature.GROWING_BOUNDS
+)

@@ -1,0 +1,24 @@
+"""Rewriting a problem until a back end takes it."""
+
+from collections.abc import Callable
+from functools import partial
+
+from wfomc.jobs import AnyProblem, Prepared
+from wfomc.logic.problem import Problem
+from wfomc.options import Options
+from wfomc.rewrites.base import Prepare, Target
+
+# Each gives None where it does not apply. The first that applies is used, and hands the problems
+# that it makes back to the start of this list.
+REWRITES: tuple[Callable[[Problem, Target, Prepare], Prepared | None], ...] = ()
+
+
+def prepare(problem: AnyProblem, target: Target, options: Options) -> Prepared:
+    """Precondition: there are no soft rules."""
+    if isinstance(problem, Problem):
+        again = partial(prepare, target=target, options=options)
+        for rewrite in REWRITES:
+            if (prepared := rewrite(problem, target, again)) is not None:
+                return prepared
+        problem.require(target.accepts, f"the back end '{target.name}'")
+    return target.prepare(problem, options)

@@ -1,0 +1,1 @@
+"""Child processes, and many tasks on them: here or on a Dask cluster."""
