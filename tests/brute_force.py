@@ -6,7 +6,7 @@ A truth table is one integer, with a bit for every assignment to the atoms.
 import operator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import reduce
+from functools import cache, reduce
 from itertools import permutations, product
 
 COMPARE = {
@@ -17,6 +17,9 @@ COMPARE = {
     ">": operator.gt,
     ">=": operator.ge,
 }
+# The domains of the arguments, and last that of the value. K is the second domain.
+FUNCTIONS = {"c": "V", "f": "VV", "g": "VV", "*": "VVV", "+": "VVV", "k": "K", "h": "VK", "j": "KV"}
+_COUNTS = {}
 ORDER_PREDICATES = ("LEQ", "PRED", "PRED1", "PRED2", "CIRCULAR_PRED")
 
 
@@ -27,15 +30,21 @@ def meets(condition, value):
     return COMPARE[condition[0]](value, condition[1])
 
 
+@cache
+def _columns(atoms):
+    columns = []
+    for i in range(atoms):
+        table, width = ((1 << (1 << i)) - 1) << (1 << i), 2 << i
+        while width < 1 << atoms:
+            table, width = table | table << width, 2 * width
+        columns.append(table)
+    return columns
+
+
 class Tables:
     def __init__(self, atoms):
         self.everything = (1 << (1 << len(atoms))) - 1
-        self.of = {}
-        for i, atom in enumerate(atoms):
-            table, width = ((1 << (1 << i)) - 1) << (1 << i), 2 << i
-            while width < 1 << len(atoms):
-                table, width = table | table << width, 2 * width
-            self.of[atom] = table
+        self.of = dict(zip(atoms, _columns(len(atoms)), strict=True))
 
     def sums(self, terms):
         """For (coefficient, table) pairs: where the true ones add up to each value."""
@@ -68,9 +77,27 @@ class Tables:
         return sum(where.bit_count() * weight for where, weight in parts)
 
 
+def domain_of(term):
+    """A term is a variable, an element's number in V, ("K", number), or (function, *terms).
+
+    Variables whose names start with K range over K.
+    """
+    if isinstance(term, tuple):
+        return "K" if term[0] == "K" else FUNCTIONS[term[0]][-1]
+    return "K" if str(term).startswith("K") else "V"
+
+
+def parts_of(formula):
+    yield formula
+    kind, *rest = formula
+    if kind not in ("atom", "=", "one"):
+        for part in rest[-1:] if kind in ("forall", "exists", "count") else rest:
+            yield from parts_of(part)
+
+
 @dataclass
 class Case:
-    """Formulas are tuples, as `text_of` shows. A term is a variable or an element's number."""
+    """Formulas are tuples, as `text_of` shows. V has `n` elements, and K has `m` if it exists."""
 
     conjuncts: list
     n: int
@@ -79,136 +106,348 @@ class Case:
     evidence: list = field(default_factory=list)  # predicate, elements, value
     closed: list = field(default_factory=list)
     linear: list = field(default_factory=list)
+    m: int | None = None
+    axioms: list = field(default_factory=list)  # keyword, predicate, and a condition or None
+    equations: list = field(default_factory=list)  # of the evidence: term, element, value
 
-    def arities(self):
-        found = dict.fromkeys(self.linear, 2) | {p: len(args) for p, args, _ in self.evidence}
-        stack = list(self.conjuncts)
-        while stack:
-            kind, *rest = stack.pop()
-            if kind == "atom":
-                found[rest[0]] = len(rest[1])
-            elif kind == "one":
-                found |= dict.fromkeys(rest, 1)
-            elif kind != "=":
-                stack += rest[-1:] if kind in ("forall", "exists", "count") else rest
+    def _parts(self):
+        return [part for conjunct in self.conjuncts for part in parts_of(conjunct)]
+
+    def _terms(self):
+        found = [term for left, right, _ in self.equations for term in (left, right)]
+        found += [term for _, terms, _ in self.evidence for term in terms]
+        for kind, *rest in self._parts():
+            found += rest[1] if kind == "atom" else rest if kind == "=" else []
+        for term in found:  # which grows
+            found += term[1:] if isinstance(term, tuple) and term[0] != "K" else []
         return found
 
+    def signature(self):
+        """The domains of each predicate's arguments."""
+        found = dict.fromkeys([*self.linear, *(name for _, name, _ in self.axioms)], "VV")
+        for kind, *rest in [*(("atom", p, args) for p, args, _ in self.evidence), *self._parts()]:
+            if kind == "atom":
+                found[rest[0]] = "".join(map(domain_of, rest[1]))
+            elif kind == "one":
+                found |= dict.fromkeys(rest, "V")
+        return found
+
+    def arities(self):
+        return {name: len(domains) for name, domains in self.signature().items()}
+
+    def functions(self):
+        return sorted({t[0] for t in self._terms() if isinstance(t, tuple)} - {"K"})
+
+    def size(self, domain):
+        return self.n if domain == "V" else self.m
+
+    def tuples(self, domains):
+        return list(product(*(range(self.size(domain)) for domain in domains)))
+
     def free_atoms(self):
-        return [
-            (name, elements)
-            for name, arity in sorted(self.arities().items())
-            if name not in ORDER_PREDICATES
-            for elements in product(range(self.n), repeat=arity)
+        """A function's value is held in binary."""
+        signature = sorted(self.signature().items())
+        atoms = [
+            (p, e) for p, ds in signature if p not in ORDER_PREDICATES for e in self.tuples(ds)
+        ]
+        return atoms + [
+            (name, arguments, bit)
+            for name in self.functions()
+            for arguments in self.tuples(FUNCTIONS[name][:-1])
+            for bit in range(max(self.size(FUNCTIONS[name][-1]) - 1, 0).bit_length())
         ]
 
     def text(self):
-        parts = [*map(text_of, self.conjuncts), *(f"Linear[{name}]" for name in self.linear)]
-        lines = [" &\n".join(parts), f"V = {self.n}"]
+        several = self.m is not None
+        parts = [text_of(conjunct, several) for conjunct in self.conjuncts]
+        parts += [f"Linear[{name}]" for name in self.linear]
+        for keyword, name, condition in self.axioms:
+            parts.append(f"{keyword}[{name}]" + (" {} {}".format(*condition) if condition else ""))
+        constants = [name for name in self.functions() if len(FUNCTIONS[name]) == 1]
+        parts += [f"Constant[{name} in {FUNCTIONS[name]}]" for name in constants]
+        if several:  # these always hold, and tell every symbol's domains
+            for name, domains in [
+                *self.signature().items(),
+                *((f, FUNCTIONS[f]) for f in self.functions()),
+            ]:
+                names = [f"{domain}x{i}" for i, domain in enumerate(domains)]
+                typed = (
+                    ("=", (name, *names[:-1]), names[-1])
+                    if name in FUNCTIONS
+                    else ("atom", name, names)
+                )
+                typed = ("|", typed, ("~", typed))
+                for variable in names:
+                    typed = ("forall", variable, typed)
+                parts += [text_of(typed, several)] * (name in FUNCTIONS or not self._is_typed(name))
+        lines = [" &\n".join(parts), f"V = {self.n}", *[f"K = {self.m}"] * several]
         lines += [f"{true} {false} {name}" for name, (true, false) in self.weights.items()]
         for terms, comparison, per_element, constant in self.constraints:
             left = " ".join(f"{c:+} |{name}|" for c, name in terms)
-            lines.append(f"{left} {comparison} {per_element}n {constant:+}")
-        lines += [
-            "~" * (not value) + text_of(("atom", p, args)) for p, args, value in self.evidence
-        ]
+            right = f"{per_element}{'|V|' if several else 'n'} {constant:+}"
+            lines.append(
+                f"{left} = {right} mod 2" if comparison == "mod" else f"{left} {comparison} {right}"
+            )
+        lines += ["~" * (not v) + text_of(("atom", p, args)) for p, args, v in self.evidence]
+        for term, element, value in self.equations:
+            left = term_text(term)[1:-1] if term[0] in "*+" else term_text(term)
+            lines.append(f"{left} {'=' if value else '!='} {term_text(element)}")
         return "\n".join([*lines, *(f"Closed[{name}]" for name in self.closed)]) + "\n"
+
+    def _is_typed(self, name):
+        return any(part[:2] == ("atom", name) for part in self._parts())
+
+    def _orders(self):
+        """Each gives the place of every element."""
+        has_order = any(name in ORDER_PREDICATES for name in self.signature())
+        return permutations(range(self.n)) if has_order else [()]
 
     def count(self):
         """Weights may be numbers or SymPy expressions."""
-        has_order = any(name in ORDER_PREDICATES for name in self.arities())
+        if (key := repr(self)) not in _COUNTS:
+            _COUNTS[key] = self._count()
+        return _COUNTS[key]
+
+    def _count(self):
         tables = Tables(self.free_atoms())
-        return sum(
-            self._count(tables, places)
-            for places in (permutations(range(self.n)) if has_order else [()])
-        )
+        total = 0
+        for places in self._orders():
+            world = _World(self, tables, places)
+            groups = [(world.atoms_of(name), *pair) for name, pair in self.weights.items()]
+            total += tables.weigh(world.models(), groups)
+        return total
 
-    def _count(self, tables, places):
-        n, everything, arities = self.n, tables.everything, self.arities()
+    def structures(self):
+        """Each model as its true atoms and function values, with its order if there is one."""
+        tables = Tables(self.free_atoms())
+        for places in self._orders():
+            world = _World(self, tables, places)
+            facts = [
+                ((name, tuple(zip(domains, elements, strict=True))), world.atom(name, elements))
+                for name, domains in [
+                    *self.signature().items(),
+                    *((f, FUNCTIONS[f]) for f in self.functions()),
+                ]
+                for elements in self.tuples(domains)
+            ]
+            order = [(("place", place), (("V", e),)) for e, place in enumerate(places)]
+            for index, bit in enumerate(reversed(f"{world.models():b}")):
+                if bit == "1":
+                    yield frozenset([*order, *(f for f, table in facts if table >> index & 1)])
 
-        def atom(name, elements):
-            if name not in ORDER_PREDICATES:
-                return tables.of[name, elements]
-            x, y = (places[e] for e in elements)
-            holds = {
-                "LEQ": x <= y,
-                "PRED": y == x + 1,
-                "PRED1": y == x + 1,
-                "PRED2": y == x + 2,
-                "CIRCULAR_PRED": y == (x + 1) % n,
-            }
-            return everything * holds[name]
+    def renamings(self):
+        """Of each domain by itself. They fix the elements that are named."""
+        named = {("V", t) if isinstance(t, int) else t for t in self._terms()}
+        choices = []
+        for domain in "VK"[: 1 + (self.m is not None)]:
+            free = [(domain, e) for e in range(self.size(domain)) if (domain, e) not in named]
+            choices.append([dict(zip(free, image, strict=True)) for image in permutations(free)])
+        return [reduce(operator.or_, choice) for choice in product(*choices)]
 
-        def atoms_of(name):
-            return [atom(name, e) for e in product(range(n), repeat=arities[name])]
+    def classes(self):
+        """The isomorphism classes, by comparing whole structures."""
+        seen, renamings = set(), self.renamings()
+        for structure in self.structures():
+            if structure not in seen:
+                copies = {
+                    frozenset((name, tuple(r.get(e, e) for e in args)) for name, args in structure)
+                    for r in renamings
+                }
+                seen |= copies
+                yield copies
 
-        def truth(formula, env):
-            kind, *rest = formula
-            if kind == "atom":
-                return atom(rest[0], tuple(env.get(term, term) for term in rest[1]))
-            if kind == "=":
-                return everything * (env.get(rest[0], rest[0]) == env.get(rest[1], rest[1]))
-            if kind == "one":
-                each = (
-                    tables.where([(1, atom(p, (e,))) for p in rest], ("=", 1)) for e in range(n)
-                )
-                return reduce(operator.and_, each, everything)
-            if kind in ("forall", "exists", "count"):
-                condition = {"forall": ("=", n), "exists": (">", 0), "count": rest[0]}[kind]
-                return tables.where(
-                    [(1, truth(rest[-1], env | {rest[-2]: e})) for e in range(n)], condition
-                )
-            a, b = truth(rest[0], env), truth(rest[-1], env) if rest[1:] else 0
-            return (
-                everything & {"~": ~a, "&": a & b, "|": a | b, "->": ~a | b, "<->": ~(a ^ b)}[kind]
+    def unlabelled_count(self):
+        signature, total = self.signature(), 0
+        for structure, *_ in self.classes():
+            weight = 1
+            for name, (true, false) in self.weights.items():
+                k = sum(fact[0] == name for fact in structure)
+                weight *= true**k * false ** (len(self.tuples(signature[name])) - k)
+            total += weight
+        return total
+
+
+class _World:
+    """The truth tables of formulas, under one order."""
+
+    def __init__(self, case, tables, places):
+        self.case, self.tables, self.places = case, tables, places
+        self.everything = tables.everything
+
+    def all(self, tables):
+        result = self.everything
+        for table in tables:
+            result = table if result is self.everything and table >= 0 else result & table
+        return result
+
+    def atom(self, name, elements):
+        """For a function, the last element is the value."""
+        if name in FUNCTIONS:
+            *arguments, value = elements
+            bits = range(max(self.case.size(FUNCTIONS[name][-1]) - 1, 0).bit_length())
+            cells = [self.tables.of[name, tuple(arguments), bit] for bit in bits]
+            return self.all(cell if value >> bit & 1 else ~cell for bit, cell in enumerate(cells))
+        if name not in ORDER_PREDICATES:
+            return self.tables.of[name, elements]
+        x, y = (self.places[e] for e in elements)
+        holds = {
+            "LEQ": x <= y,
+            "PRED": y == x + 1,
+            "PRED1": y == x + 1,
+            "PRED2": y == x + 2,
+            "CIRCULAR_PRED": y == (x + 1) % self.case.n,
+        }
+        return self.everything if holds[name] else 0
+
+    def atoms_of(self, name):
+        return [self.atom(name, e) for e in self.case.tuples(self.case.signature()[name])]
+
+    def values(self, terms, env):
+        """Each tuple of elements that the terms can have, and where they have it."""
+        for choice in product(*(self.value(term, env).items() for term in terms)):
+            yield tuple(e for e, _ in choice), self.all(where for _, where in choice)
+
+    def value(self, term, env):
+        if not isinstance(term, tuple) or term[0] == "K":
+            return {term[1] if isinstance(term, tuple) else env.get(term, term): self.everything}
+        arguments = list(self.values(term[1:], env))
+        return {
+            value: any_of(where & self.atom(term[0], (*e, value)) for e, where in arguments)
+            for value in range(self.case.size(domain_of(term)))
+        }
+
+    def truth(self, formula, env):
+        kind, *rest = formula
+        if kind == "atom":
+            return any_of(
+                self.all([where, self.atom(rest[0], e)]) for e, where in self.values(rest[1], env)
             )
+        if kind == "=":
+            return any_of(where for (a, b), where in self.values(rest, env) if a == b)
+        if kind == "one":
+            return self.all(
+                self.tables.where([(1, self.atom(p, (e,))) for p in rest], ("=", 1))
+                for e in range(self.case.n)
+            )
+        if kind in ("forall", "exists", "count"):
+            elements = range(self.case.size(domain_of(rest[-2])))
+            each = [self.truth(rest[-1], env | {rest[-2]: e}) for e in elements]
+            if kind != "count":
+                return self.all(each) if kind == "forall" else any_of(each)
+            condition = rest[0]
+            if isinstance(condition[1], tuple):  # (a * n + b) / c
+                a, b, c = condition[1]
+                condition = condition[0], Fraction(a * self.case.n + b, c)
+            return self.tables.where([(1, table) for table in each], condition)
+        a, b = self.truth(rest[0], env), self.truth(rest[-1], env) if rest[1:] else 0
+        if kind in ("&", "|"):
+            return a & b if kind == "&" else a | b
+        return (self.everything ^ a) | b if kind == "->" else self.everything ^ a ^ b
 
-        models = reduce(
-            operator.and_, (truth(formula, {}) for formula in self.conjuncts), everything
-        )
-        for name, elements, value in self.evidence:
-            models &= atom(name, elements) if value else ~atom(name, elements)
-        for name in self.closed:
-            for elements in product(range(n), repeat=arities[name]):
-                if (name, elements, True) not in self.evidence:
-                    models &= ~atom(name, elements)
-        for terms, comparison, per_element, constant in self.constraints:
-            summands = [(c, table) for c, name in terms for table in atoms_of(name)]
-            models &= tables.where(summands, (comparison, per_element * n + constant))
-        for name in self.linear:
-            orders = 0
-            for rank in permutations(range(n)):
-                pairs = product(range(n), repeat=2)
-                each = (
-                    atom(name, (x, y)) if rank[x] <= rank[y] else ~atom(name, (x, y))
-                    for x, y in pairs
+    def models(self):
+        case = self.case
+        required = [self.truth(formula, {}) for formula in case.conjuncts]
+        for name in case.functions():  # not every pattern of bits is an element
+            for arguments in case.tuples(FUNCTIONS[name][:-1]):
+                values = range(case.size(FUNCTIONS[name][-1]))
+                required.append(any_of(self.atom(name, (*arguments, v)) for v in values))
+        literals = [(("atom", name, terms), value) for name, terms, value in case.evidence]
+        for formula, value in [*literals, *((("=", a, b), v) for a, b, v in case.equations)]:
+            required.append(self.truth(formula if value else ("~", formula), {}))
+        for name in case.closed:
+            true = [next(self.values(e, {}))[0] for p, e, v in case.evidence if p == name and v]
+            others = (e for e in case.tuples(case.signature()[name]) if e not in true)
+            required += [~self.atom(name, elements) for elements in others]
+        for terms, comparison, per_element, constant in case.constraints:
+            summands = [(c, table) for c, name in terms for table in self.atoms_of(name)]
+            condition = (comparison, per_element * case.n + constant, 2)
+            required.append(self.tables.where(summands, condition))
+        for keyword, name, condition in [*(("Linear", p, None) for p in case.linear), *case.axioms]:
+            arcs = {pair: self.atom(name, pair) for pair in case.tuples("VV")}
+            required.append(self.axiom(keyword, arcs, condition))
+        return self.all(required)
+
+    def axiom(self, keyword, arcs, condition):
+        vertices = range(self.case.n)
+        edges = {(x, y): arcs[x, y] | arcs[y, x] for x, y in arcs}
+
+        def paths(steps):
+            """Where a walk of one step or more leads from x to y."""
+            found = steps
+            for _ in vertices:
+                found = {
+                    (x, y): found[x, y] | any_of(found[x, z] & steps[z, y] for z in vertices)
+                    for x, y in steps
+                }
+            return found
+
+        if keyword in ("Linear", "Successor"):
+            relation = operator.le if keyword == "Linear" else lambda a, b: a + 1 == b
+            return any_of(
+                self.all(
+                    arc if relation(rank[x], rank[y]) else ~arc for (x, y), arc in arcs.items()
                 )
-                orders |= reduce(operator.and_, each, everything)
-            models &= orders
-        return tables.weigh(
-            models, [(atoms_of(name), *pair) for name, pair in self.weights.items()]
-        )
+                for rank in permutations(vertices)
+            )
+        if keyword in ("Connected", "Components"):
+            joined = paths(edges)
+            firsts = [(1, self.all(~joined[x, y] for y in range(x))) for x in vertices]
+            return self.tables.where(firsts, condition or ("=", 1))
+        if keyword == "StronglyConnected":
+            return self.all(t for (x, y), t in paths(arcs).items() if x != y) * bool(vertices)
+        if keyword == "Acyclic":
+            return self.all(~t for (x, y), t in paths(arcs).items() if x == y)
+        if keyword == "Bipartite":
+            return any_of(
+                self.all(~arc for (x, y), arc in arcs.items() if colour[x] == colour[y])
+                for colour in product("ab", repeat=len(vertices))
+            )
+        required = [~(arcs[x, y] ^ arcs[y, x]) if x != y else ~arcs[x, x] for x, y in arcs]
+        for x, y in arcs:  # no edge has a way round it
+            required.append(~(edges[x, y] & paths(edges | {(x, y): 0, (y, x): 0})[x, y]))
+        return self.all(required + [self.axiom("Connected", arcs, None)] * (keyword == "Tree"))
 
 
-def text_of(formula):
+def any_of(tables):
+    result = 0
+    for table in tables:
+        result = result | table if result else table
+    return result
+
+
+def term_text(term):
+    if not isinstance(term, tuple):
+        return term if isinstance(term, str) else f"V{term}"
+    name, *arguments = term
+    if name == "K" or not arguments:
+        return name + "".join(map(str, arguments))
+    texts = list(map(term_text, arguments))
+    return f"({name.join(texts)})" if name in "*+" else f"{name}({','.join(texts)})"
+
+
+def text_of(formula, several=False):
     kind, *rest = formula
-
-    def term(t):
-        return t if isinstance(t, str) else f"V{t}"
-
     if kind == "atom":
-        return rest[0] + (f"({','.join(map(term, rest[1]))})" if rest[1] else "")
+        return rest[0] + (f"({','.join(map(term_text, rest[1]))})" if rest[1] else "")
     if kind == "=":
-        return f"{term(rest[0])} = {term(rest[1])}"
+        return " = ".join(map(term_text, rest))
     if kind == "one":
         return f"ExactlyOne[{', '.join(rest)}]"
     if kind == "~":
-        return f"~{text_of(rest[0])}"
-    if kind in ("forall", "exists"):
-        return f"\\{kind} {rest[0]}: ({text_of(rest[1])})"
-    if kind == "count":
-        condition = "{1} mod {2}" if rest[0][0] == "mod" else "{0}{1}"
-        return f"\\exists_{{{condition.format(*rest[0])}}} {rest[1]}: ({text_of(rest[2])})"
-    return f"({text_of(rest[0])} {kind} {text_of(rest[1])})"
+        return f"~{text_of(rest[0], several)}"
+    if kind in ("forall", "exists", "count"):
+        binder = rest[-2] + f" in {domain_of(rest[-2])}" * several
+        if kind == "count":
+            comparison, bound, *modulus = rest[0]
+            if isinstance(bound, tuple):
+                bound = "({}{size} {:+})/{}".format(*bound, size="|V|" if several else "n")
+            kind = (
+                f"exists_{{{bound} mod {modulus[0]}}}"
+                if modulus
+                else f"exists_{{{comparison}{bound}}}"
+            )
+        return f"\\{kind} {binder}: ({text_of(rest[-1], several)})"
+    return f"({text_of(rest[0], several)} {kind} {text_of(rest[1], several)})"
 
 
 @dataclass

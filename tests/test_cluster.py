@@ -121,10 +121,10 @@ def test_every_kind_of_task_and_a_killed_worker(cluster, run):
     )
 
     with ThreadPoolExecutor() as pool:
-        counting = pool.submit(run, "count", example("posets"), "-n", 13, *on_cluster)
+        counting = pool.submit(run, "count", example("posets"), "-n", 12, *on_cluster)
         eventually(psutil.Process(victim.pid).children, seconds=60)
         victim.kill()
-        assert counting.result().stdout == "171850728381587059351\n"
+        assert counting.result().stdout == "414864951055853499\n"
 
 
 def test_a_cluster_that_is_not_there(monkeypatch):

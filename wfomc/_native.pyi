@@ -5,6 +5,7 @@ of its gates, as `Circuit` reads them, and its root. Kernels raise MemoryError a
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 MAX_ARITY: int
 TRUE: int  # the literal that is always true
@@ -69,3 +70,15 @@ class DiagramPlan:
         """Inputs and result are coefficients of polynomials, which are cut off above `degree`."""
 
     def compile(self, inputs: int, memory: int, /) -> tuple[bytes, int]: ...
+
+class CensusMachine:
+    """See wfomc/backends/lifted/machine.py. Weights are any objects with + and *."""
+
+    def __init__(
+        self,
+        kinds: Sequence[tuple[int, int, bool, int]],
+        states: Sequence[tuple[Any, int]],
+        moves: Sequence[tuple[int, int, int, int, Any]],
+        /,
+    ) -> None: ...
+    def count(self, census: Sequence[tuple[int, int]], /) -> Any: ...

@@ -21,11 +21,12 @@ class Result(NamedTuple):
     record: Record
 
 
-def at_size(problem: AnyProblem, n: int | None) -> AnyProblem:
+def at_size(problem: AnyProblem, n: int | None, options: Options) -> AnyProblem:
     if isinstance(problem, Problem):
-        return problem.at_size(n)
-    if n is not None:
-        raise InputError("a .cnf or .opb file has no domain to resize; drop -n")
+        return problem.at_size(n, dict(options.sizes))
+    if n is not None or options.sizes:
+        flag = "--size" if n is None else "-n"
+        raise InputError(f"a .cnf or .opb file has no domain to resize; drop {flag}")
     return problem
 
 
@@ -40,7 +41,7 @@ class Director:
         self._gauge = MemoryGauge()
 
     def count(self, n: int | None = None) -> Result:
-        problem = at_size(self._problem, n)
+        problem = at_size(self._problem, n, self._options)
         record = Record()
 
         def evaluate(stand_in: Callable[[AnyProblem], AnyProblem], key: object) -> list[Value]:

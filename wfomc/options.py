@@ -1,6 +1,7 @@
 """Every option of a count, in one table. The Python functions take them as keyword arguments."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -38,7 +39,7 @@ class Options:
     timeout: float | None = None  # seconds
     memory: int | None = None  # bytes
     jobs: int | None = None
-    digits: int = 15  # of a Markov network's partition function
+    digits: int = 15  # of a rounded result
     lambda_: float = 5  # of the network encoding
     solver: str = "cadical"  # of the sat back end
     branching: str = "auto"  # of the symmetric back end, like the next two
@@ -50,6 +51,8 @@ class Options:
     limits: Limits = DEFAULT_LIMITS
     strict: bool = False  # warnings about the input are errors
     ignore_clause_count: bool = False  # of the header of a .cnf or .opb file
+    sizes: tuple[tuple[str, int], ...] = ()  # of the domains that `n` is not to resize
+    decimal: bool = False  # a rational result is rounded to `digits` digits
 
     def __post_init__(self) -> None:
         expect("backend", self.backend, str, "a back end's name")
@@ -82,6 +85,8 @@ class Options:
             raise InputError(f"unknown option '{name}'{suggestion(name, known)}")
         if isinstance(given.get("memory"), str):
             given["memory"] = parse_size(given["memory"])
+        expect("sizes", sizes := given.get("sizes") or {}, Mapping, "a dict of domains and sizes")
+        given["sizes"] = tuple(sizes.items())
         return cls(**given)
 
     @property

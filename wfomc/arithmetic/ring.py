@@ -1,10 +1,11 @@
 """The ring that a count is computed in: integers, or integer polynomials cut off at set degrees.
 
-Elements support `+`, `*` and `**`, are hashable, are false when zero, and can be multiplied by a
-plain integer on the right.
+Elements support `+`, `*` and `**`, are hashable, are false when zero, and mix with plain
+integers.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any, TypeAlias
 
 from wfomc.arithmetic.exact import LONG_BITS, Exact, terms_of
@@ -57,6 +58,15 @@ class Ring:
         dense = fmpz_poly([terms.get((p,), 0) for p in range(max(terms, default=(0,))[0] + 1)])
         return _Series(dense, None if self._degrees[0] is None else self._degrees[0] + 1)
 
+    def plain(self, element: Element) -> Element:
+        """The element as a plain integer if it is a short constant, since those are faster."""
+        if isinstance(element, _Wrapped):
+            terms = list(islice(self.terms(element), 2))
+            if terms[1:] or (terms and any(terms[0][0])):
+                return element
+            element = terms[0][1] if terms else 0
+        return int(element) if element.bit_length() < 63 else element
+
     def terms(self, element: Element) -> Iterator[tuple[tuple[int, ...], Any]]:
         """The exponents, in the order of `symbols`, and the coefficient of each term."""
         raw = element.raw if isinstance(element, _Wrapped) else element
@@ -86,13 +96,18 @@ class _Wrapped:
     def __hash__(self) -> int:
         return hash(tuple(self.raw.coeffs()))
 
-    def __add__(self, other: "_Wrapped") -> "_Wrapped":
-        return type(self)(self.raw + other.raw, self.cut)
+    def __add__(self, other: Any) -> "_Wrapped":
+        return type(self)(
+            self.raw + (other.raw if isinstance(other, _Wrapped) else other), self.cut
+        )
 
     def __mul__(self, other: Any) -> "_Wrapped":
         if isinstance(other, _Wrapped):
             return type(self)(self._product(other.raw), self.cut)
         return type(self)(self.raw * other, self.cut)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
 
     def __pow__(self, exponent: int) -> "_Wrapped":
         result = type(self)(self.raw**0, self.cut)

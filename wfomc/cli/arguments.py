@@ -22,22 +22,31 @@ def size(text: str) -> int:
     return int(text)
 
 
-def size_range(text: str) -> tuple[int, int | None]:
-    first, dots, last = text.partition("..")
-    if not re.fullmatch(r"[0-9]+(\.\.[0-9]*)?", text):
-        raise ArgumentTypeError(f"expected a range such as 1..10 or 1.., found '{text}'")
+def size_range(text: str) -> tuple[int, int | None, int]:
+    """The first size, the last if there is one, and the step."""
+    match = re.fullmatch(r"([0-9]+)(?:(\.\.)([0-9]*)(?::0*([1-9][0-9]*))?)?", text)
+    if match is None:
+        raise ArgumentTypeError(f"expected a range such as 1..10, 1.. or 2..20:2, found '{text}'")
+    first, dots, last, step = match.groups()
     if last and size(last) < size(first):
         raise ArgumentTypeError(f"the range {text} is empty; write {last}..{first}")
-    return size(first), size(last) if last else None if dots else size(first)
+    return size(first), size(last) if last else None if dots else size(first), size(step or "1")
 
 
 def size_list(text: str) -> list[int]:
     sizes: list[int] = []
-    for first, last in map(size_range, text.split(",")):
-        if last is None or last - first > 100_000:
+    for first, last, step in map(size_range, text.split(",")):
+        if last is None or last - first > 100_000 * step:
             raise ArgumentTypeError("a comparison needs a range with an end, such as 1..10")
-        sizes += range(first, last + 1)
+        sizes += range(first, last + 1, step)
     return sizes
+
+
+def domain_size(text: str) -> tuple[str, int]:
+    name, equals, number = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"expected a domain and its size, as in Slots=6, found '{text}'")
+    return name.strip(), size(number.strip())
 
 
 def amount(text: str) -> int:
@@ -67,7 +76,9 @@ def build_parser() -> ArgumentParser:
         if name != "compare":
             sub.add_argument("file", metavar="FILE", help="the problem; - is standard input")
         if has_one_size:
-            sub.add_argument("-n", type=size, help="the domain size, instead of the file's")
+            sub.add_argument(
+                "-n", type=size, help="the size of every numbered domain, instead of the file's"
+            )
         return sub.add_argument
 
     add = command("count", "commands:count", "Print the weighted count.")
@@ -80,7 +91,13 @@ def build_parser() -> ArgumentParser:
     add("-o", "--output", metavar="OUT")
 
     add = command("sequence", "sequence:sequence", "Print the counts over a range of sizes.", False)
-    add("-n", type=size_range, required=True, metavar="A..B", help="A.. runs until --timeout")
+    add(
+        "-n",
+        type=size_range,
+        required=True,
+        metavar="A..B",
+        help="A.. runs until --timeout; A..B:S goes in steps of S",
+    )
     add("--to", choices=("list", "bfile", "json"), default="list")
     add("-o", "--output", metavar="OUT", help="keeps every finished term, and resumes")
     add("--overwrite", action="store_true", help="start OUT afresh")
@@ -113,6 +130,7 @@ def build_parser() -> ArgumentParser:
 
     add = command("models", "commands:models", "List the models, one a line.")
     add("--limit", type=size, metavar="K", help="stop after K models")
+    add("--json", action="store_true", help="write each model as a JSON object")
 
     command("explain", "commands:explain", "Show the fragment, the sizes, and auto's choice.")
     summary = "Show which back ends are installed, and how to get the rest."
@@ -153,7 +171,17 @@ def _common_options() -> ArgumentParser:
         action="store_true",
         help="accept a .cnf or .opb header whose number of clauses is wrong",
     )
-    add("--digits", type=int, metavar="D", help="of a Markov network's results; default: 15")
+    add(
+        "--size",
+        "--sizes",
+        dest="sizes",
+        type=domain_size,
+        action="append",
+        metavar="DOMAIN=K",
+        help="fix the size of one domain, whatever -n says",
+    )
+    add("--decimal", action="store_true", help="print a rational result as a decimal")
+    add("--digits", type=int, metavar="D", help="of a decimal result; default: 15")
 
     add = parser.add_argument_group("options of single back ends and encodings").add_argument
     add(
@@ -183,7 +211,7 @@ def _common_options() -> ArgumentParser:
 
 
 def options_of(arguments: Namespace) -> Options:
-    given = vars(arguments)
+    given: dict[str, Any] = vars(arguments) | {"sizes": dict(getattr(arguments, "sizes", ()))}
     limits = Limits(**{name: given[name] for name in MEANINGS if name in given})
     return Options.of(
         limits=limits, **{f.name: given[f.name] for f in fields(Options) if f.name in given}

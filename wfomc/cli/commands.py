@@ -28,7 +28,7 @@ def _output(
 
     def produce() -> Iterable[str]:
         problem = read_problem(source, arguments.format, options, arguments.n)
-        return work(at_size(problem, arguments.n))
+        return work(at_size(problem, arguments.n, options))
 
     return processes.stream(produce, options.timeout, options.memory_limit)
 
@@ -106,11 +106,17 @@ def query(arguments: Namespace, options: Options, terminal: Terminal) -> None:
 
 
 def models(arguments: Namespace, options: Options, terminal: Terminal) -> None:
+    import json
+
+    from wfomc.formats.models import as_json, as_texts
     from wfomc.studies.enumeration import each_true_set
 
     def work(problem: AnyProblem) -> Iterator[str]:
-        for atoms in islice(each_true_set(problem, options), arguments.limit):
-            yield f"{{{', '.join(atoms)}}}\n"
+        for model in islice(each_true_set(problem, options), arguments.limit):
+            if arguments.json:
+                yield json.dumps(as_json(model, problem)) + "\n"
+            else:
+                yield f"{{{', '.join(as_texts(model, problem))}}}\n"
 
     terminal.status = "listing"
     for line in _output(arguments, options, work):

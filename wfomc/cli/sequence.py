@@ -22,7 +22,7 @@ from wfomc.jobs import Value
 from wfomc.options import Options
 from wfomc.running.processes import OutOfTimeError
 from wfomc.studies.oeis import Oeis, search_url
-from wfomc.studies.sequences import Sizes, listed_terms, terms
+from wfomc.studies.sequences import Sizes, listed_terms, resized_domains, terms
 from wfomc.studies.values import sentence_only, value_text
 
 _LAYOUTS = {"list": results.LIST, "bfile": results.BFILE, "json": results.JSON}
@@ -85,25 +85,38 @@ def _of_sentence(
 ) -> None:
     sizes = Sizes(*arguments.n)
     problem = read_problem(source, arguments.format, options, sizes.first)
-    problem = sentence_only(problem, "sequence").at_size(sizes.first)
+    problem = sentence_only(problem, "sequence").at_size(sizes.first, dict(options.sizes))
     with options.limits.room_to_recurse():
-        identity = fingerprint(problem, options.digits)
-    with _sink(arguments, _LAYOUTS[arguments.to], identity, terminal) as sink:
+        identity = fingerprint(problem, options.digits, resized_domains(problem, options))
+    with _sink(
+        arguments, _LAYOUTS[arguments.to], _variant(identity, sizes, options), terminal
+    ) as sink:
         known = [_term_in(item, arguments.to) for item in sink.items]
-        start = sink.first + len(known)
-        if not sink.first <= sizes.first <= start:
+        stored = sizes._replace(first=sink.first)
+        rest = stored.after(len(known))
+        last = rest.first - sizes.step
+        if sizes.first not in range(sink.first, rest.first + 1, sizes.step):
+            steps = f":{sizes.step}" * (sizes.step > 1)
             raise InputError(
-                f"{arguments.output} holds the terms from n = {sink.first} to {start - 1}; "
-                f"resume with -n {sink.first}.., write to another file, or pass --overwrite"
+                f"{arguments.output} holds the terms from n = {sink.first} to {last}; "
+                f"resume with -n {sink.first}..{steps}, write to another file, or pass --overwrite"
             )
         if known:
-            terminal.note(f"wfomc: {arguments.output} has the terms up to n = {start - 1}")
-        terminal.status = f"n = {start}"
-        for n, value in terms(problem, sizes._replace(first=start).each(), options):
+            terminal.note(f"wfomc: {arguments.output} has the terms up to n = {last}")
+        terminal.status = f"n = {rest.first}"
+        for n, value in terms(problem, rest.each(), options):
             known.append(value_text(value))
             sink.append(_item(n, value, known[-1], arguments.to))
-            terminal.status = f"n = {n + 1}"
-    _look_up(known, sink.first, oeis, "", terminal)
+            terminal.status = f"n = {n + sizes.step}"
+    _look_up(known, stored, oeis, "", terminal)
+
+
+def _variant(identity: str, sizes: Sizes, options: Options) -> str:
+    """The flags that change which terms there are, or their form, belong to the fingerprint."""
+    flags = [f"step {sizes.step}"] * (sizes.step > 1) + [
+        f"digits {options.digits}"
+    ] * options.decimal
+    return digest(", ".join([identity, *flags])) if flags else identity
 
 
 def _item(n: int, value: Value, text: str, to: str) -> str:
@@ -143,6 +156,7 @@ def _of_list(
         return printable(line.text.strip().replace("\t", " "))
 
     identity = digest("\n".join([*map(name_of, lines), f"{sizes.first}..{sizes.last}"]))
+    identity = _variant(identity, sizes, options)
     errors: list[WfomcError] = []
     with _sink(
         arguments, results.SENTENCES_JSON if as_json else results.SENTENCES, identity, terminal
@@ -154,10 +168,10 @@ def _of_list(
             stored[name].append((index, texts))
         states = [(line, *(stored[name_of(line)] or [(None, [])]).pop(0)) for line in lines]
         waiting = sorted(
-            (s for s in states if sizes.last is None or sizes.first + len(s[2]) <= sizes.last),
+            (s for s in states if not sizes.after(len(s[2])).is_empty),
             key=lambda state: state[1] is not None,
         )
-        asked = [(line, sizes._replace(first=sizes.first + len(old))) for line, _, old in waiting]
+        asked = [(line, sizes.after(len(old))) for line, _, old in waiting]
         for number, (line, values, error) in enumerate(listed_terms(asked, options), 1):
             terminal.status = f"{number} of {len(waiting)} sentences done"
             _, position, texts = waiting[number - 1]
@@ -166,16 +180,19 @@ def _of_list(
             is_budget = sizes.last is None and isinstance(error, OutOfTimeError) and texts
             if error is not None and not is_budget:
                 errors.append(error)
-                reached = f"stopped after n = {sizes.first + len(texts) - 1}: " if texts else ""
+                reached = (
+                    f"stopped after n = {sizes.after(len(texts) - 1).first}: " if texts else ""
+                )
                 terminal.note(str(error) if error.place else f"{where}{reached}{error}")
             if values:
                 record = {"sentence": name_of(line), "first": sizes.first, "counts": texts}
+                record |= {"step": sizes.step} if sizes.step > 1 else {}
                 item = json.dumps(record) if as_json else f"{name_of(line)};{', '.join(texts)}"
                 if isinstance(sink, ResultFile) and position is not None:
                     sink.replace(position, item)
                 else:
                     sink.append(item)
-                _look_up(texts, sizes.first, oeis, where, terminal)
+                _look_up(texts, sizes, oeis, where, terminal)
     return errors[0].exit_code if errors else 0
 
 
@@ -189,7 +206,7 @@ def _line_in(item: str, as_json: bool) -> tuple[str, list[str]]:
 
 
 def _look_up(
-    texts: list[str], first: int, oeis: Oeis | None, where: str, terminal: Terminal
+    texts: list[str], sizes: Sizes, oeis: Oeis | None, where: str, terminal: Terminal
 ) -> None:
     if not texts or not all(re.fullmatch("-?[0-9]+", text) for text in texts):
         if oeis is not None:
@@ -200,7 +217,7 @@ def _look_up(
         matches = oeis.matches(texts)
         for entry, length, ours, theirs in matches[:_MOST_MATCHES]:
             terminal.note(
-                f"{where}{entry}: {length} terms agree, from n = {first + ours}, "
+                f"{where}{entry}: {length} terms agree, from n = {sizes.after(ours).first}, "
                 f"which is its term {theirs + 1}"
             )
         if len(matches) > _MOST_MATCHES or not matches:

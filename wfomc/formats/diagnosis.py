@@ -146,7 +146,7 @@ def _layout(
 
     starts_line = not code[line_start:at].strip()
     declares = grammar == "wfomcs" and balanced and _DECLARATION.match(place.line_text)
-    is_complete = "RPAR" not in accepted and bool({"DOMAIN", "EQUALS"} & accepted)
+    is_complete = "RPAR" not in accepted and bool({"DOMAIN"} & accepted)
     if "DOT" in accepted and (starts_line or at_end):
         return "a hard rule must end in '.'; add it here", at if at_end else len(before)
     if domain is None and (declares or (is_complete and (at_end or starts_line))):
@@ -166,11 +166,11 @@ def _layout(
 def _expectation(accepted: set[str]) -> str:
     if "FORALL" in accepted and "_AND" not in accepted:
         return "a formula"
-    if "CLOSED" in accepted and "NUMBER" in accepted:
+    if "WEIGHT_LINE" in accepted:
         return "a weight, a cardinality constraint or evidence"
     if "_AND" in accepted:
         accepted = accepted - {"_OR", "PREDICATE", "NAME", "EQUALS", "NUMBER", "SIGN", "LPAR"}
-        accepted -= {"DOMAIN", "NUMERAL"}
+        accepted -= {"DOMAIN", "NUMERAL", "DIFFERS"}
     if "INEQUALITY" in accepted:
         accepted = accepted - {"EQUALS"}
     names = list(dict.fromkeys(text for key, text in _TERMINALS.items() if key in accepted))

@@ -14,6 +14,7 @@ GRAMMARS = {
     "wfomcs": ("wfomcs", "formula", "declarations"),
     "mln": ("mln", "formula", "declarations"),
     "query": ("query", "formula"),
+    "polynomial": ("polynomial",),
     "sentence-list": ("sentence-list",),
 }
 

@@ -8,6 +8,7 @@ from lark import Token
 from wfomc.errors import suggestion
 from wfomc.formats.context import Context
 from wfomc.formats.syntax import place_of
+from wfomc.formats.vocabulary import Vocabulary
 from wfomc.logic.signature import Domain
 
 _LETTER = re.compile(r"[^\W\d][0-9]*")
@@ -31,15 +32,18 @@ def check_scope(context: Context, quantifier: Token, name: Token) -> None:
     )
 
 
-def check_rule(context: Context, domain: Domain, free: list[Token], named: list[Token]) -> None:
+def check_rule(vocabulary: Vocabulary, free: list[Token], named: list[Token]) -> None:
     """A Markov rule tells its variables from its elements only by what the domain has."""
+    context = vocabulary.context
     for name in free:
+        domain = vocabulary.domains[vocabulary.domain_of_name(name)]
         if (hint := _as_element(name, domain)) is not None:
             context.warn(
                 f"'{name}' is not an element, so it is a variable and the rule holds for all{hint}",
                 place_of(context.source, name),
             )
     for name, uses in Counter(named).items():
+        domain = vocabulary.domains[vocabulary.domain_of_name(name)]
         if _looks_like_variable(name, domain, is_link=uses > 1 and not free):
             context.warn(
                 f"'{name}' is an element of '{domain.name}', not a variable; "

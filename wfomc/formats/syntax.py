@@ -1,4 +1,4 @@
-"""Running a grammar over a text, with placed errors."""
+"""Running a grammar over a text, with placed errors, and taking its trees apart."""
 
 import os
 from functools import cache
@@ -22,6 +22,14 @@ Node = Tree[Token]
 def _parser(name: str) -> Lark:
     # The build installs the grammars beside the extension module.
     return load_parser(os.path.join(os.path.dirname(_native.__file__), "grammar"), name)
+
+
+def parse_part(grammar: str, text: str) -> Node | None:
+    """For a few words of a line. None if they do not fit."""
+    try:
+        return _parser(grammar).parse(text)
+    except (UnexpectedCharacters, UnexpectedToken):
+        return None
 
 
 def parse_tree(grammar: str, context: Context) -> Node:
@@ -64,3 +72,37 @@ def _accepted(parser: Any, states: list[int]) -> set[str]:
 
 def place_of(source: Source, token: Token) -> Place:
     return Place(source, token.start_pos or 0)
+
+
+def first_token(node: Any) -> Token:
+    while not isinstance(node, Token):
+        node = node.children[0]
+    return node
+
+
+def application(node: Any) -> tuple[Token, list[Node]]:
+    """The name and the arguments of an `atom`, or the operator and operands of an `operation`."""
+    parts = node.children
+    if node.data == "operation":
+        return parts[1], parts[::2]
+    return parts[0], parts[1].children if parts[1:] else []
+
+
+def binders(node: Any) -> list[tuple[Token, Token | None]]:
+    """Each name with its domain. In `X, Y in A`, both are in A."""
+    found: list[tuple[Token, Token | None]] = []
+    for name, *domain in (binder.children for binder in reversed(node.children)):
+        found.append((name, domain[0] if domain else found[-1][1] if found else None))
+    return found[::-1]
+
+
+def operands(node: Node, connective: str) -> list[Any]:
+    """Those of a conjunction or disjunction, however parentheses group them."""
+    found, stack = [], [node]
+    while stack:
+        current: Any = stack.pop()
+        if current.data == connective:
+            stack.extend(reversed(current.children))
+        else:
+            found.append(current)
+    return found

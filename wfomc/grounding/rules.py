@@ -8,12 +8,14 @@ Whatever is left whole inside a rule is defined by a Tseytin variable later.
 from math import prod
 from typing import TypeAlias
 
-from wfomc.grounding.core import All, Count, Every, Lookup, Node, Signed, Xor
+from wfomc.grounding.core import All, Count, Every, Lookup, Node, Signed, Xor, free_in
 
 Rule: TypeAlias = tuple[Signed, ...]
 
 # A disjunction is distributed if that gives at most this many rules.
 _MOST_RULES = 32
+# Moving a quantifier out of a disjunction may widen a rule up to this many slots.
+_MOST_SLOTS = 4
 # Espresso is tried on matrices of at most this many atoms and, before it runs, rules.
 _ESPRESSO_ATOMS = 12
 _ESPRESSO_RULES = 256
@@ -59,8 +61,13 @@ class _Clausifier:
             for i, part in enumerate(parts)
             if any(not member.node.free <= part.node.free for r in expansions[i] for member in r)
         ]
-        for i in universal[1:]:
-            expansions[i] = [(parts[i],)]
+        outside = free_in(parts)
+        for i in universal:
+            # So would a long chain of them, as a deeply nested term has.
+            own = max(len(free_in(rule)) for rule in expansions[i])
+            moved = max(len(free_in(rule) | outside) for rule in expansions[i])
+            if i != universal[0] or moved > max(own, _MOST_SLOTS):
+                expansions[i] = [(parts[i],)]
         # Distributing over one conjunction only repeats the rest, whatever its length.
         branching = sorted(
             (i for i, e in enumerate(expansions) if e[1:]), key=lambda i: len(expansions[i])

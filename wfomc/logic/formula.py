@@ -1,6 +1,6 @@
 """Many-sorted first-order formulas, with counting quantifiers."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import TypeAlias
@@ -70,6 +70,10 @@ def truth(value: bool) -> Formula:
     return And(()) if value else Not(And(()))
 
 
+def negation(formula: Formula) -> Formula:
+    return formula.operand if isinstance(formula, Not) else Not(formula)
+
+
 def conjuncts(formula: Formula) -> tuple[Formula, ...]:
     return formula.operands if isinstance(formula, And) else (formula,)
 
@@ -137,6 +141,13 @@ def with_children(formula: Formula, parts: Sequence[Formula]) -> Formula:
     if isinstance(formula, ForAll | Exists):
         return replace(formula, body=parts[0])
     return type(formula)(tuple(parts))
+
+
+def with_terms(formula: Formula, change: Callable[[Term], Term]) -> Formula:
+    """With each argument of an atom or an equation changed."""
+    if isinstance(formula, Atom | Equals):
+        return replace(formula, terms=tuple([change(term) for term in formula.terms]))
+    return with_children(formula, [with_terms(part, change) for part in children(formula)])
 
 
 def subformulas(formula: Formula) -> Iterator[Formula]:

@@ -1,7 +1,7 @@
 """Terms: what stands for an element."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 from wfomc.errors import Place
@@ -44,3 +44,9 @@ def subterms(terms: Iterable[Term]) -> Iterator[Term]:
         yield (term := stack.pop())
         if isinstance(term, Application):
             stack.extend(reversed(term.terms))
+
+
+def substituted(term: Term, images: Mapping[Variable, Term]) -> Term:
+    if isinstance(term, Application):
+        return replace(term, terms=tuple([substituted(part, images) for part in term.terms]))
+    return images.get(term, term) if isinstance(term, Variable) else term

@@ -1,11 +1,11 @@
-"""What rewrites know of the back end that they work for."""
+"""What rewrites share, and what they know of the back end that they work for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import ClassVar, Protocol, TypeAlias
 
 from wfomc.arithmetic.decimals import Rounded
 from wfomc.arithmetic.exact import Exact
-from wfomc.jobs import AnyProblem, Prepared, Value
+from wfomc.jobs import AnyProblem, Explanation, Job, Prepared, Value
 from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
@@ -28,3 +28,31 @@ def exact(value: Value) -> Exact:
     """For a rewrite that works for exact back ends only."""
     assert not isinstance(value, Rounded)
     return value
+
+
+class Equivalent(Prepared):
+    """Counts another problem, which has the same count at every size."""
+
+    def __init__(self, problem: Problem, prepare: Prepare) -> None:
+        self._problem = problem
+        self._inner = prepare(problem)
+        self._latest: tuple[Job, Job] | None = None
+
+    def _job(self, job: Job) -> Job:
+        """The same one for an estimate and the count after it, so that they share a grounding."""
+        if self._latest is None or self._latest[0] is not job:
+            self._latest = job, job.for_rewritten(self._problem)
+        self._latest[1].budget = job.budget
+        return self._latest[1]
+
+    def count(self, job: Job) -> Value:
+        return self._inner.count(self._job(job))
+
+    def count_each(self, jobs: Iterable[Job]) -> Iterator[Value]:
+        return self._inner.count_each(job.for_rewritten(self._problem) for job in jobs)
+
+    def steps(self, job: Job, most: float) -> float:
+        return self._inner.steps(self._job(job), most)
+
+    def explain(self, job: Job) -> Explanation:
+        return self._inner.explain(self._job(job))

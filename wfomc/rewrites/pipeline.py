@@ -6,11 +6,12 @@ from functools import partial
 from wfomc.jobs import AnyProblem, Prepared
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
+from wfomc.rewrites import functions
 from wfomc.rewrites.base import Prepare, Target
 
 # Each gives None where it does not apply. The first that applies is used, and hands the problems
 # that it makes back to the start of this list.
-REWRITES: tuple[Callable[[Problem, Target, Prepare], Prepared | None], ...] = ()
+REWRITES: tuple[Callable[[Problem, Target, Prepare], Prepared | None], ...] = (functions.rewrite,)
 
 
 def prepare(problem: AnyProblem, target: Target, options: Options) -> Prepared:
@@ -22,3 +23,8 @@ def prepare(problem: AnyProblem, target: Target, options: Options) -> Prepared:
                 return prepared
         problem.require(target.accepts, f"the back end '{target.name}'")
     return target.prepare(problem, options)
+
+
+def groundable(problem: AnyProblem) -> AnyProblem:
+    """One problem with the same models that the grounder takes, for writing and listing them."""
+    return functions.as_relations(problem) if isinstance(problem, Problem) else problem

@@ -42,7 +42,8 @@ def with_soft_rules(
     """The counts that `evaluate` gives or, with `as_ratio`, the first over the second."""
     if not isinstance(problem, Problem) or not problem.soft:
         values = evaluate(lambda same: same, None)
-        return ratio(*values) if as_ratio else values
+        values = ratio(*values) if as_ratio else values
+        return _as_decimals(values, options) if options.decimal else values
     refuse_symbols(problem)
     stand_ins = [(w, problem.atoms_of(name)) for name, w in problem.soft if w]
     degree = sum(degree for _, degree in stand_ins)
@@ -53,8 +54,7 @@ def with_soft_rules(
     while True:
         counts: list[Any] = evaluate(partial(with_stand_ins, bits=bits), bits)
         if not degree or any(isinstance(count, Rounded) for count in counts):
-            final: list[Any] = ratio(*counts) if as_ratio else counts
-            return [v if isinstance(v, Rounded) else rounded(v, options.digits) for v in final]
+            return _as_decimals(ratio(*counts) if as_ratio else counts, options)
         sizes: list[Any] = counts
         if can_cancel:
             sizes = evaluate(lambda p: _unsigned(with_stand_ins(p, bits)), (bits, "sizes"))  # noqa: B023
@@ -71,6 +71,14 @@ def with_soft_rules(
                 pairs = zip(results, balls, strict=True)
                 return [result or best_guess(ball, options.digits) for result, ball in pairs]
         bits *= 2
+
+
+def _as_decimals(values: list[Value], options: Options) -> list[Value]:
+    if any(isinstance(value, Polynomial) for value in values):
+        raise UnsupportedError("--decimal needs a number, but this result has symbols")
+    return [
+        v if isinstance(v, Rounded | Polynomial) else rounded(v, options.digits) for v in values
+    ]
 
 
 def refuse_symbols(problem: Problem) -> None:

@@ -111,7 +111,7 @@ def comparison(
             d.listed is None for d in entry.problem.domains
         )
         cells += [(index, n) for n in (sorted(set(sizes)) if sizes and has_size else [None])]
-        sized = at_size(entry.problem, min(sizes) if sizes and has_size else None)
+        sized = at_size(entry.problem, min(sizes) if sizes and has_size else None, options)
         if isinstance(sized, Problem):
             sized.size  # noqa: B018  (raises if there is none)
     exhausted: set[tuple[int, str]] = set()

@@ -6,12 +6,13 @@ import shlex
 import shutil
 import time
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 from wfomc.arithmetic.decimals import approximately
 from wfomc.backends.external import run_program, scratch_file
 from wfomc.backends.registry import find_backend
-from wfomc.counting import Director
+from wfomc.counting import Director, at_size
 from wfomc.errors import BackendError, InputError, Place, Source, UnsupportedError
 from wfomc.formats.list_writing import listed_text
 from wfomc.formats.numbers import read_number
@@ -62,11 +63,12 @@ class Command:
     def run(self, entry: Entry, n: int | None, options: Options) -> tuple[Value, float]:
         """The count and the time of the whole process."""
         problem = entry.problem
+        problem = at_size(problem, n, options)
         if n is None and isinstance(problem, Problem):
             n = problem.size
         fields = {
             "n": lambda: str(n),
-            "file": lambda: _resized_copy(entry, n),
+            "file": lambda: _resized_copy(entry._replace(problem=problem)),
             "sentence": lambda: _sentence(problem),
         }
         command = [
@@ -156,7 +158,7 @@ def _program(path: str) -> str:
     return os.path.abspath(found)
 
 
-def _resized_copy(entry: Entry, n: int | None) -> str:
+def _resized_copy(entry: Entry) -> str:
     if entry.source is None:
         raise UnsupportedError("an outside program needs the problem as a file")
     text = entry.source.text
@@ -164,8 +166,12 @@ def _resized_copy(entry: Entry, n: int | None) -> str:
     for domain in domains if entry.format != "list" else ():
         if domain.listed is None:
             line = rf"#.*|((?<![\w|]){re.escape(domain.name)}\s*=\s*)[0-9][0-9eE.]*"
-            text = re.sub(line, lambda match: f"{match[1]}{n}" if match[1] else match[0], text)
+            text = re.sub(line, partial(_with_size, size=domain.size), text)
     return scratch_file(f"problem.{'in' if entry.format == 'list' else entry.format}", [text])
+
+
+def _with_size(match: re.Match[str], size: int | None) -> str:
+    return f"{match[1]}{size}" if match[1] else match[0]
 
 
 def _sentence(problem: AnyProblem) -> str:

@@ -45,7 +45,7 @@ def count(
     problem = checked(problem, settings)
     if by is not None:
         expect("by", by, str, "a predicate's name")
-        sized = sentence_only(problem, "by").at_size(n)
+        sized = sentence_only(problem, "by").at_size(n, dict(settings.sizes))
         return [
             public(v)
             for v in within_limits(lambda: counts_by(sized, by, settings, Record()), settings)
@@ -56,10 +56,8 @@ def count(
 
 def counts_by(problem: Problem, predicate: str, options: Options, record: Record) -> list[Value]:
     """Up to the largest size that has a count, from one count with a symbolic weight."""
-    if predicate not in problem.signature:
-        raise InputError(
-            f"unknown predicate '{predicate}'{suggestion(predicate, list(problem.signature))}"
-        )
+    if predicate not in (names := [name for name, _ in problem.predicates]):
+        raise InputError(f"unknown predicate '{predicate}'{suggestion(predicate, names)}")
     counter = Director(problem, options)
 
     def evaluate(stand_in: Callable[[Problem], Problem], key: object) -> list[Value]:
@@ -84,7 +82,7 @@ def query(
     """The probability of the sentence: the share of the count that its models have."""
     settings = Options.of(backend=backend, **options)
     expect("the query", sentence, str, "a sentence in a str")
-    sized = sentence_only(checked(problem, settings), "query").at_size(n)
+    sized = sentence_only(checked(problem, settings), "query").at_size(n, dict(settings.sizes))
     source = source_of("<query>", sentence)
     (result,) = within_limits(lambda: [probability(sized, source, settings)], settings)
     return symbolic_ratio(*result) if isinstance(result, list) else public(result)

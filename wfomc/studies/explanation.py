@@ -10,8 +10,9 @@ from wfomc.logic.features import Feature
 from wfomc.logic.formula import Equals, Exists, subformulas, width
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
+from wfomc.rewrites.functions import as_relations
 from wfomc.rewrites.independent_parts import symbols_text
-from wfomc.rewrites.pipeline import prepare
+from wfomc.rewrites.pipeline import groundable, prepare
 from wfomc.rewrites.soft_rules import with_stand_ins
 
 # A larger grounding is not made just to be measured.
@@ -22,11 +23,17 @@ def explain(problem: AnyProblem, options: Options) -> Explanation:
     with options.limits.room_to_recurse():
         if isinstance(problem, Problem):
             yield "fragment", _fragment(problem)
-            yield "domain", f"{problem.size} elements"
+            yield "domain", _domains(problem)
             yield "predicates", symbols_text(problem)
             problem = with_stand_ins(problem, bits=64)
         yield "grounding", _grounding(problem, options)
         yield from prepare(problem, find_backend("auto"), options).explain(Job(problem, options))
+
+
+def _domains(problem: Problem) -> str:
+    if not problem.domains[1:]:
+        return f"{problem.size} elements"
+    return ", ".join(f"{size} in {name}" for name, size in problem.sizes.items())
 
 
 def _fragment(problem: Problem) -> str:
@@ -34,14 +41,14 @@ def _fragment(problem: Problem) -> str:
     counts = any(isinstance(part, Exists) and part.bound != SOME for part in parts)
     equality = "equality" * any(isinstance(part, Equals) for part in parts)
     present = ", ".join(filter(None, [equality, str(problem.features & ~Feature.WEIGHTS)]))
-    variables = max(width(problem.sentence), 1)
+    variables = max(width(as_relations(problem).sentence), 1)
     return f"{'C' if counts else 'FO'}{variables}" + (f" with {present}" if present else "")
 
 
 def _grounding(problem: AnyProblem, options: Options) -> str:
     limits = replace(options.limits, ground_size=min(options.limits.ground_size, _LARGEST_MEASURED))
     try:
-        ground = Job(problem, replace(options, limits=limits)).ground
+        ground = Job(groundable(problem), replace(options, limits=limits)).ground
     except LimitError:
         return f"more than {limits.ground_size:,} variables and literals"
     clauses, constraints = len(ground.clauses), len(ground.constraints)

@@ -16,6 +16,7 @@ from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.jobs import AnyProblem, Job
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
+from wfomc.rewrites.pipeline import groundable
 from wfomc.studies.values import checked
 
 # Beyond `digits`, so that rounding the weights of a Markov network leaves that many in the count.
@@ -28,7 +29,7 @@ def ground(problem: AnyProblem, n: int | None = None, to: str = "cnf", **options
     Orders are fully grounded. With `order="semi"`, a comment states the factor that is left out.
     """
     settings = Options.of(**{"order": "full"} | options)
-    sized = at_size(checked(problem, settings), n)
+    sized = at_size(checked(problem, settings), n, settings)
     return "".join(within_limits(lambda: ground_text(sized, to, settings), settings))
 
 
@@ -43,8 +44,8 @@ def ground_text(problem: AnyProblem, to: str, options: Options) -> Iterator[str]
         problem = problem.hardened(
             lambda w: approximately(exponential(w, 4 * digits), digits).as_fraction()
         )
-    job = Job(problem, options)
     with options.limits.room_to_recurse():
+        job = Job(groundable(problem), options)
         grounded = (
             job.cnf if to == "cnf" else encode_some(job.ground, lambda c: not fits_opb(c), options)
         )

@@ -38,7 +38,17 @@ def sequence(
     return (public(value) for _, value in terms(sentence, n, settings))
 
 
+def resized_domains(problem: Problem, options: Options) -> list[str]:
+    """Those that grow along a sequence."""
+    numbered = [domain.name for domain in problem.domains if domain.listed is None]
+    resized = [name for name in numbered if name not in dict(options.sizes)]
+    if numbered and not resized:
+        raise InputError("--size fixes every domain, so -n has none to resize")
+    return resized
+
+
 def terms(problem: Problem, sizes: Iterable[int], options: Options) -> Iterator[tuple[int, Value]]:
+    resized_domains(problem, options)
     if options.scheduler is not None or (options.jobs or 1) > 1:
         found = processes.stream(
             partial(_side_by_side, problem, sizes, options), options.timeout, _NO_LIMIT
@@ -73,11 +83,20 @@ class Sizes(NamedTuple):
 
     first: int
     last: int | None
+    step: int = 1
 
     def each(self) -> Iterable[int]:
-        return (
-            itertools.count(self.first) if self.last is None else range(self.first, self.last + 1)
-        )
+        if self.last is None:
+            return itertools.count(self.first, self.step)
+        return range(self.first, self.last + 1, self.step)
+
+    def after(self, terms: int) -> "Sizes":
+        """The sizes that are left once there are so many terms."""
+        return self._replace(first=self.first + terms * self.step)
+
+    @property
+    def is_empty(self) -> bool:
+        return self.last is not None and self.first > self.last
 
 
 class Line(NamedTuple):

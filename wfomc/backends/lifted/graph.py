@@ -116,6 +116,16 @@ class Graph:
                 futures[old] |= futures[new]
         return futures
 
+    @cached_property
+    def distances(self) -> list[int]:
+        """The fewest joins after which each kind can have met its demands."""
+        distances = [0 if accepts else self.size for accepts in self.accepts]
+        steps = set(self._each_move())
+        while late := [(old, new) for old, new in steps if distances[new] + 1 < distances[old]]:
+            for old, new in late:
+                distances[old] = min(distances[old], distances[new] + 1)
+        return distances
+
     def weights(self, position: Position) -> list[list[Element]]:
         """Precondition: the graph is static."""
         zero = self.ring.zero

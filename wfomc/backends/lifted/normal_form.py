@@ -60,6 +60,12 @@ def outside(cause: str, place: Place | None) -> UnsupportedError:
     return UnsupportedError.because_of(cause, message, place)
 
 
+def _third(quantifier: logic.Quantifier) -> UnsupportedError:
+    name = quantifier.variable
+    example = "the value of the function" if name.startswith(INTERNAL) else f"'{name}'"
+    return outside(f"a third variable, such as {example}", quantifier.place)
+
+
 class NormalForm:
     """Raises UnsupportedError for a problem outside the fragment."""
 
@@ -110,7 +116,7 @@ class NormalForm:
         free = logic.free_variables(formula)
         used = list({q.variable: q for q in outer if q.variable in free}.values())
         if len(used) > 2:
-            raise outside(f"a third variable, such as '{used[2].variable}'", used[2].place)
+            raise _third(used[2])
         slots = {q.variable: _Slot(i, q.domain) for i, q in enumerate(used or outer[:1])}
         # An unused quantifier makes the formula true if its domain is empty.
         idle = sorted({q.domain for q in outer} - {slot.domain for slot in slots.values()})
@@ -137,7 +143,7 @@ class NormalForm:
         assert isinstance(formula, logic.Quantifier)
         free = sorted(logic.free_variables(formula))
         if len(free) > 1:
-            raise outside(f"a third variable, such as '{formula.variable}'", formula.place)
+            raise _third(formula)
         owner = slots[free[0]].domain if free else None
         inner = {name: slots[name]._replace(element=0) for name in free}
         body = self._matrix(

@@ -1,0 +1,81 @@
+"""Building the rules of a census machine, which native/lifted/census.hpp explains and runs.
+
+Kinds and states are any hashable values here. Only those that can be reached get a number.
+"""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, NamedTuple, Protocol
+
+from wfomc import _native
+from wfomc.arithmetic.ring import Element, Ring
+
+
+class Step(NamedTuple):
+    """What happens when a kind is the most urgent one in the census."""
+
+    urgency: tuple[int, ...]  # lower comes first
+    actor: Hashable  # the state that the actor starts in
+    leaves: bool  # whether it is an element of that kind, rather than a token
+
+
+class Rules(Protocol):
+    def step(self, kind: Any) -> Step: ...
+
+    def moves(self, state: Any, kind: Any) -> Iterable[tuple[Hashable, Hashable, Element]]:
+        """The new state and the new kind of each way to join the two, with its weight."""
+
+    def last(self, state: Any) -> Element:
+        """The weight of ending a step in this state, which may be 0."""
+
+    def needs(self, kind_or_state: Any) -> int:
+        """A lower bound on the number of elements that it must still be joined to."""
+
+
+class Machine:
+    def __init__(self, rules: Rules, first_kinds: Sequence[Hashable], ring: Ring) -> None:
+        self._one = ring.one
+        kinds, states = _Numbering(first_kinds), _Numbering([])
+        steps: list[Step] = []
+        moves = []
+        done = (0, 0)  # the moves between so many states and kinds are known
+        while done != (len(states), len(kinds)):
+            steps += map(rules.step, kinds.items[len(steps) :])
+            actors = [states.number(step.actor) for step in steps]
+            known, done = done, (len(states), len(kinds))
+            for i, state in enumerate(states.items[: done[0]]):
+                for j in range(known[1] if i < known[0] else 0, done[1]):
+                    moves += [
+                        (i, j, states.number(new_state), kinds.number(new_kind), ring.plain(weight))
+                        for new_state, new_kind, weight in rules.moves(state, kinds.items[j])
+                    ]
+        ranks = {
+            i: rank
+            for rank, i in enumerate(sorted(range(len(steps)), key=lambda i: steps[i].urgency))
+        }
+        self.kinds = len(kinds)
+        self._native = _native.CensusMachine(
+            [
+                (ranks[i], actors[i], step.leaves, rules.needs(kinds.items[i]))
+                for i, step in enumerate(steps)
+            ],
+            [(ring.plain(rules.last(state)), rules.needs(state)) for state in states.items],
+            moves,
+        )
+
+    def count(self, census: Iterable[tuple[int, int]]) -> Element:
+        """The census has positions in `first_kinds`, each with a number of elements."""
+        return self._one * self._native.count(list(census))
+
+
+class _Numbering:
+    def __init__(self, items: Iterable[Hashable]) -> None:
+        self.items = list(items)
+        self._numbers = {item: number for number, item in enumerate(self.items)}
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    def number(self, item: Hashable) -> int:
+        if self._numbers.setdefault(item, len(self.items)) == len(self.items):
+            self.items.append(item)
+        return self._numbers[item]
