@@ -257,6 +257,11 @@ class Case:
                 yield copies
 
     def unlabelled_count(self):
+        if (key := ("unlabelled", repr(self))) not in _COUNTS:
+            _COUNTS[key] = self._unlabelled_count()
+        return _COUNTS[key]
+
+    def _unlabelled_count(self):
         signature, total = self.signature(), 0
         for structure, *_ in self.classes():
             weight = 1

@@ -77,7 +77,13 @@ DERIVED = {"predicates", "named", "doubts"}
 
 
 def test_every_field_is_split_or_kept_on_purpose():
-    assert {field.name for field in fields(RICH)} == {*DEALT, "domains", "named", "doubts"}
+    assert {field.name for field in fields(RICH)} == {
+        *DEALT,
+        "domains",
+        "named",
+        "doubts",
+        "unlabelled",
+    }
 
 
 @pytest.mark.parametrize("name", sorted({field.name for field in fields(RICH)} - DERIVED))
@@ -85,6 +91,7 @@ def test_every_field_is_in_the_fingerprint(name):
     changes = {
         "sentence": wfomc.parse("A\nV = 1").sentence,
         "domains": (*RICH.domains, RICH.domains[0]._replace(name="W")),
+        "unlabelled": True,
         "functions": (wfomc.logic.signature.Function("f", (), "V"),),
     }
     other = replace(RICH, **{name: changes.get(name, ())})

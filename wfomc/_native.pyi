@@ -15,6 +15,9 @@ def follow_parent(parent: int) -> None: ...
 class SearchMemory:
     """A cache of integer counts. Searches may share one if their seeds and inputs agree."""
 
+    def halt(self, is_halted: bool, /) -> None:
+        """While it is halted, its searches end as if their budget had run out."""
+
 class SearchSettings:
     def __init__(
         self,
@@ -25,26 +28,36 @@ class SearchSettings:
         memory: int,
         budget: int | None,
         full_keys: bool,
+        has_company: bool,  # other searches run on the same memory at the same time
     ) -> None: ...
 
 class SearchFormula:
     def __init__(
         self,
         clauses: Sequence[Sequence[int]],
-        # tie, low, high, modulus, literals, coefficients, only_defines
-        sums: Sequence[tuple[int, int, int, int, Sequence[int], Sequence[int], bool]],
+        # tie, low, high, modulus, literals, coefficients
+        sums: Sequence[tuple[int, int, int, int, Sequence[int], Sequence[int]]],
         # by variable: true, false, and their sum
         weights: Sequence[tuple[int, int, int]],
         # literal, predicate, elements
         names: Sequence[tuple[int, int, Sequence[int]]],
     ) -> None: ...
+    def substituted(
+        self,
+        image: Sequence[int],
+        weights: Sequence[tuple[int, int, int]],
+        names: Sequence[tuple[int, int, Sequence[int]]],
+        /,
+    ) -> SearchFormula:
+        """With a literal in the place of each variable. The rest describes the new variables."""
+
     def count(
         self, settings: SearchSettings, inputs: Sequence[str], memory: SearchMemory, /
     ) -> tuple[str | None, int]:
         """The count, or None if the budget ran out, and the work done."""
 
     def compile(
-        self, settings: SearchSettings, inputs: int, /
+        self, settings: SearchSettings, inputs: int, memory: SearchMemory, /
     ) -> tuple[tuple[bytes, int] | None, int]:
         """The circuit, or None if the budget ran out, and the work done."""
 

@@ -1,6 +1,7 @@
 """Counting a problem with the chosen back end, within the limits."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from wfomc.backends.registry import installed_backend
@@ -22,12 +23,20 @@ class Result(NamedTuple):
 
 
 def at_size(problem: AnyProblem, n: int | None, options: Options) -> AnyProblem:
+    """The problem as `n` and the options pose it."""
     if isinstance(problem, Problem):
-        return problem.at_size(n, dict(options.sizes))
+        return sentence_at_size(problem, n, options)
+    if options.unlabelled:
+        raise UnsupportedError("a .cnf or .opb file has no elements to rename; drop --unlabelled")
     if n is not None or options.sizes:
         flag = "--size" if n is None else "-n"
         raise InputError(f"a .cnf or .opb file has no domain to resize; drop {flag}")
     return problem
+
+
+def sentence_at_size(problem: Problem, n: int | None, options: Options) -> Problem:
+    sized = problem.at_size(n, dict(options.sizes))
+    return replace(sized, unlabelled=True) if options.unlabelled else sized
 
 
 class Director:

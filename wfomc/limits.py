@@ -18,6 +18,7 @@ MEANINGS = {
     "number_digits": "digits in a number of the input",
     "ground_size": "variables and literals in a grounding",
     "count_digits": "digits in a count",
+    "cycle_types": "cycle types in a count up to isomorphism",
 }
 
 
@@ -30,6 +31,7 @@ class Limits:
     number_digits: int = 100_000
     ground_size: int = 50_000_000
     count_digits: int = 200_000_000
+    cycle_types: int = 1_000_000
 
     def __post_init__(self) -> None:
         for field in fields(self):

@@ -1,4 +1,4 @@
-"""Delivering warnings: through Python's `warnings`, unless somebody here has asked for them."""
+"""Delivering warnings and progress to whoever listens. Warnings default to Python's `warnings`."""
 
 import os
 import sys
@@ -6,14 +6,18 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeAlias
 
 from wfomc.errors import WfomcWarning
 
-_listener: ContextVar[Callable[[WfomcWarning], None] | None] = ContextVar("listener", default=None)
+# A warning, or a few words on how far the work is.
+Notice: TypeAlias = WfomcWarning | str
+
+_listener: ContextVar[Callable[[Notice], None] | None] = ContextVar("listener", default=None)
 
 
 @contextmanager
-def listening(listener: Callable[[WfomcWarning], None]) -> Iterator[None]:
+def listening(listener: Callable[[Notice], None]) -> Iterator[None]:
     token = _listener.set(listener)
     try:
         yield
@@ -21,12 +25,16 @@ def listening(listener: Callable[[WfomcWarning], None]) -> Iterator[None]:
         _listener.reset(token)
 
 
-def emit(warning: WfomcWarning) -> None:
+def progress(text: str) -> None:
+    emit(text)
+
+
+def emit(notice: Notice) -> None:
     if (listener := _listener.get()) is not None:
-        listener(warning)
-        return
-    # The warning is laid at the door of the first caller outside this package.
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(warning, stacklevel=level)
+        listener(notice)
+    elif isinstance(notice, WfomcWarning):
+        # The warning is laid at the door of the first caller outside this package.
+        frame, level, package = sys._getframe(), 1, os.path.dirname(__file__) + os.sep
+        while frame.f_back and frame.f_code.co_filename.startswith(package):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(notice, stacklevel=level)

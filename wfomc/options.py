@@ -52,6 +52,7 @@ class Options:
     strict: bool = False  # warnings about the input are errors
     ignore_clause_count: bool = False  # of the header of a .cnf or .opb file
     sizes: tuple[tuple[str, int], ...] = ()  # of the domains that `n` is not to resize
+    unlabelled: bool = False
     decimal: bool = False  # a rational result is rounded to `digits` digits
 
     def __post_init__(self) -> None:
@@ -80,6 +81,8 @@ class Options:
     @classmethod
     def of(cls, **given: Any) -> "Options":
         """From keyword arguments, where `memory` may be a size such as "4G"."""
+        if "unlabeled" in given:
+            given["unlabelled"] = given.pop("unlabeled")
         known = [field.name for field in fields(cls)]
         for name in given.keys() - known:
             raise InputError(f"unknown option '{name}'{suggestion(name, known)}")

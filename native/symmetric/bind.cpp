@@ -2,13 +2,14 @@
 #include <cstdlib>
 
 #include "../python.hpp"
+#include "building.hpp"
 #include "search.hpp"
 
 namespace wfomc::symmetric {
 namespace {
 
 using Literals = std::vector<int>;
-using SumRow = std::tuple<int, int64_t, int64_t, int64_t, Literals, std::vector<int64_t>, bool>;
+using SumRow = std::tuple<int, int64_t, int64_t, int64_t, Literals, std::vector<int64_t>>;
 using WeightRow = std::tuple<uint32_t, uint32_t, uint32_t>;
 using NameRow = std::tuple<int, uint32_t, std::vector<uint32_t>>;
 
@@ -18,35 +19,42 @@ Lit from_dimacs(int literal) {
   return positive(std::abs(literal) == kTrueLiteral ? 0 : std::abs(literal)) ^ Lit(literal < 0);
 }
 
-Sum make_sum(Sum sum, const Literals& literals, const std::vector<int64_t>& coefficients) {
-  for (size_t i = 0; i < literals.size(); i++)
-    sum.terms.push_back({from_dimacs(literals[i]), coefficients.empty() ? 1 : coefficients[i]});
-  std::sort(sum.terms.begin(), sum.terms.end(), [](Term x, Term y) { return x.lit < y.lit; });
-  return sum;
+Builder make_builder(const std::vector<WeightRow>& weight_rows,
+                     const std::vector<NameRow>& name_rows) {
+  std::vector<Weights> weights;
+  for (const auto& [yes, no, either] : weight_rows) weights.push_back({{yes, no}, either});
+  std::vector<Name> names;
+  for (const auto& [literal, predicate, elements] : name_rows)
+    names.push_back({from_dimacs(literal), predicate, elements});
+  return Builder(std::move(weights), std::move(names));
 }
 
 Formula make_formula(const std::vector<Literals>& clauses, const std::vector<SumRow>& sums,
                      const std::vector<WeightRow>& weights, const std::vector<NameRow>& names) {
-  Formula formula;
-  formula.weights.push_back({{1, 1}, 1});
-  for (const auto& [yes, no, either] : weights) formula.weights.push_back({{yes, no}, either});
-  formula.variables = uint32_t(formula.weights.size());
-  for (const auto& [tie, low, high, modulus, literals, coefficients, only_defines] : sums)
-    formula.sums.push_back(
-        make_sum({from_dimacs(tie), low, high, modulus, {}, only_defines}, literals, coefficients));
-  // Long clauses come last, since they may use any definition.
+  Builder builder = make_builder(weights, names);
+  for (const auto& [tie, low, high, modulus, literals, coefficients] : sums) {
+    Sum sum{from_dimacs(tie), low, high, modulus, {}};
+    for (size_t i = 0; i < literals.size(); i++)
+      sum.terms.push_back({from_dimacs(literals[i]), coefficients[i]});
+    builder.add_sum(std::move(sum));
+  }
+  std::vector<Lit> literals;
   for (const Literals& clause : clauses) {
-    if (clause.size() == 2 || clause.size() == 3)
-      for (int literal : clause)
-        (clause.size() == 2 ? formula.pairs : formula.triples).push_back(from_dimacs(literal));
-    else
-      formula.sums.push_back(make_sum({kTrue, 1, int64_t(clause.size()), 0, {}}, clause, {}));
+    literals.resize(clause.size());
+    std::transform(clause.begin(), clause.end(), literals.begin(), from_dimacs);
+    builder.add_clause(literals);
   }
-  for (const auto& [literal, predicate, elements] : names) {
-    formula.names.push_back({from_dimacs(literal), predicate, elements});
-    for (uint32_t e : elements) formula.elements = std::max(formula.elements, e + 1);
-  }
-  return formula;
+  return std::move(builder).finish();
+}
+
+Formula substituted(const Formula& formula, const Literals& literals,
+                    const std::vector<WeightRow>& weights, const std::vector<NameRow>& names) {
+  const nb::gil_scoped_release released;
+  std::vector<Lit> image{kTrue};
+  for (int literal : literals) image.push_back(from_dimacs(literal));
+  Builder builder = make_builder(weights, names);
+  builder.add_image(formula, image);
+  return std::move(builder).finish();
 }
 
 // Calls use(arity) with the smallest compiled arity that fits the formula's atoms.
@@ -60,10 +68,12 @@ auto with_arity(const Formula& formula, Use use) {
   return use(std::integral_constant<int, kMaxArity>());
 }
 
-// What outlives one search over the integers, so that later ones can use it.
+// What outlives one search over the integers, so that others can use it, later or at the same time.
 struct Memory {
   Cache<Integers> cache;
   FullKeys full_keys;
+  Visits visits;
+  std::atomic<bool> is_halted{false};  // searches then end as if their budget had run out
 };
 
 template <class Algebra>
@@ -71,15 +81,15 @@ std::pair<std::optional<typename Algebra::Value>, uint64_t> search(const Formula
                                                                    Settings settings,
                                                                    Algebra& algebra,
                                                                    Cache<Algebra>& cache,
-                                                                   FullKeys& full_keys) {
-  if (!Algebra::kThreadSafe) settings.threads = 1;
+                                                                   Memory& memory) {
+  if (!Algebra::kThreadSafe) settings.threads = 1, settings.has_company = false;
   const Occurrences occurrences(formula);
   std::vector<std::optional<typename Algebra::Value>> counts(settings.threads);
   std::atomic<uint64_t> work{0};
   Crew crew;
-  const auto visits = settings.threads > 1 ? std::make_unique<Visits>() : nullptr;
-  const Shared<Algebra> shared{formula, occurrences, settings, algebra,
-                               cache,   full_keys,   crew,     visits.get()};
+  Visits* visits = settings.threads > 1 || settings.has_company ? &memory.visits : nullptr;
+  const Shared<Algebra> shared{formula, occurrences,      settings, algebra,         cache,
+                               memory.full_keys, crew, visits, memory.is_halted};
   run_interruptibly(crew, settings.threads, kStackBytes, [&](unsigned thread) {
     with_arity(formula, [&](auto arity) {
       Search<Algebra, decltype(arity)::value> search(shared);
@@ -94,10 +104,10 @@ std::pair<std::optional<typename Algebra::Value>, uint64_t> search(const Formula
 
 Settings make_settings(std::vector<uint32_t> tiers, bool is_dynamic, uint64_t seed,
                        unsigned threads, size_t memory, std::optional<uint64_t> budget,
-                       bool full_keys) {
+                       bool full_keys, bool has_company) {
   tiers.insert(tiers.begin(), 0);
   return {{std::move(tiers), is_dynamic}, seed,     std::max(threads, 1u), memory,
-          budget.value_or(UINT64_MAX),    full_keys};
+          budget.value_or(UINT64_MAX),    full_keys, has_company};
 }
 
 // The key of the whole formula, and the variable that a search would branch on first.
@@ -127,26 +137,27 @@ void wfomc::bind_symmetric(nb::module_& module) {
   using namespace symmetric;
   using namespace nb::literals;
   module.attr("MAX_ARITY") = kMaxArity;
-  nb::class_<Memory>(module, "SearchMemory").def(nb::init<>());
+  nb::class_<Memory>(module, "SearchMemory").def(nb::init<>())
+      .def("halt", [](Memory& memory, bool is_halted) { memory.is_halted = is_halted; });
   nb::class_<Settings>(module, "SearchSettings")
       .def(nb::new_(&make_settings), "tiers"_a, "is_dynamic"_a, "seed"_a, "threads"_a, "memory"_a,
-           "budget"_a.none(), "full_keys"_a);
+           "budget"_a.none(), "full_keys"_a, "has_company"_a);
   nb::class_<Formula>(module, "SearchFormula")
       .def(nb::new_(&make_formula), "clauses"_a, "sums"_a, "weights"_a, "names"_a)
+      .def("substituted", &substituted)
       .def("inspect", &inspect)
       .def("count",
            [](const Formula& formula, const Settings& settings,
               const std::vector<std::string>& inputs, Memory& memory) {
              Integers integers(inputs);
              const auto [count, work] =
-                 search(formula, settings, integers, memory.cache, memory.full_keys);
+                 search(formula, settings, integers, memory.cache, memory);
              return nb::make_tuple(count ? nb::cast(count->hex()) : nb::none(), work);
            })
-      .def("compile", [](const Formula& formula, const Settings& settings, uint32_t inputs) {
+      .def("compile", [](const Formula& formula, const Settings& settings, uint32_t inputs, Memory& memory) {
         Recorder recorder(inputs);
         const auto cache = std::make_unique<Cache<Recorder>>();
-        FullKeys full_keys;
-        const auto [root, work] = search(formula, settings, recorder, *cache, full_keys);
+        const auto [root, work] = search(formula, settings, recorder, *cache, memory);
         return nb::make_tuple(root ? nb::object(export_circuit(recorder, *root)) : nb::none(),
                               work);
       });

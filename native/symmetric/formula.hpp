@@ -29,6 +29,7 @@ struct Sum {
   // The tie weighs one either way and no earlier sum mentions it. So once nothing else
   // mentions it either, the sum can be dropped with its tie, and the count stays.
   bool only_defines = false;
+  bool is_clause = false;
 };
 
 // A ground atom that is equivalent to `lit`. Elements of different sorts have different numbers.

@@ -30,6 +30,7 @@ struct Settings {
   size_t memory = SIZE_MAX;
   uint64_t budget = UINT64_MAX;  // of work, for each thread
   bool full_keys = false;
+  bool has_company = false;  // other searches use the cache at the same time
 };
 
 // What the threads of one search have in common.
@@ -43,6 +44,7 @@ struct Shared {
   FullKeys& full_keys;
   const Crew& crew;
   Visits* visits;  // null for a single thread
+  const std::atomic<bool>& is_halted;
 };
 
 template <class Algebra, int Arity>
@@ -63,15 +65,21 @@ class Search {
         exponents_(algebra_.inputs()),
         powers_(algebra_.inputs()) {}
 
+  ~Search() {
+    for (size_t i = 0; shared_.visits && i < depth_; i++) shared_.visits->leave(frames_[i].key);
+  }
+
   // The weighted count, or nothing if the budget of work runs out.
   std::optional<Value> count() {
     if (!trail_.start()) return zero();
     const Value factor = restrict(whole(shared_.formula), frame_at(0).component);
     std::optional<Value> returned = open(0, false);
-    size_t depth = returned ? 0 : 1;  // frames in progress
+    size_t& depth = depth_;
+    depth = returned ? 0 : 1;
     while (depth > 0) {
       shared_.crew.poll();
-      if (work_ > settings_.budget) return std::nullopt;
+      if (work_ > settings_.budget || shared_.is_halted.load(std::memory_order_relaxed))
+        return std::nullopt;
       Frame& frame = frames_[depth - 1];
       if (returned) absorb(frame, *returned);
       returned.reset();
@@ -116,6 +124,7 @@ class Search {
   Keys<Arity> keys_;
   Brancher<Arity> brancher_;
   std::deque<Frame> frames_;
+  size_t depth_ = 0;  // frames in progress
   size_t frame_bytes_ = 0;
   uint64_t work_ = 0;
   std::vector<uint32_t> exponents_, raised_;       // by input; the inputs whose exponent is set

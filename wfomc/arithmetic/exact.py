@@ -139,6 +139,15 @@ def product(values: Iterable[Exact]) -> Exact:
     return result
 
 
+def power(base: Exact, exponent: int) -> Exact:
+    if not isinstance(base, Polynomial):
+        return base**exponent
+    result: Exact = 1
+    for bit in f"{exponent:b}":
+        result = result * result * (base if bit == "1" else 1)
+    return result
+
+
 def integer_from(digits: str) -> int:
     """Like `int`, whatever the interpreter's limit on digits."""
     if len(digits) < 600:

@@ -147,6 +147,8 @@ class _SearchOrDiagrams(_Choice):
         search, problem = self._search, job.problem
         if job.budget is not None:
             return _Route(search, "")
+        if isinstance(problem, Problem) and Feature.A_PERMUTATION in problem.features:
+            return _Route(search, "the terms of the sum share its cache")
         is_sentence = isinstance(problem, Problem)
         if is_sentence and job.sentence.can_shrink and job.ground.variables < _MOST_SEARCHED:
             return _Route(search, "most elements are interchangeable")

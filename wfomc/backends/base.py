@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from wfomc.jobs import AnyProblem, Explanation, Job, Prepared, Value
-from wfomc.logic.features import RELATIONAL, Feature
+from wfomc.logic.features import GROUNDABLE, Feature
 from wfomc.options import Options
 
 
@@ -18,7 +18,7 @@ class Backend:
     # The form that it counts: "sentence", "ground" or "cnf".
     takes: ClassVar[str] = "ground"
     # What it takes as it is. Other features are rewritten away first, or refused.
-    accepts: ClassVar[Feature] = RELATIONAL
+    accepts: ClassVar[Feature] = GROUNDABLE
     can_project: ClassVar[bool] = False
     is_exact: ClassVar[bool] = True
     # Whether it must run in a child process, since it may crash, print or ignore Ctrl-C.

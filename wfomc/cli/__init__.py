@@ -37,7 +37,7 @@ def _run(argv: Sequence[str] | None) -> int:
     try:
         module, _, function = arguments.run.partition(":")
         command = getattr(import_module(f"wfomc.cli.{module}"), function)
-        with terminal.showing_progress(), notices.listening(terminal.report):
+        with terminal.showing_progress(), notices.listening(terminal.hear):
             return int(command(arguments, options_of(arguments), terminal) or 0)
     except WfomcError as error:
         terminal.report(error)

@@ -131,6 +131,7 @@ def build_parser() -> ArgumentParser:
     add = command("models", "commands:models", "List the models, one a line.")
     add("--limit", type=size, metavar="K", help="stop after K models")
     add("--json", action="store_true", help="write each model as a JSON object")
+    add("--to", choices=("text", "graph6"), default="text", help="graph6 is digraph6 for digraphs")
 
     command("explain", "commands:explain", "Show the fragment, the sizes, and auto's choice.")
     summary = "Show which back ends are installed, and how to get the rest."
@@ -180,6 +181,7 @@ def _common_options() -> ArgumentParser:
         metavar="DOMAIN=K",
         help="fix the size of one domain, whatever -n says",
     )
+    add("--unlabelled", "--unlabeled", action="store_true", help="count up to isomorphism")
     add("--decimal", action="store_true", help="print a rational result as a decimal")
     add("--digits", type=int, metavar="D", help="of a decimal result; default: 15")
 

@@ -6,7 +6,6 @@ Each does its work, parsing too, in a child process, and only prints here.
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import islice
 
 from wfomc.backends.registry import installed_backend
 from wfomc.cli.terminal import Terminal
@@ -108,15 +107,16 @@ def query(arguments: Namespace, options: Options, terminal: Terminal) -> None:
 def models(arguments: Namespace, options: Options, terminal: Terminal) -> None:
     import json
 
-    from wfomc.formats.models import as_json, as_texts
-    from wfomc.studies.enumeration import each_true_set
+    from wfomc.studies.enumeration import written_models
 
     def work(problem: AnyProblem) -> Iterator[str]:
-        for model in islice(each_true_set(problem, options), arguments.limit):
-            if arguments.json:
-                yield json.dumps(as_json(model, problem)) + "\n"
+        for model in written_models(
+            problem, options, arguments.limit, arguments.json, arguments.to
+        ):
+            if isinstance(model, tuple):
+                yield f"{{{', '.join(model)}}}\n"
             else:
-                yield f"{{{', '.join(as_texts(model, problem))}}}\n"
+                yield (json.dumps(model) if arguments.json else model) + "\n"
 
     terminal.status = "listing"
     for line in _output(arguments, options, work):

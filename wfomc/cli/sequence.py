@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 
 from wfomc.backends.registry import installed_backend
 from wfomc.cli.terminal import Terminal
+from wfomc.counting import sentence_at_size
 from wfomc.errors import InputError, Source, UnsupportedError, WfomcError, printable
 from wfomc.formats import results
 from wfomc.formats.detection import format_of
@@ -85,7 +86,7 @@ def _of_sentence(
 ) -> None:
     sizes = Sizes(*arguments.n)
     problem = read_problem(source, arguments.format, options, sizes.first)
-    problem = sentence_only(problem, "sequence").at_size(sizes.first, dict(options.sizes))
+    problem = sentence_at_size(sentence_only(problem, "sequence"), sizes.first, options)
     with options.limits.room_to_recurse():
         identity = fingerprint(problem, options.digits, resized_domains(problem, options))
     with _sink(
@@ -156,6 +157,7 @@ def _of_list(
         return printable(line.text.strip().replace("\t", " "))
 
     identity = digest("\n".join([*map(name_of, lines), f"{sizes.first}..{sizes.last}"]))
+    identity = digest(f"{identity}, unlabelled") if options.unlabelled else identity
     identity = _variant(identity, sizes, options)
     errors: list[WfomcError] = []
     with _sink(

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from wfomc.errors import BackendError, WfomcError, WfomcWarning, printable
+from wfomc.notices import Notice
 from wfomc.running import processes
 
 _QUIET_SECONDS = 0.5
@@ -21,6 +22,7 @@ class Terminal:
         self.status = "counting"
         self._started = time.monotonic()
         self._drawn = ""
+        self._detail = ""
 
     @contextmanager
     def showing_progress(self) -> Iterator[None]:
@@ -54,9 +56,16 @@ class Terminal:
     def report(self, error: WfomcError | WfomcWarning) -> None:
         self.note(str(error) if error.place else f"wfomc: {error}")
 
+    def hear(self, notice: Notice) -> None:
+        if isinstance(notice, str):
+            self._detail = f", {notice}"
+        else:
+            self.report(notice)
+
     def _draw(self) -> None:
         elapsed = time.monotonic() - self._started
-        text = f"{_SPINNER[int(4 * elapsed) % 4]} {printable(self.status)}, {elapsed:.0f} s"
+        status = printable(self.status + self._detail)
+        text = f"{_SPINNER[int(4 * elapsed) % 4]} {status}, {elapsed:.0f} s"
         if elapsed > _QUIET_SECONDS and text != self._drawn:
             self._drawn = text
             print(_DRAW.format(text), end="", file=sys.stderr, flush=True)

@@ -63,6 +63,8 @@ def fingerprint(problem: Problem, digits: int, resized: Collection[str] | None =
                 [numbers[element.domain] for element in elements_in(problem.sentence)],
             ]
         )
+    if problem.unlabelled:
+        parts.append("unlabelled")
     return digest(json.dumps(parts))
 
 

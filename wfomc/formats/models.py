@@ -35,6 +35,25 @@ def as_json(model: Model, problem: Problem | GroundProblem) -> dict[str, Any]:
     return record | {f.name: _table(f, model, problem) for f in sorted(problem.functions)}
 
 
+def as_graph6(model: Model, size: int, is_directed: bool) -> str:
+    """McKay's graph6 or digraph6: the size, then the adjacency matrix, six bits to a character."""
+    arcs = {atom.elements for atom in model}
+    if is_directed:
+        pairs = [(x, y) for x in range(size) for y in range(size)]
+    else:
+        pairs = [(x, y) for y in range(size) for x in range(y)]
+    bits = (
+        f"{size:06b}"
+        if size < 63
+        else f"111111{size:018b}"
+        if size < 258048
+        else f"{4095:b}{size:036b}"
+    )
+    bits += "".join("01"[pair in arcs] for pair in pairs)
+    sixes = (bits[start : start + 6].ljust(6, "0") for start in range(0, len(bits), 6))
+    return "&" * is_directed + "".join(chr(63 + int(six, 2)) for six in sixes)
+
+
 def _table(function: Function, model: Model, problem: Problem) -> Any:
     """Lists within lists, one level for each argument."""
     name = problem.domain(function.codomain).element

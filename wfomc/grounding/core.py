@@ -83,7 +83,8 @@ class Lowering:
         self._sizes = sizes
         # The first value of each slot: a named element, or anything for a variable.
         self.environment: list[int] = []
-        # The size of each slot's domain.
+        # Each slot's domain, and its size.
+        self.domains: list[str] = []
         self.ranges: list[int] = []
         self._elements: dict[Element, int] = {}
 
@@ -122,6 +123,7 @@ class Lowering:
 
     def _slot(self, value: int, domain: str) -> int:
         self.environment.append(value)
+        self.domains.append(domain)
         self.ranges.append(self._sizes[domain])
         return len(self.environment) - 1
 

@@ -141,6 +141,8 @@ class GroundProblem:
     synonyms: Sequence[tuple[int, GroundAtom]] = ()
     # The sort of each argument of each predicate. No variable or equality links different sorts.
     sorts: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    # The domain of each argument of each predicate.
+    signature: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # Of a file: whether it calls itself weighted, and the warnings that reading it drew.
     declares_weights: bool = False
     doubts: tuple[InputWarning, ...] = field(default=(), compare=False, repr=False)

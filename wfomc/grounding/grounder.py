@@ -5,19 +5,19 @@ from collections.abc import Iterator
 from wfomc.grounding.atoms import AtomTable, table_size
 from wfomc.grounding.core import EQUALITY, All, Lookup, Lowering, Node, Xor
 from wfomc.grounding.gates import Gates
-from wfomc.grounding.ground_problem import Constraint, GroundProblem
+from wfomc.grounding.ground_problem import Constraint, GroundAtom, GroundProblem
 from wfomc.grounding.instantiation import Instantiator
 from wfomc.grounding.orders import resolve_orders
 from wfomc.grounding.rules import rules_of
 from wfomc.limits import DEFAULT_LIMITS, Limits
-from wfomc.logic.features import RELATIONAL
+from wfomc.logic.features import GROUNDABLE, Feature
 from wfomc.logic.partition import Partition
 from wfomc.logic.problem import Problem
 
 
 def ground(problem: Problem, pin_order: bool, limits: Limits = DEFAULT_LIMITS) -> GroundProblem:
     """With `pin_order`, one order is pinned where that is sound."""
-    problem.require(RELATIONAL, "the grounder")
+    problem.require(GROUNDABLE, "the grounder")
     what = "the grounding at this size"
     ordered = resolve_orders(problem, pin_order)
     problem = ordered.problem
@@ -42,6 +42,8 @@ def ground(problem: Problem, pin_order: bool, limits: Limits = DEFAULT_LIMITS) -
     for cardinality in problem.constraints:
         terms = [(c, lit) for c, name in cardinality.terms for lit in table.literals_of(name)]
         gates.add(Constraint.linear(terms, cardinality.bound.at(problem.sizes), is_global=True))
+    if Feature.A_PERMUTATION in problem.features:
+        _equate_orbits(problem, gates, originals)
 
     return GroundProblem(
         variables=len(gates.atoms),
@@ -54,7 +56,23 @@ def ground(problem: Problem, pin_order: bool, limits: Limits = DEFAULT_LIMITS) -
         atoms=gates.atoms,
         synonyms=gates.synonyms,
         sorts=_sorts(problem, [*_lookups(sentence.node), *instantiator.definitions]),
+        signature=problem.signature
+        | {
+            d.predicate: tuple(lowering.domains[s] for s in d.slots)
+            for d in instantiator.definitions
+        },
     )
+
+
+def _equate_orbits(problem: Problem, gates: Gates, originals: int) -> None:
+    """Every atom is equivalent to its image under the permutation."""
+    images = {domain.name: problem.permutation(domain.name) for domain in problem.domains}
+    variables = {atom: number for number, atom in enumerate(gates.atoms[:originals], 1)}
+    for (predicate, elements), variable in variables.items():
+        pairs = zip(problem.signature[predicate], elements, strict=True)
+        image = variables[GroundAtom(predicate, tuple(images[d][e] for d, e in pairs))]
+        gates.add_clause([variable, -image])
+        gates.add_clause([-variable, image])
 
 
 def _lookups(root: Node) -> Iterator[Lookup]:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from wfomc.arithmetic.condition import Condition
 from wfomc.logic.axioms import LEQ, Order, Role
 from wfomc.logic.bounds import Bound
-from wfomc.logic.features import RELATIONAL
+from wfomc.logic.features import GROUNDABLE
 from wfomc.logic.formula import (
     And,
     Atom,
@@ -83,7 +83,7 @@ def _can_pin(problem: Problem, order: Order) -> bool:
     wide = {p for p in problem.closed if len(signature[p]) > 1}
     facts = [fact for fact in problem.evidence if domain in signature[fact.predicate]]
     return (
-        problem.uses_only(RELATIONAL)
+        problem.uses_only(GROUNDABLE)
         and all(element.domain != domain for element in elements_in(problem.sentence))
         and wide.isdisjoint(order.predicates)
         and all(len(set(zip(signature[f.predicate], f.elements, strict=True))) == 1 for f in facts)

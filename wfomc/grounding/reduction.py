@@ -21,8 +21,8 @@ _Ground = TypeVar("_Ground", bound=GroundProblem)
 _PROBING_BUDGET = 300_000
 
 
-def reduce(ground: GroundProblem, probe: bool = False) -> GroundProblem:
-    """Afterwards every variable occurs, and every clause has two or more literals.
+def reduce(ground: GroundProblem, probe: bool = False, keep_free: bool = False) -> GroundProblem:
+    """Afterwards no clause is a unit, and without `keep_free` every variable occurs.
 
     A problem without models becomes one with no variables and a factor of zero.
     """
@@ -35,7 +35,7 @@ def reduce(ground: GroundProblem, probe: bool = False) -> GroundProblem:
         probe = False
         found = found or _equivalences(clauses, ground.shown)
         if not found:
-            return _renumbered(ground, clauses, constraints, image)
+            return _renumbered(ground, clauses, constraints, image, keep_free)
         found |= {-literal: -target for literal, target in found.items()}
         image = {literal: found.get(target, target) for literal, target in image.items()} | found
         clauses, constraints = _substitute(clauses, constraints, found)
@@ -108,7 +108,7 @@ def _substitute(
 
 
 @lru_cache(maxsize=1024)
-def _merged(first: tuple[Exact, Exact], second: tuple[Exact, Exact]) -> tuple[Exact, Exact]:
+def merged_weights(first: tuple[Exact, Exact], second: tuple[Exact, Exact]) -> tuple[Exact, Exact]:
     return first[0] * second[0], first[1] * second[1]
 
 
@@ -117,10 +117,13 @@ def _renumbered(
     clauses: Sequence[Clause],
     constraints: Sequence[Constraint],
     image: dict[int, int],
+    keep_free: bool = False,
 ) -> _Ground:
     """Keeps the order of the variables, and so of the literals in clauses and constraints."""
     occurring = {abs(literal) for clause in clauses for literal in clause}
     occurring.update(v for constraint in constraints for v in constraint.variables())
+    if keep_free:
+        occurring.update(v for v in range(1, ground.variables + 1) if v not in image)
     number = {old: new for new, old in enumerate(sorted(occurring), 1)}
     number |= {-old: -new for old, new in number.items()}
 
@@ -132,7 +135,7 @@ def _renumbered(
             factors[pair[target == FALSE]] += 1
         else:
             oriented = pair if target > 0 else (pair[1], pair[0])
-            weights[abs(target)] = _merged(weights.get(abs(target), (1, 1)), oriented)
+            weights[abs(target)] = merged_weights(weights.get(abs(target), (1, 1)), oriented)
     if ground.shown is None:
         free = ground.variables - len(occurring) - len(image) // 2
     else:

@@ -13,13 +13,15 @@ class Feature(Flag):
     FUNCTIONS = auto()
     SEVERAL_DOMAINS = auto()
     GROWING_BOUNDS = auto()  # of counting quantifiers
+    UNLABELLED = auto()
+    A_PERMUTATION = auto()  # that the models must be fixed by
 
     def __str__(self) -> str:
         names = ((member.name or "").lower().replace("_", " ") for member in self)
         return ", ".join("a linear order" if name == "order" else name for name in names)
 
 
-# Relations over some domains, in the language of the grounder.
+# Relations over some domains.
 RELATIONAL = (
     Feature.WEIGHTS
     | Feature.CARDINALITY_CONSTRAINTS
@@ -29,3 +31,5 @@ RELATIONAL = (
     | Feature.SEVERAL_DOMAINS
     | Feature.GROWING_BOUNDS
 )
+# What the grounder takes.
+GROUNDABLE = RELATIONAL | Feature.A_PERMUTATION

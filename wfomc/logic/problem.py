@@ -1,9 +1,11 @@
 """A counting problem: a sentence over a signature, with axioms, weights and evidence."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from math import prod
+from itertools import islice, product
+from math import gcd, lcm, prod
 from numbers import Integral
 from typing import NamedTuple
 
@@ -59,6 +61,8 @@ class Problem:
     soft: tuple[tuple[str, Fraction], ...] = ()
     # The elements that the sentence or the evidence names, in order.
     named: tuple[Element, ...] = ()
+    # Each isomorphism class counts once. An isomorphism fixes the elements in `named`.
+    unlabelled: bool = False
     # The warnings that reading it drew.
     doubts: tuple[InputWarning, ...] = field(default=(), compare=False, repr=False)
 
@@ -74,6 +78,8 @@ class Problem:
             Feature.FUNCTIONS: self.functions,
             Feature.SEVERAL_DOMAINS: self.domains[1:],
             Feature.GROWING_BOUNDS: any(part.bound.growth for part in counting),
+            Feature.UNLABELLED: self.unlabelled,
+            Feature.A_PERMUTATION: any(domain.cycles is not None for domain in self.domains),
         }
         found = Feature(0)
         for feature in (*(f for f in signs if signs[f]), *(a.feature for a in self.axioms)):
@@ -107,6 +113,30 @@ class Problem:
 
     def domain(self, name: str) -> Domain:
         return next(domain for domain in self.domains if domain.name == name)
+
+    def unnamed(self, domain: str) -> list[int]:
+        named = {element.index for element in self.named if element.domain == domain}
+        return [index for index in range(self.sizes[domain]) if index not in named]
+
+    def cycles(self, domain: str) -> list[list[int]]:
+        """All the cycles of the permutation that fixes the models, its fixed points too."""
+        lengths, moved = self.domain(domain).cycles or (), iter(self.unnamed(domain))
+        cycles = [list(islice(moved, length)) for length in lengths]
+        return cycles + [[e] for e in sorted(set(range(self.sizes[domain])).difference(*cycles))]
+
+    def permutation(self, domain: str) -> dict[int, int]:
+        return {c[i - 1]: element for c in self.cycles(domain) for i, element in enumerate(c)}
+
+    def orbits_over(self, domains: Iterable[str]) -> Counter[int]:
+        """How many orbits of each length the permutation has on the tuples over these domains."""
+        orbits = Counter({1: 1})
+        for name in domains:
+            moved = [length for length in self.domain(name).cycles or () if length > 1]
+            lengths = Counter(moved) + Counter({1: self.sizes[name] - sum(moved)})
+            orbits, before = Counter(), orbits
+            for (a, first), (b, second) in product(before.items(), lengths.items()):
+                orbits[lcm(a, b)] += gcd(a, b) * first * second
+        return orbits
 
     def tuples_over(self, domains: Iterable[str]) -> int:
         return min(prod(min(self.sizes[name], _ASTRONOMICAL) for name in domains), _ASTRONOMICAL)

@@ -12,6 +12,9 @@ class Domain(NamedTuple):
     name: str
     size: int | None
     listed: tuple[str, ...] | None = None
+    # Only the models that one permutation fixes are counted. It moves the elements that are not
+    # named, in order, in cycles of these lengths.
+    cycles: tuple[int, ...] | None = None
 
     def element(self, index: int) -> str:
         return f"{self.name}{index}" if self.listed is None else self.listed[index]

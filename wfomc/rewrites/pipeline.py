@@ -1,17 +1,21 @@
 """Rewriting a problem until a back end takes it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from wfomc.jobs import AnyProblem, Prepared
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
-from wfomc.rewrites import functions
+from wfomc.rewrites import burnside, functions
 from wfomc.rewrites.base import Prepare, Target
 
 # Each gives None where it does not apply. The first that applies is used, and hands the problems
 # that it makes back to the start of this list.
-REWRITES: tuple[Callable[[Problem, Target, Prepare], Prepared | None], ...] = (functions.rewrite,)
+REWRITES: tuple[Callable[[Problem, Target, Prepare], Prepared | None], ...] = (
+    functions.rewrite,
+    burnside.rewrite,
+)
 
 
 def prepare(problem: AnyProblem, target: Target, options: Options) -> Prepared:
@@ -26,5 +30,7 @@ def prepare(problem: AnyProblem, target: Target, options: Options) -> Prepared:
 
 
 def groundable(problem: AnyProblem) -> AnyProblem:
-    """One problem with the same models that the grounder takes, for writing and listing them."""
-    return functions.as_relations(problem) if isinstance(problem, Problem) else problem
+    """One problem with the same labelled models that the grounder takes."""
+    if not isinstance(problem, Problem):
+        return problem
+    return functions.as_relations(replace(problem, unlabelled=False))

@@ -148,7 +148,7 @@ class Child(Generic[T]):
                     pipe.write(len(data).to_bytes(_LENGTH_BYTES) + data)
                     pipe.flush()
 
-                with notices.listening(lambda warning: send("warning", warning)):
+                with notices.listening(lambda notice: send("notice", notice)):
                     for message in self._messages(produce):
                         send(*message)
         finally:
@@ -192,7 +192,7 @@ class Child(Generic[T]):
             if kind == "end":
                 self.is_done = True
                 return
-            if kind == "warning":
+            if kind == "notice":
                 notices.emit(content)
             else:
                 yield content

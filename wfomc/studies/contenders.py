@@ -64,6 +64,8 @@ class Command:
         """The count and the time of the whole process."""
         problem = entry.problem
         problem = at_size(problem, n, options)
+        if options.unlabelled and self.in_scratch:
+            raise UnsupportedError("the lifted peer counts labelled models only")
         if n is None and isinstance(problem, Problem):
             n = problem.size
         fields = {
@@ -177,7 +179,7 @@ def _with_size(match: re.Match[str], size: int | None) -> str:
 def _sentence(problem: AnyProblem) -> str:
     if (
         not isinstance(problem, Problem)
-        or not problem.uses_only(Feature.ORDER | Feature.NAMED_ELEMENTS)
+        or not problem.uses_only(Feature.ORDER | Feature.NAMED_ELEMENTS | Feature.UNLABELLED)
         or any(axiom.keyword for axiom in problem.axioms)
     ):
         raise UnsupportedError("{sentence} can carry nothing but a plain sentence; use {file}")

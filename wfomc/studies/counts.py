@@ -1,6 +1,7 @@
 """Counts, counts by the size of a predicate, and probabilities."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from wfomc.arithmetic.decimals import Rounded
@@ -14,7 +15,7 @@ from wfomc.arithmetic.exact import (
     text_of,
     to_sympy,
 )
-from wfomc.counting import Director, within_limits
+from wfomc.counting import Director, sentence_at_size, within_limits
 from wfomc.errors import InputError, Source, expect, suggestion
 from wfomc.formats.context import Context
 from wfomc.formats.text import source_of
@@ -45,7 +46,7 @@ def count(
     problem = checked(problem, settings)
     if by is not None:
         expect("by", by, str, "a predicate's name")
-        sized = sentence_only(problem, "by").at_size(n, dict(settings.sizes))
+        sized = sentence_at_size(sentence_only(problem, "by"), n, settings)
         return [
             public(v)
             for v in within_limits(lambda: counts_by(sized, by, settings, Record()), settings)
@@ -82,7 +83,7 @@ def query(
     """The probability of the sentence: the share of the count that its models have."""
     settings = Options.of(backend=backend, **options)
     expect("the query", sentence, str, "a sentence in a str")
-    sized = sentence_only(checked(problem, settings), "query").at_size(n, dict(settings.sizes))
+    sized = sentence_at_size(sentence_only(checked(problem, settings), "query"), n, settings)
     source = source_of("<query>", sentence)
     (result,) = within_limits(lambda: [probability(sized, source, settings)], settings)
     return symbolic_ratio(*result) if isinstance(result, list) else public(result)
@@ -94,6 +95,8 @@ def probability(problem: Problem, sentence: Source, options: Options) -> Value |
 
     with options.limits.room_to_recurse():
         narrowed = with_query(problem, Context(sentence, options))
+    if problem.unlabelled:  # both counts must be of the same classes
+        problem = replace(problem, named=narrowed.named)
     counter = Director(problem, options)
 
     def evaluate(stand_in: Callable[[Problem], Problem], key: object) -> list[Value]:

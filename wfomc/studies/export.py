@@ -9,7 +9,7 @@ from wfomc.arithmetic.decimals import approximately, exponential
 from wfomc.backends.weighing import constant_factor
 from wfomc.counting import at_size, within_limits
 from wfomc.encodings.encoder import encode_some
-from wfomc.errors import InputError, expect
+from wfomc.errors import InputError, UnsupportedError, expect
 from wfomc.formats.dimacs import dimacs_lines
 from wfomc.formats.opb import fits_opb, opb_lines
 from wfomc.grounding.ground_problem import GroundProblem
@@ -38,6 +38,8 @@ def ground_text(problem: AnyProblem, to: str, options: Options) -> Iterator[str]
     expect("to", to, str, "cnf or opb")
     if to not in ("cnf", "opb"):
         raise InputError(f"unknown output format '{to}'; choose from cnf, opb")
+    if options.unlabelled:
+        raise UnsupportedError("no one formula has the count up to isomorphism; drop --unlabelled")
     source = problem if isinstance(problem, Problem) else None
     if isinstance(problem, Problem) and problem.soft:
         digits = options.digits + _SPARE_DIGITS

@@ -4,6 +4,7 @@ from wfomc.backends.base import Backend
 from wfomc.backends.lifted.counting import LiftedCounter
 from wfomc.errors import UnsupportedError
 from wfomc.jobs import AnyProblem, Prepared
+from wfomc.logic.features import RELATIONAL, Feature
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 
@@ -11,6 +12,7 @@ from wfomc.options import Options
 class Lifted(Backend):
     summary = "polynomial in n, for two variables with counting, an order and unary evidence"
     takes = "sentence"
+    accepts = RELATIONAL | Feature.A_PERMUTATION
     needs_isolation = False
 
     def prepare(self, problem: AnyProblem, options: Options) -> Prepared:

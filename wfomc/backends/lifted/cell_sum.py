@@ -51,9 +51,8 @@ class CellSum:
         # By the number of the last class's elements that are not in independent cells.
         self._layers: list[_Layer] = []
 
-    def count(self, n: int) -> Element:
-        ring = self._ring
-        size = n - sum(self._class_sizes)
+    def count(self, sizes: Sequence[int]) -> Element:
+        ring, n, size = self._ring, sum(sizes), sizes[-1]
         while len(self._layers) <= size and (not self._layers or any(self._stages[-1])):
             self._layers.append(
                 _next_layer(self._stages[-1], {} if self._layers else self._named())

@@ -4,12 +4,13 @@ A cell is an assignment to the atoms about a single element. Only some of those 
 profile, matter to other elements, so cells are summed by profile from the start.
 """
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import product
-from math import inf, prod
+from math import inf
 from typing import NamedTuple, TypeAlias
 
-from wfomc.arithmetic.exact import Exact
+from wfomc.arithmetic.exact import Exact, power
 from wfomc.backends.lifted.normal_form import NormalForm, guard_of
 from wfomc.backends.lifted.propositions import (
     EQUALS,
@@ -23,6 +24,7 @@ from wfomc.backends.lifted.propositions import (
     rewrite,
     tabulate,
 )
+from wfomc.logic.problem import Problem
 
 Bits: TypeAlias = tuple[bool, ...]
 # What each counter of an element gains.
@@ -37,11 +39,13 @@ class Class(NamedTuple):
 
     domain: str
     traits: frozenset[tuple[str, bool]]  # the unary literals that the evidence gives
+    length: int = 1  # of the cycles that stand for them; see `cycles`
 
 
 class Profile(NamedTuple):
     domain: str
     bits: Bits
+    length: int = 1
 
 
 class Cell(NamedTuple):
@@ -95,23 +99,31 @@ class Cells:
         ]
         self._cells: dict[tuple[Class, bool], dict[Cell, Exact]] = {}
         self._halves: dict[tuple[Profile, str, Position], list[Proposition]] = {}
-        self._pairs: dict[tuple[Profile, Profile, Position], PairTable] = {}
+        self._pairs: dict[tuple[Profile, Profile, Position, bool], PairTable] = {}
         self._tables: dict[object, dict[Bits, Exact]] = {}
 
-    def untouched_atoms(self, sizes: Mapping[str, int]) -> list[tuple[Exact, int]]:
-        """The total weight and the number of each predicate's atoms that no table covers."""
-        untouched = []
-        for predicate, domains in self._open.items():
-            if len(domains) > 2:
-                number = prod(sizes[domain] for domain in domains)
-                number -= sizes[domains[0]] * (len(set(domains)) == 1)
-                for p, args in self._pair_atoms:
-                    if p == predicate and args[0] == 0:  # each comes with its mirror image
-                        first, second = domains[0], domains[args.index(1)]
-                        number -= sizes[first] * (sizes[second] - (first == second))
-                true, false = self._weights[predicate]
-                untouched.append((true + false, number))
-        return untouched
+    def untouched_atoms(self, problem: Problem) -> list[tuple[Exact, int]]:
+        """The total weight and the number of the atoms that no table covers."""
+        return [
+            (power(true, length) + power(false, length), number)
+            for predicate, domains in self._open.items()
+            if len(domains) > 2
+            for true, false in [self._weights[predicate]]
+            for length, number in self._untouched_orbits(predicate, problem).items()
+        ]
+
+    def _untouched_orbits(self, predicate: str, problem: Problem) -> Counter[int]:
+        """How many there are of each length. Without a permutation, each atom is one."""
+        domains = self._open[predicate]
+        orbits = problem.orbits_over(domains)
+        if len(set(domains)) == 1:
+            orbits -= problem.orbits_over(domains[:1])
+        for p, args in self._pair_atoms:
+            if p == predicate and args[0] == 0:  # each comes with its mirror image
+                first, second = domains[0], domains[args.index(1)]
+                orbits += problem.orbits_over([first]) if first == second else Counter()
+                orbits -= problem.orbits_over([first, second])
+        return orbits
 
     def cells(self, of: Class, is_alone: bool) -> dict[Cell, Exact]:
         """The weight of each cell for an element of the class, which may be alone in its order."""
@@ -142,24 +154,35 @@ class Cells:
                 cells[Cell(Profile(of.domain, row[:heads]), owned, row[own:])] = weight * factor
         return self._cells[of, is_alone]
 
-    def pair(self, first: Profile, second: Profile, position: Position) -> PairTable:
-        if (first, second, position) not in self._pairs:
+    def pair(
+        self, first: Profile, second: Profile, position: Position, is_mirrored: bool = False
+    ) -> PairTable:
+        """With `is_mirrored`, each atom is one with its image when the two are swapped."""
+        if (first, second, position, is_mirrored) not in self._pairs:
             domains = (first.domain, second.domain)
             fixed, factor = self._decided([(0, 1), (1, 0)], position, domains)
             half = (first, second.domain, position)
             if half not in self._halves:
                 self._halves[half] = _given(self._pair, fixed | self._atoms(first, 0))
             formulas = tuple(_given(self._halves[half], self._atoms(second, 1)))
-            if (formulas, domains) not in self._tables:
-                weights = self._weights_among(self._pair_atoms, domains)
-                table = tabulate(formulas[0], formulas[1:], weights, self.most_rows)
-                self._tables[formulas, domains] = table
             middle = len(self._bodies)
-            self._pairs[first, second, position] = {
+            self._pairs[first, second, position, is_mirrored] = {
                 (row[:middle], row[middle:]): weight * factor
-                for row, weight in self._tables[formulas, domains].items()
+                for row, weight in self._table(formulas, domains, is_mirrored).items()
             }
-        return self._pairs[first, second, position]
+        return self._pairs[first, second, position, is_mirrored]
+
+    def _table(
+        self, formulas: tuple[Proposition, ...], domains: tuple[str, str], is_mirrored: bool
+    ) -> dict[Bits, Exact]:
+        if (key := (formulas, domains, is_mirrored)) not in self._tables:
+            weights = self._weights_among(self._pair_atoms, domains)
+            if is_mirrored:
+                images = {key: renamed(("atom", key), (1, 0)) for key in weights if key[1][0]}
+                weights = {key: pair for key, pair in weights.items() if key not in images}
+                formulas = tuple(rewrite(formula, images.get) for formula in formulas)
+            self._tables[key] = tabulate(formulas[0], formulas[1:], weights, self.most_rows)
+        return self._tables[key]
 
     def _weights_among(
         self, keys: Sequence[Key], domains: Sequence[str]

@@ -3,7 +3,11 @@
 from collections import Counter, defaultdict
 
 from wfomc.backends.lifted.cells import Class
+from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
+
+# Some longer cycles are provided for too, one for every so many, so that sizes share their tables.
+_LENGTHS_PER_STEP = 6
 
 
 class Classes:
@@ -13,6 +17,8 @@ class Classes:
         self._ordered_domain = ordered_domain
         signature = problem.signature
         literals: dict[tuple[str, int], set[tuple[str, bool]]] = defaultdict(set)
+        if Feature.A_PERMUTATION in problem.features:  # these are fixed, with evidence or not
+            literals |= {(element.domain, element.index): set() for element in problem.named}
         for fact in problem.evidence:
             if fact.elements:
                 element = signature[fact.predicate][0], fact.elements[0]
@@ -26,6 +32,16 @@ class Classes:
         self._named = Counter(class_of(domain, known) for (domain, _), known in literals.items())
         self._unnamed = [class_of(domain.name, set()) for domain in problem.domains]
 
+    def of_cycles(self, problem: Problem, only_fixed: bool) -> list[tuple[Class, int]]:
+        """The same classes for every permutation of domains about this large, and their sizes."""
+        sizes = list(self._named.items())
+        for unnamed, domain in zip(self._unnamed, problem.domains, strict=True):
+            lengths = Counter(domain.cycles)
+            longest = 1 if only_fixed else problem.sizes[domain.name]
+            longest += -longest % (1 + longest // _LENGTHS_PER_STEP)
+            sizes += [(Class(*unnamed[:2], k), lengths[k]) for k in range(1, max(longest, 1) + 1)]
+        return sizes
+
     def at(self, problem: Problem) -> list[tuple[Class, int]]:
         """The classes and their sizes. Those of the ordered domain come after the others.
 
@@ -33,7 +49,10 @@ class Classes:
         stay the same as the domain grows.
         """
         sizes = list(self._named.items())
-        for unnamed in self._unnamed:
+        for unnamed, domain in zip(self._unnamed, problem.domains, strict=True):
+            if domain.cycles is not None:
+                sizes += [(Class(*unnamed[:2], k), m) for k, m in Counter(domain.cycles).items()]
+                continue
             named = sum(size for of, size in self._named.items() if of.domain == unnamed.domain)
             sizes.append((unnamed, problem.sizes[unnamed.domain] - named))
         sizes.sort(key=lambda entry: (entry[0].domain == self._ordered_domain, entry[1]))

@@ -4,7 +4,8 @@ Tables are built once. A recurrence is kept from one size to the next for as lon
 are long enough; then it is started again with room to spare.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from math import comb, gcd, inf, prod
 from sys import maxsize
 from typing import NamedTuple, Protocol
@@ -19,11 +20,13 @@ from wfomc.arithmetic.exact import (
     symbol,
     symbols_of,
 )
+from wfomc.arithmetic.partitions import number_of_partitions
 from wfomc.arithmetic.ring import Element, Ring
 from wfomc.arithmetic.tally import Tally, Total, Window, dimension, tally_symbol, windows
 from wfomc.backends.lifted.cell_sum import CellSum
 from wfomc.backends.lifted.cells import FAR, Cells, Class, Weights
 from wfomc.backends.lifted.classes import Classes
+from wfomc.backends.lifted.cycles import CycleCells
 from wfomc.backends.lifted.graph import build_graph, starting_kinds
 from wfomc.backends.lifted.incremental import Incremental, positions
 from wfomc.backends.lifted.normal_form import NormalForm
@@ -32,6 +35,7 @@ from wfomc.backends.lifted.removal import Removal
 from wfomc.backends.lifted.rows import Rows, factored_pairs
 from wfomc.jobs import Explanation, Job, Prepared
 from wfomc.limits import Limits
+from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
 
 # A tally counts false atoms instead of true ones if that lowers its degree by this much.
@@ -50,14 +54,15 @@ class Recurrence(Protocol):
     # About the degree of its number of steps, as a polynomial in n.
     degree: int
 
-    def count(self, n: int) -> Element: ...
+    def count(self, sizes: Sequence[int]) -> Element:
+        """With so many elements in each class."""
 
 
 class _Shape(NamedTuple):
     """What a recurrence takes from n. Sizes with the same shape can share one."""
 
     classes: tuple[Class, ...]
-    sizes: tuple[int, ...]  # of all classes but the last
+    sizes: tuple[int, ...]  # of all classes but the last, unless any sizes can be asked for
     conditions: tuple[Condition, ...]  # of the counters
     reach: int
     is_alone: bool
@@ -78,6 +83,7 @@ class _Term(NamedTuple):
     window: Window
     powers: list[tuple[Exact, int]]
     coefficients: int
+    sizes: tuple[int, ...]  # of the classes
 
 
 class LiftedCounter(Prepared):
@@ -96,15 +102,17 @@ class LiftedCounter(Prepared):
         self._classes = Classes(problem, form.ordered_domain)
         self._cases: list[dict[Key, bool]] | None = None
         self._cells: dict[object, Cells] = {}
-        self._runs: dict[object, _Run] = {}
+        self._has_cycles = Feature.A_PERMUTATION in problem.features
+        # For the latest two shapes.
+        self._runs: dict[_Shape, dict[object, _Run]] = {}
 
     def count(self, job: Job) -> Exact:
         problem = job.sentence
         bits = self._checked_bits(problem)
         job.record.add_backend("lifted")
         total = Total()
-        for run, (sign, conditions, _), powers, _ in self._terms(problem, bits, inf):
-            value = run.recurrence.count(sum(problem.sizes.values()))
+        for run, (sign, conditions, _), powers, _, sizes in self._terms(problem, bits, inf):
+            value = run.recurrence.count(sizes)
             for base, exponent in powers:
                 value = value * run.ring.embed(base) ** exponent
             total.add(run.ring, value, sign, conditions)
@@ -123,6 +131,10 @@ class LiftedCounter(Prepared):
             terms = list(self._terms(problem, bits, _FEW_KINDS if most < inf else _MOST_KINDS))
         except TooLargeError:
             return inf
+        if self._has_cycles and not self._form.order:  # censuses of cycles, for all types together
+            degrees = (term.run.recurrence.degree for term in terms)
+            counts = (number_of_partitions(n, 10**100, colours) for colours in degrees)
+            return sum(c * term.coefficients for c, term in zip(counts, terms, strict=True))
         return sum(
             min(comb(n + t.run.recurrence.degree, n), 10**100) * t.coefficients for t in terms
         )
@@ -143,22 +155,26 @@ class LiftedCounter(Prepared):
         return bits
 
     def _terms(self, problem: Problem, bits: int, most_kinds: float) -> Iterator[_Term]:
-        shape, n = self._shape(problem, bits), sum(problem.sizes.values())
+        shape, sizes = self._shape(problem, bits, is_estimate=most_kinds < inf)
+        self._runs = {shape: self._runs.pop(shape, {})} | dict(islice(self._runs.items(), 1))
+        n = sum(sizes)
         for index, case in enumerate(self._nullary_cases(most_kinds)):
             weights, tallies = self._with_tallies(case, problem)
             if any(tally.condition.verdict(tally.largest) is False for tally in tallies):
                 continue
             key = (index, tuple(weights.values()))
             if key not in self._cells:
-                self._cells[key] = Cells(self._form, case, weights)
+                self._cells[key] = (CycleCells if self._has_cycles else Cells)(
+                    self._form, case, weights
+                )
             cells = self._cells[key]
             cells.most_rows = _ROWS_PER_KIND * most_kinds
-            powers = [*cells.untouched_atoms(problem.sizes), *self._nullary_weights(case, weights)]
+            powers = [*cells.untouched_atoms(problem), *self._nullary_weights(case, weights)]
             for window in windows([t for t in tallies if t.condition.verdict(t.largest) is None]):
                 run = self._run(
                     cells, shape, window, n, most_kinds, any(t.is_sparse for t in tallies)
                 )
-                yield _Term(run, window, powers, dimension(tallies))
+                yield _Term(run, window, powers, dimension(tallies), sizes)
 
     def _nullary_cases(self, most_rows: float) -> list[dict[Key, bool]]:
         """The assignments to the nullary predicates that occur, as far as they are allowed."""
@@ -213,24 +229,32 @@ class LiftedCounter(Prepared):
                 weights[predicate] = (true * mark, false) if on_true else (true, false * mark)
         return weights, tallies
 
-    def _shape(self, problem: Problem, bits: int) -> _Shape:
+    def _shape(
+        self, problem: Problem, bits: int, is_estimate: bool
+    ) -> tuple[_Shape, tuple[int, ...]]:
+        """With the sizes of its classes. An estimate needs no tables for longer cycles."""
         form, n = self._form, problem.size
-        classes, sizes = zip(*self._classes.at(problem), strict=True)
-        return _Shape(
+        is_open = self._has_cycles and not form.order
+        found = (
+            self._classes.of_cycles(problem, is_estimate) if is_open else self._classes.at(problem)
+        )
+        classes, sizes = zip(*found, strict=True)
+        shape = _Shape(
             classes,
-            sizes[:-1],
+            () if is_open else sizes[:-1],
             tuple(_within_reach(counter.bound.at(problem.sizes), n) for counter in form.counters),
             form.reach(max(n, _SMALL_BOUND)),
             is_alone=form.is_circular and problem.sizes[form.ordered_domain or ""] == 1,
             is_long=bits > LONG_BITS,
         )
+        return shape, sizes
 
     def _run(
         self, cells: Cells, shape: _Shape, window: Window, n: int, most_kinds: float, sparse: bool
     ) -> _Run:
-        key = cells, shape, tuple(window.degrees), sparse
+        key = cells, tuple(window.degrees), sparse
         degrees, horizon = window.degrees, n
-        if (old := self._runs.get(key)) is not None:
+        if (old := self._runs[shape].get(key)) is not None:
             degrees = {
                 s: old.degrees[s] if d <= old.degrees[s] else 2 * d for s, d in degrees.items()
             }
@@ -241,8 +265,8 @@ class LiftedCounter(Prepared):
         horizon = horizon if self._form.order and shape.sizes else maxsize
         ring = Ring([*self._symbols, *degrees], degrees, inf if shape.is_long else 0, sparse)
         recurrence = self._recurrence(cells, shape, ring, horizon, most_kinds)
-        self._runs[key] = _Run(recurrence, ring, horizon, degrees)
-        return self._runs[key]
+        self._runs[shape][key] = _Run(recurrence, ring, horizon, degrees)
+        return self._runs[shape][key]
 
     def _recurrence(
         self, cells: Cells, shape: _Shape, ring: Ring, horizon: int, most_kinds: float
@@ -256,12 +280,15 @@ class LiftedCounter(Prepared):
             graph = build_graph(cells, starts, positions(reach, is_circular), ring, most_kinds)
             unordered = sum(of.domain != self._form.ordered_domain for of in classes)
             return Incremental(graph, sizes, unordered, horizon, reach, is_circular)
+        if self._has_cycles:
+            longest = {of.domain: of.length for of in classes}
+            return Removal(build_graph(cells, starts, [FAR], ring, most_kinds, longest))
         demands = {demand for start in starts for _, each in start for demand in each}
         counts = not demands <= {ALWAYS, Condition("=", 0)}
         if counts and (factors := factored_pairs(cells, starts, ring)) is not None:
-            return Rows(factors, starts, sizes, ring)
+            return Rows(factors, starts, ring)
         graph = build_graph(cells, starts, [FAR], ring, most_kinds)
-        return CellSum(graph, sizes) if graph.is_static else Removal(graph, sizes)
+        return CellSum(graph, sizes) if graph.is_static else Removal(graph)
 
 
 def _within_reach(condition: Condition, n: int) -> Condition:

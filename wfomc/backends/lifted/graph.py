@@ -7,7 +7,7 @@ Demands with no upper bound are Skolemised: "at least k" is "anything" less "at 
 plain existential that leaves "anything" and "none", which never change, so no counter remains.
 """
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from math import prod
@@ -204,7 +204,9 @@ def build_graph(
     positions: Sequence[Position],
     ring: Ring,
     most_kinds: float,
+    longest: Mapping[str, int] | None = None,
 ) -> Graph:
+    """Two cycles of a domain never meet if together they are longer than its `longest`."""
     kinds = list(dict.fromkeys(kind for start in starts for kind in start))
     numbers = {kind: i for i, kind in enumerate(kinds)}
     embedded: dict[object, Element] = {}
@@ -218,6 +220,9 @@ def build_graph(
     def outcomes(
         first: Kind, second: Kind, position: Position
     ) -> Iterator[tuple[tuple[int, int], Element]]:
+        (domain, _, length), (other_domain, _, other_length) = first[0], second[0]
+        if longest and domain == other_domain and length + other_length > max(longest[domain], 2):
+            return
         for (gains, other_gains), weight in cells.pair(first[0], second[0], position).items():
             mine, theirs = after(first[1], gains), after(second[1], other_gains)
             if mine is not None and theirs is not None:

@@ -53,9 +53,9 @@ class Incremental:
         self._counts: list[Element] = []
         self.degree = self._past.degree + len(self._class_sizes)
 
-    def count(self, n: int) -> Element:
+    def count(self, sizes: Sequence[int]) -> Element:
         """The counts of all smaller sizes are found on the way."""
-        n -= sum(size for _, size in self._others)
+        n = sum(sizes[len(self._others) :])
         if not self._counts:
             self._layer = self._first_layer()
             self._counts.append(self._total(self._layer))

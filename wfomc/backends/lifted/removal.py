@@ -25,10 +25,8 @@ BIRTH = "birth"
 
 
 class Removal:
-    def __init__(self, graph: Graph, class_sizes: Sequence[int]) -> None:
-        """`class_sizes` leaves out the last class, which takes the other elements."""
+    def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        self._class_sizes = class_sizes
         self.degree = graph.size
 
     @cached_property
@@ -36,8 +34,8 @@ class Removal:
         first = [Unborn(start) for start in range(len(self._graph.starts))]
         return Machine(self, first, self._graph.ring)
 
-    def count(self, n: int) -> Element:
-        return self._machine.count(enumerate([*self._class_sizes, n - sum(self._class_sizes)]))
+    def count(self, sizes: Sequence[int]) -> Element:
+        return self._machine.count(enumerate(sizes))
 
     def step(self, kind: int | Unborn) -> Step:
         if isinstance(kind, Unborn):

@@ -58,12 +58,9 @@ class Rows:
         self,
         factors: _Factors,
         starts: Sequence[dict[Kind, Element]],
-        class_sizes: Sequence[int],
         ring: Ring,
     ) -> None:
-        """`class_sizes` leaves out the last class, which takes the other elements."""
         self._factors = factors
-        self._class_sizes = class_sizes
         self._ring = ring
         profiles = list(dict.fromkeys(profile for profile, _ in factors))
         leaders: dict[tuple[Factor, ...], Profile] = {}
@@ -79,8 +76,7 @@ class Rows:
         self._powers: dict[tuple[Demands, object], list[dict[Demands, Element]]] = {}
         self.degree = sum(max(len(start) - 1, 0) for start in self._starts)
 
-    def count(self, n: int) -> Element:
-        sizes = (*self._class_sizes, n - sum(self._class_sizes))
+    def count(self, sizes: Sequence[int]) -> Element:
         choices = [
             list(_distributions(size, list(start)))
             for size, start in zip(sizes, self._starts, strict=True)

@@ -1,9 +1,16 @@
 """The `symmetric` back end."""
 
+from collections.abc import Iterable, Iterator
+from itertools import chain, groupby
+
 from wfomc.arithmetic.exact import Exact
 from wfomc.backends.base import Backend
+from wfomc.backends.symmetric.pool import count_all, count_within
+from wfomc.backends.symmetric.quotients import Quotients
 from wfomc.backends.symmetric.searches import Searches, Shared
 from wfomc.jobs import AnyProblem, Explanation, Job, Prepared
+from wfomc.logic.problem import Problem
+from wfomc.logic.signature import Domain
 from wfomc.options import Options
 
 
@@ -19,6 +26,27 @@ class _Searcher(Prepared):
     def __init__(self) -> None:
         self._shared = Shared()
         self._latest: Searches | None = None
+
+    def count_each(self, jobs: Iterable[Job]) -> Iterator[Exact]:
+        """The terms of a sum are quotients of one grounding, and are searched side by side."""
+        for whole, group in groupby(jobs, _whole):
+            first = next(terms := iter(group))
+            if whole == first.problem or first.options.scheduler is not None:
+                yield from map(self.count, chain([first], terms))
+                continue
+            # The whole is the heaviest term, as a rule, and the one that chooses the strategy.
+            searches = Searches(first.about(whole), self._shared, keep_free=True)
+            searches.count() if first.budget is None else searches.within(first.budget)
+            assert searches.winner is not None
+            quotients = Quotients(searches.kernel(searches.winner), searches.winner.branching)
+            tasks = (quotients.of(term.sentence) for term in chain([first], terms))
+            if first.budget is None:
+                yield from count_all(
+                    tasks, self._shared.session, first.options.threads, first.kernel_memory
+                )
+            else:
+                yield from count_within(tasks, first.budget, first.kernel_memory)
+            first.record.add_backend("symmetric")
 
     def count(self, job: Job) -> Exact:
         # A count that follows a short try keeps the try's kernels.
@@ -40,3 +68,11 @@ class _Searcher(Prepared):
 
     def explain(self, job: Job) -> Explanation:
         yield "back end", "symmetric"
+
+
+def _whole(job: Job) -> AnyProblem:
+    """The problem without what sets it apart from the other terms of its sum."""
+    problem = job.problem
+    if not isinstance(problem, Problem):
+        return problem
+    return problem.over(Domain(name, size, listed) for name, size, listed, *_ in problem.domains)

@@ -1,6 +1,7 @@
 """Branching orders. Each is a tier for every variable, and whether to choose within a tier."""
 
 import itertools
+from typing import NamedTuple
 
 from wfomc.grounding.decomposition import balanced, decompose
 from wfomc.grounding.ground_problem import GroundProblem
@@ -9,7 +10,12 @@ from wfomc.grounding.ground_problem import GroundProblem
 _LONGEST_SCOPE = 12
 
 
-def branching_rule(name: str, ground: GroundProblem) -> tuple[list[int], bool]:
+class Branching(NamedTuple):
+    tiers: list[int]
+    is_dynamic: bool
+
+
+def branching_rule(name: str, ground: GroundProblem) -> Branching:
     """The orders are:
 
     - predicates: unary predicates one after another, then the rest element by element.
@@ -18,7 +24,7 @@ def branching_rule(name: str, ground: GroundProblem) -> tuple[list[int], bool]:
     - dissection: separators first, from a balanced tree decomposition.
     """
     if name == "dissection" or len(ground.atoms) < ground.variables:
-        return _dissection(ground), False
+        return Branching(_dissection(ground), False)
     predicates = {predicate: i for i, predicate in enumerate(ground.sorts)}
     keys: list[tuple[object, ...]] = []
     for variable, (predicate, arguments) in enumerate(ground.atoms, 1):
@@ -34,7 +40,7 @@ def branching_rule(name: str, ground: GroundProblem) -> tuple[list[int], bool]:
     order = sorted(range(len(keys)), key=keys.__getitem__)
     for previous, current in itertools.pairwise(order):
         tiers[current] = tiers[previous] + (keys[current] != keys[previous])
-    return tiers, name == "fewest"
+    return Branching(tiers, name == "fewest")
 
 
 def is_sparse(ground: GroundProblem) -> bool:

@@ -1,20 +1,23 @@
 """A ground problem, prepared for the C++ search."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from wfomc import _native
 from wfomc.arithmetic.circuit import Circuit
 from wfomc.arithmetic.exact import Exact
-from wfomc.backends.symmetric.branching import branching_rule
+from wfomc.backends.symmetric.branching import Branching, branching_rule
 from wfomc.backends.weighing import Inputs, Weighing
 from wfomc.grounding.carrying import carry
-from wfomc.grounding.ground_problem import TRUE, GroundProblem
+from wfomc.grounding.ground_problem import TRUE, GroundAtom, GroundProblem
 from wfomc.grounding.reduction import reduce
 from wfomc.options import Options
 
 _LARGEST_SUM = 1 << 61
+
+# A literal, a predicate, and elements, each of which is known by its sort and its number.
+Name = tuple[int, Hashable, Sequence[tuple[int, int]]]
 
 
 @dataclass
@@ -24,6 +27,20 @@ class Session:
     memory: _native.SearchMemory = field(default_factory=_native.SearchMemory)
     inputs: Inputs = field(default_factory=Inputs)
     predicates: dict[object, int] = field(default_factory=dict)
+
+    def numbered(self, names: Iterable[Name]) -> list[tuple[int, int, list[int]]]:
+        """Arguments beyond what the kernel renames become part of the predicate."""
+        predicates, most = self.predicates, _native.MAX_ARITY
+        numbers: dict[tuple[int, int], int] = {}
+        return [
+            (
+                literal,
+                predicates.setdefault((predicate, *elements[most:]), len(predicates)),
+                # Element 0 is left for atoms without arguments.
+                [numbers.setdefault(element, len(numbers) + 1) for element in elements[:most]],
+            )
+            for literal, predicate, elements in names
+        ]
 
 
 class SearchResult(NamedTuple):
@@ -41,96 +58,111 @@ class SumRow(NamedTuple):
     modulus: int
     literals: tuple[int, ...]
     coefficients: tuple[int, ...]
-    only_defines: bool
 
 
-class Kernel:
+class Searchable:
+    """A formula in C++, with the arithmetic around it."""
+
     def __init__(
-        self, ground: GroundProblem, options: Options, carries: bool, session: Session
+        self, formula: _native.SearchFormula, weighing: Weighing, options: Options, session: Session
+    ) -> None:
+        self.formula = formula
+        self.weighing = weighing
+        self.options = options
+        self.session = session
+        self._inputs = weighing.inputs.as_hexadecimal()
+
+    def run(
+        self,
+        rule: Branching,
+        memory: int,
+        budget: int | None,
+        threads: int,
+        cache: _native.SearchMemory | None = None,
+    ) -> SearchResult:
+        """With no `threads`, it takes one, beside other searches of the session."""
+        settings = self._settings(rule, memory, budget, threads)
+        weighing, limits, cache = self.weighing, self.options.limits, cache or self.session.memory
+        if weighing.suits_kernel_integers:
+            count, work = self.formula.count(settings, self._inputs, cache)
+            if count is None:
+                return SearchResult(work, None)
+            return SearchResult(work, lambda: weighing.of_integer(int(count, 16), limits))
+        inputs = len(self._inputs)
+        circuit, work = self.formula.compile(settings, inputs, cache)
+        if circuit is None:
+            return SearchResult(work, None)
+        return SearchResult(work, lambda: weighing.of_circuit(Circuit(inputs, *circuit), limits))
+
+    def _settings(
+        self, rule: Branching, memory: int, budget: int | None, threads: int
+    ) -> _native.SearchSettings:
+        seed, full_keys = self.options.seed, self.options.full_keys
+        return _native.SearchSettings(*rule, seed, threads, memory, budget, full_keys, not threads)
+
+
+class Kernel(Searchable):
+    def __init__(
+        self,
+        ground: GroundProblem,
+        options: Options,
+        carries: bool,
+        session: Session,
+        keep_free: bool = False,
     ) -> None:
         """With `carries`, constraints over whole predicates become polynomial weights."""
-        self._options = options
-        self._session = session
         candidates = [c for c in ground.constraints if c.is_global and carries]
-        ground, tallies = carry(ground, candidates)
-        self.ground = _with_small_sums(reduce(ground), options)
-        self._weighing = Weighing(self.ground, tallies, session.inputs)
-        self._rules: dict[str, tuple[list[int], bool]] = {}
-        self._formula = _native.SearchFormula(
-            self.ground.clauses, list(self._sums()), self._weighing.rows(), list(self._names())
-        )
+        ground, self.tallies = carry(ground, candidates)
+        self.ground = ground = _with_small_sums(reduce(ground, keep_free=keep_free), options)
+        self._rules: dict[str, Branching] = {}
+        weighing = Weighing(ground, self.tallies, session.inputs)
+        names = session.numbered(self._names())
+        formula = _native.SearchFormula(ground.clauses, list(self._sums()), weighing.rows(), names)
+        super().__init__(formula, weighing, options, session)
 
     def search(
         self, branching: str, memory: int, budget: int | None = None, afresh: bool = False
     ) -> SearchResult:
         """`afresh` is for measuring: on one thread and an empty cache, the work repeats exactly."""
-        settings = self._settings(branching, memory, budget, 1 if afresh else self._options.threads)
-        weighing, limits = self._weighing, self._options.limits
-        if weighing.suits_kernel_integers:
-            cache = _native.SearchMemory() if afresh else self._session.memory
-            count, work = self._formula.count(settings, weighing.inputs.as_hexadecimal(), cache)
-            if count is None:
-                return SearchResult(work, None)
-            return SearchResult(work, lambda: weighing.of_integer(int(count, 16), limits))
-        inputs = len(weighing.inputs)
-        circuit, work = self._formula.compile(settings, inputs)
-        if circuit is None:
-            return SearchResult(work, None)
-        return SearchResult(work, lambda: weighing.of_circuit(Circuit(inputs, *circuit), limits))
+        if afresh:
+            return self.run(self.rule(branching), memory, budget, 1, _native.SearchMemory())
+        return self.run(self.rule(branching), memory, budget, self.options.threads)
 
     def inspect(self, branching: str) -> tuple[tuple[int, int], int]:
         """The key of `ground` without its factors, and the variable to branch on, or 0."""
-        low, high, decision = self._formula.inspect(self._settings(branching, 0, None, 1))
+        low, high, decision = self.formula.inspect(self._settings(self.rule(branching), 0, None, 1))
         return (low, high), decision
 
-    def _settings(
-        self, branching: str, memory: int, budget: int | None, threads: int
-    ) -> _native.SearchSettings:
+    def rule(self, branching: str) -> Branching:
         if branching not in self._rules:
             self._rules[branching] = branching_rule(branching, self.ground)
-        options = self._options
-        return _native.SearchSettings(
-            *self._rules[branching], options.seed, threads, memory, budget, options.full_keys
-        )
+        return self._rules[branching]
 
     def _sums(self) -> Iterator[SumRow]:
-        mentioned: set[int] = set()
         for constraint in self.ground.constraints:
             literals, coefficients, (comparison, bound, modulus), tie, _ = constraint
             total = constraint.total
-            mentioned.update(map(abs, literals))
-            only_defines = abs(tie) not in mentioned and self.ground.weights_of(abs(tie)) == (1, 1)
-            mentioned.add(abs(tie))
             low = 0 if comparison == "<=" else bound
             high = total if comparison == ">=" else bound
             modulus = modulus if modulus <= total else 0
             sign = -1 if comparison == "!=" else 1
             tie = sign * (_native.TRUE if tie == TRUE else tie)
-            yield SumRow(tie, low, high, modulus, literals, coefficients, only_defines)
+            yield SumRow(tie, low, high, modulus, literals, coefficients)
 
-    def _names(self) -> Iterator[tuple[int, int, list[int]]]:
+    def atoms(self) -> Iterator[tuple[int, GroundAtom]]:
         """A variable goes by its atoms of one predicate: more names would tell nothing new."""
-        ground, predicates = self.ground, self._session.predicates
-        elements: dict[tuple[int, int], int] = {}
-        synonyms = [
-            (literal, atom)
-            for literal, atom in ground.synonyms
-            if atom.predicate == ground.atoms[abs(literal) - 1].predicate
-        ]
-        for literal, (name, arguments) in (*enumerate(ground.atoms, 1), *synonyms):
-            # Arguments beyond what the kernel renames become part of the predicate.
-            predicate = predicates.setdefault(
-                (name, arguments[_native.MAX_ARITY :]), len(predicates)
-            )
-            sorted_elements = zip(ground.sorts[name], arguments[: _native.MAX_ARITY], strict=False)
-            # Element 0 is left for atoms without arguments.
-            yield (
-                literal,
-                predicate,
-                [elements.setdefault(e, len(elements) + 1) for e in sorted_elements],
-            )
+        ground = self.ground
+        yield from enumerate(ground.atoms, 1)
+        for literal, atom in ground.synonyms:
+            if atom.predicate == ground.atoms[abs(literal) - 1].predicate:
+                yield literal, atom
+
+    def _names(self) -> Iterator[Name]:
+        ground = self.ground
+        for literal, (predicate, elements) in self.atoms():
+            yield literal, predicate, list(zip(ground.sorts[predicate], elements, strict=True))
         for variable in range(len(ground.atoms) + 1, ground.variables + 1):
-            yield variable, predicates.setdefault(variable, len(predicates)), []
+            yield variable, variable, ()
 
 
 def _with_small_sums(ground: GroundProblem, options: Options) -> GroundProblem:

@@ -32,7 +32,10 @@ class Shared:
 
 
 class Searches:
-    def __init__(self, job: Job, shared: Shared) -> None:
+    def __init__(self, job: Job, shared: Shared, keep_free: bool = False) -> None:
+        """`keep_free` is for kernels that quotients will be taken of."""
+        self.winner: Strategy | None = None  # the one that gave the count
+        self._keep_free = keep_free
         self.job = job
         self._shared = shared
         self._kernels: dict[tuple[bool, bool], Kernel] = {}
@@ -61,6 +64,7 @@ class Searches:
         if finish is None:
             raise OverBudgetError
         budget.work = max(0, budget.work - work)
+        self.winner = strategy
         return finish()
 
     @property
@@ -103,7 +107,10 @@ class Searches:
 
     def run(self, strategy: Strategy, budget: int | None) -> Exact | None:
         _, finish = self.kernel(strategy).search(strategy.branching, self.job.kernel_memory, budget)
-        return None if finish is None else finish()
+        if finish is None:
+            return None
+        self.winner = strategy
+        return finish()
 
     def grounding(self, strategy: Strategy) -> GroundProblem:
         job = self.job
@@ -116,6 +123,10 @@ class Searches:
     def kernel(self, strategy: Strategy) -> Kernel:
         if strategy[:2] not in self._kernels:
             self._kernels[strategy[:2]] = Kernel(
-                self.grounding(strategy), self.job.options, strategy.carries, self._shared.session
+                self.grounding(strategy),
+                self.job.options,
+                strategy.carries,
+                self._shared.session,
+                self._keep_free,
             )
         return self._kernels[strategy[:2]]

@@ -8,7 +8,7 @@ after a decision on each S(x), the long clauses that would join all of x's atoms
 from dataclasses import replace
 
 from wfomc.logic.bounds import SOME
-from wfomc.logic.features import RELATIONAL
+from wfomc.logic.features import GROUNDABLE
 from wfomc.logic.formula import (
     And,
     Atom,
@@ -26,10 +26,16 @@ from wfomc.logic.problem import Problem
 from wfomc.logic.signature import INTERNAL, Predicate
 from wfomc.logic.terms import variables
 
+_MARK = f"{INTERNAL}skolem"
+
+
+def is_mark(predicate: str) -> bool:
+    return predicate.startswith(_MARK)
+
 
 def skolemised(problem: Problem) -> Problem | None:
     """A problem with the same count, or None if no conjunct is existential."""
-    problem.require(RELATIONAL, "Skolemisation")
+    problem.require(GROUNDABLE, "Skolemisation")
     formulas = []
     marks: list[Predicate] = []
     for outer, formula in universal_conjuncts(problem.sentence):
@@ -38,7 +44,7 @@ def skolemised(problem: Problem) -> Problem | None:
         used = tuple(domains[name] for name in free)
         # An unused quantifier over another domain, if that is empty, would leave S unconstrained.
         if _is_existential(formula, True) and all(q.domain in used for q in outer):
-            marks.append(Predicate(f"{INTERNAL}skolem{len(marks)}", used))
+            marks.append(Predicate(f"{_MARK}{len(marks)}", used))
             formula = Or((Atom(marks[-1].name, variables(free)), Not(formula)))
         formulas.append(under(outer, formula))
     if not marks:

@@ -1,0 +1,102 @@
+"""Counting up to isomorphism, by Burnside's lemma.
+
+The weight of the classes is the mean, over all renamings, of the weight of the models that a
+renaming fixes. Renamings with the same cycle type fix equally much, so one stands for them all. A
+linear order is fixed by no renaming but the identity, so its domain needs no sum.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from itertools import product as each_choice
+from itertools import tee
+from math import factorial, prod
+
+from wfomc import notices
+from wfomc.arithmetic.exact import Exact, common_denominator, product, quotient
+from wfomc.arithmetic.partitions import number_of_partitions, partitions, permutations_of_type
+from wfomc.errors import BackendError, UnsupportedError
+from wfomc.jobs import Explanation, Job, Prepared
+from wfomc.logic.problem import Problem
+from wfomc.logic.signature import Domain
+from wfomc.rewrites.base import Prepare, Target, exact
+
+_REPORTS = 200  # of the progress, after as many first ones
+
+
+def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
+    if not problem.unlabelled:
+        return None
+    if not target.is_exact:
+        raise UnsupportedError(
+            f"--unlabelled needs an exact back end, which '{target.name}' is not"
+        )
+    return _Burnside(problem, prepare)
+
+
+def check_whole(count: Exact, problem: Problem) -> Exact:
+    """Under whole weights, the classes must add up to a whole number. Few faults survive that."""
+    weights = (weight for _, *pair in problem.weighted for weight in pair)
+    if common_denominator(*weights) == 1 and common_denominator(count) != 1:
+        raise BackendError("the sum over cycle types is not a whole number, so a count is wrong")
+    return count
+
+
+class _Burnside(Prepared):
+    def __init__(self, problem: Problem, prepare: Prepare) -> None:
+        ordered = {order.domain for order in problem.orders}
+        self._renamed = [domain.name for domain in problem.domains if domain.name not in ordered]
+        self._labelled = replace(problem, unlabelled=False)
+        identity = (problem.domain(name)._replace(cycles=()) for name in self._renamed)
+        self._inner = prepare(self._labelled.over(identity))
+
+    def count(self, job: Job) -> Exact:
+        number, total = self._number_of_types(job), product([0])
+        types, again = tee(self._types(job.sentence))
+        notices.progress(f"0 of {number:,} cycle types")
+        counts = self._inner.count_each(self._job(job, domains) for domains in again)
+        for done, (domains, count) in enumerate(zip(types, counts, strict=True), 1):
+            renamings = prod(permutations_of_type(domain.cycles or ()) for domain in domains)
+            total = total + product([exact(count), renamings])
+            if done * _REPORTS // number > (done - 1) * _REPORTS // number or done < _REPORTS:
+                notices.progress(f"{done:,} of {number:,} cycle types")
+        job.record.add_sizes(cycle_types=number)
+        every = prod(factorial(size) for size in _unnamed_sizes(job.sentence).values())
+        if isinstance(total, int):
+            return check_whole(quotient(total, every), job.sentence)
+        return check_whole(product([total, Fraction(1, every)]), job.sentence)
+
+    def steps(self, job: Job, most: float) -> float:
+        """A back end that estimates one cycle type does so for all, since they share their work."""
+        self._number_of_types(job)
+        return self._inner.steps(self._job(job, next(self._types(job.sentence))), most)
+
+    def explain(self, job: Job) -> Explanation:
+        if self._renamed:
+            yield "route", f"Burnside's sum over {self._number_of_types(job):,} cycle types"
+        else:
+            yield "route", "the labelled count over the number of renamings, as an order is rigid"
+        yield from self._inner.explain(self._job(job, next(self._types(job.sentence))))
+
+    def _number_of_types(self, job: Job) -> int:
+        limits, sizes = job.options.limits, _unnamed_sizes(job.sentence)
+        number = prod(number_of_partitions(sizes[d], limits.cycle_types) for d in self._renamed)
+        limits.check("cycle_types", number, "this size")
+        return number
+
+    def _types(self, problem: Problem) -> Iterator[list[Domain]]:
+        """The domains under one renaming of each cycle type, the identity first."""
+        sizes = _unnamed_sizes(problem)
+        for choice in each_choice(*(partitions(sizes[name]) for name in self._renamed)):
+            cycles = dict(zip(self._renamed, choice, strict=True))
+            yield [domain._replace(cycles=cycles.get(domain.name)) for domain in problem.domains]
+
+    def _job(self, job: Job, domains: list[Domain]) -> Job:
+        return job.about(self._labelled.over(domains))
+
+
+def _unnamed_sizes(problem: Problem) -> dict[str, int]:
+    return {
+        name: size - sum(element.domain == name for element in problem.named)
+        for name, size in problem.sizes.items()
+    }
