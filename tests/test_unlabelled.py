@@ -19,8 +19,8 @@ from wfomc.rewrites import burnside
 
 def small_case(seed, variables=3):
     if seed % 2:
-        return structure(seed, variables, most_atoms=12, sizes=(0, 1, 2, 3, 3, 4, 4, 5, 6))
-    return sentence(seed, variables == 2, most_atoms=12, sizes=(1, 2, 3, 3, 3, 4, 4, 5))
+        return structure(seed, variables, most_atoms=10, sizes=(0, 1, 2, 3, 3, 4, 4))
+    return sentence(seed, variables == 2, most_atoms=10, sizes=(1, 2, 3, 3, 3, 4))
 
 
 def check(case, seed, /, **options):

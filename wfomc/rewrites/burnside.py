@@ -17,6 +17,7 @@ from wfomc.arithmetic.exact import Exact, common_denominator, product, quotient
 from wfomc.arithmetic.partitions import number_of_partitions, partitions, permutations_of_type
 from wfomc.errors import BackendError, UnsupportedError
 from wfomc.jobs import Explanation, Job, Prepared
+from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
 from wfomc.logic.signature import Domain
 from wfomc.rewrites.base import Prepare, Target, exact
@@ -25,7 +26,7 @@ _REPORTS = 200  # of the progress, after as many first ones
 
 
 def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
-    if not problem.unlabelled:
+    if not problem.unlabelled or Feature.UNLABELLED in target.accepts:
         return None
     if not target.is_exact:
         raise UnsupportedError(
