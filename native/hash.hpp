@@ -3,6 +3,8 @@
 
 #include <cstdint>
 
+#include "vector.hpp"
+
 namespace wfomc {
 
 // A bijection on 64 bits in which every input bit reaches every output bit (SplitMix64's
@@ -34,5 +36,33 @@ inline Fingerprint mix(Fingerprint x) { return {mix(x.a), mix(x.b)}; }
 inline Fingerprint absorb(Fingerprint x, uint64_t word) {
   return mix(Fingerprint{x.a + word, x.b + word * 0xd1342543de82ef95});
 }
+
+// Two ways to add and mix fingerprints in a hot loop. They give different values.
+struct PortableMixer {
+  using Word = Fingerprint;
+  static Word load(const Fingerprint& x) { return x; }
+  static Fingerprint store(Word x) { return x; }
+  static Word mixed(Word x) { return mix(x); }
+};
+
+#if WFOMC_X86
+// Four rounds of AES, a bijection on all 128 bits. Two rounds already carry every bit everywhere.
+struct VectorMixer {
+  using Word = uint64_t __attribute__((vector_size(16)));
+  static Word load(const Fingerprint& x) { return Word(_mm_loadu_si128((const __m128i*)&x)); }
+  static Fingerprint store(Word x) {
+    Fingerprint result;
+    _mm_storeu_si128((__m128i*)&result, __m128i(x));
+    return result;
+  }
+  WFOMC_VECTOR_PATH static Word mixed(Word x) {
+    const __m128i key = _mm_set_epi64x(0x452821e638d01377, 0x3f84d5b5b5470917);
+    for (int round = 0; round < 4; round++) x = Word(_mm_aesenc_si128(__m128i(x), key));
+    return x;
+  }
+};
+#else
+using VectorMixer = PortableMixer;
+#endif
 
 }  // namespace wfomc

@@ -39,14 +39,14 @@ class SearchFormula:
         sums: Sequence[tuple[int, int, int, int, Sequence[int], Sequence[int]]],
         # by variable: true, false, and their sum
         weights: Sequence[tuple[int, int, int]],
-        # literal, predicate, elements
-        names: Sequence[tuple[int, int, Sequence[int]]],
+        # literal, predicate, elements, phase
+        names: Sequence[tuple[int, int, Sequence[int], int]],
     ) -> None: ...
     def substituted(
         self,
         image: Sequence[int],
         weights: Sequence[tuple[int, int, int]],
-        names: Sequence[tuple[int, int, Sequence[int]]],
+        names: Sequence[tuple[int, int, Sequence[int], int]],
         /,
     ) -> SearchFormula:
         """With a literal in the place of each variable. The rest describes the new variables."""

@@ -174,7 +174,8 @@ class CensusMachine {
     if (first.leaves && --others.back().size == 0) others.pop_back();
     const uint32_t size = entry.size - first.leaves;
     Frame frame{index, Number(0), {}};
-    join(frame, first.actor, others.data(), others.data() + others.size(), size, size, 0, Number(1));
+    join(frame, first.actor, others.data(), others.data() + others.size(), size, size, 0,
+         Number(1));
     return frame;
   }
 

@@ -11,7 +11,7 @@ namespace {
 using Literals = std::vector<int>;
 using SumRow = std::tuple<int, int64_t, int64_t, int64_t, Literals, std::vector<int64_t>>;
 using WeightRow = std::tuple<uint32_t, uint32_t, uint32_t>;
-using NameRow = std::tuple<int, uint32_t, std::vector<uint32_t>>;
+using NameRow = std::tuple<int, uint32_t, std::vector<uint32_t>, int>;
 
 constexpr size_t kStackBytes = 1 << 20;
 
@@ -24,8 +24,8 @@ Builder make_builder(const std::vector<WeightRow>& weight_rows,
   std::vector<Weights> weights;
   for (const auto& [yes, no, either] : weight_rows) weights.push_back({{yes, no}, either});
   std::vector<Name> names;
-  for (const auto& [literal, predicate, elements] : name_rows)
-    names.push_back({from_dimacs(literal), predicate, elements});
+  for (const auto& [literal, predicate, elements, phase] : name_rows)
+    names.push_back({from_dimacs(literal), predicate, elements, phase});
   return Builder(std::move(weights), std::move(names));
 }
 
@@ -88,8 +88,8 @@ std::pair<std::optional<typename Algebra::Value>, uint64_t> search(const Formula
   std::atomic<uint64_t> work{0};
   Crew crew;
   Visits* visits = settings.threads > 1 || settings.has_company ? &memory.visits : nullptr;
-  const Shared<Algebra> shared{formula, occurrences,      settings, algebra,         cache,
-                               memory.full_keys, crew, visits, memory.is_halted};
+  const Shared<Algebra> shared{formula,          occurrences, settings, algebra,         cache,
+                               memory.full_keys, crew,        visits,   memory.is_halted};
   run_interruptibly(crew, settings.threads, kStackBytes, [&](unsigned thread) {
     with_arity(formula, [&](auto arity) {
       Search<Algebra, decltype(arity)::value> search(shared);
@@ -106,8 +106,13 @@ Settings make_settings(std::vector<uint32_t> tiers, bool is_dynamic, uint64_t se
                        unsigned threads, size_t memory, std::optional<uint64_t> budget,
                        bool full_keys, bool has_company) {
   tiers.insert(tiers.begin(), 0);
-  return {{std::move(tiers), is_dynamic}, seed,     std::max(threads, 1u), memory,
-          budget.value_or(UINT64_MAX),    full_keys, has_company};
+  return {{std::move(tiers), is_dynamic},
+          seed,
+          std::max(threads, 1u),
+          memory,
+          budget.value_or(UINT64_MAX),
+          full_keys,
+          has_company};
 }
 
 // The key of the whole formula, and the variable that a search would branch on first.
@@ -137,7 +142,8 @@ void wfomc::bind_symmetric(nb::module_& module) {
   using namespace symmetric;
   using namespace nb::literals;
   module.attr("MAX_ARITY") = kMaxArity;
-  nb::class_<Memory>(module, "SearchMemory").def(nb::init<>())
+  nb::class_<Memory>(module, "SearchMemory")
+      .def(nb::init<>())
       .def("halt", [](Memory& memory, bool is_halted) { memory.is_halted = is_halted; });
   nb::class_<Settings>(module, "SearchSettings")
       .def(nb::new_(&make_settings), "tiers"_a, "is_dynamic"_a, "seed"_a, "threads"_a, "memory"_a,
@@ -150,15 +156,15 @@ void wfomc::bind_symmetric(nb::module_& module) {
            [](const Formula& formula, const Settings& settings,
               const std::vector<std::string>& inputs, Memory& memory) {
              Integers integers(inputs);
-             const auto [count, work] =
-                 search(formula, settings, integers, memory.cache, memory);
+             const auto [count, work] = search(formula, settings, integers, memory.cache, memory);
              return nb::make_tuple(count ? nb::cast(count->hex()) : nb::none(), work);
            })
-      .def("compile", [](const Formula& formula, const Settings& settings, uint32_t inputs, Memory& memory) {
-        Recorder recorder(inputs);
-        const auto cache = std::make_unique<Cache<Recorder>>();
-        const auto [root, work] = search(formula, settings, recorder, *cache, memory);
-        return nb::make_tuple(root ? nb::object(export_circuit(recorder, *root)) : nb::none(),
-                              work);
-      });
+      .def("compile",
+           [](const Formula& formula, const Settings& settings, uint32_t inputs, Memory& memory) {
+             Recorder recorder(inputs);
+             const auto cache = std::make_unique<Cache<Recorder>>();
+             const auto [root, work] = search(formula, settings, recorder, *cache, memory);
+             return nb::make_tuple(root ? nb::object(export_circuit(recorder, *root)) : nb::none(),
+                                   work);
+           });
 }

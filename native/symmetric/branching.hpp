@@ -6,7 +6,7 @@
 
 #include <array>
 #include <cstdint>
-#include <tuple>
+#include <functional>
 #include <vector>
 
 #include "renaming.hpp"
@@ -32,70 +32,87 @@ template <int Arity>
 class Brancher {
  public:
   Brancher(const Formula& formula, const Branching& branching)
-      : branching_(branching), slack_(formula.variables), loads_(formula.elements) {}
+      : branching_(branching),
+        has_one_tier_(std::adjacent_find(branching.tiers.begin() + 1, branching.tiers.end(),
+                                         std::not_equal_to<>()) == branching.tiers.end()),
+        slack_(formula.variables),
+        sizes_(formula.elements) {
+    candidates_.reset(formula.names.size() + 1);
+    row_.reset(formula.names.size() + 1);
+  }
 
   // Precondition: `renaming` has just renamed the component.
   Decision choose(const Component& component, const Renaming<Arity>& renaming, uint32_t focus) {
-    const std::vector<uint32_t>& tiers = branching_.tiers;
+    const uint32_t* tiers = branching_.tiers.data();
     Var lowest = component.vars[0];
-    for (Var v : component.vars)
-      if (tiers[v] < tiers[lowest]) lowest = v;
+    if (!has_one_tier_)
+      for (Var v : component.vars)
+        if (tiers[v] < tiers[lowest]) lowest = v;
     if (!branching_.is_dynamic) return {lowest};
 
-    candidates_.clear();
+    const Atom** next = candidates_.begin();
     for (const Atom& atom : renaming.atoms())
-      if (tiers[var_of(atom.lit)] == tiers[lowest]) candidates_.push_back(&atom);
-    measure_loads(component);
-    const auto size = [&](uint32_t e) {
-      return int64_t(renaming.degree(e) & 0xffffff) << 36 | int64_t(loads_[e] & 0xffffff) << 12 |
-             (renaming.rank(e) & 0xfff);
-    };
-    std::array<uint32_t, Arity> rows = rows_of(focus);
-    if (rows == std::array<uint32_t, Arity>{}) {
+      *next = &atom, next += tiers[var_of(atom.lit)] == tiers[lowest];
+    candidates_.end_at(next);
+    measure(component, renaming);
+    if (!find_row(focus)) {
       focus = candidates_[0]->elements[0];
-      for (const Atom* atom : candidates_)
-        for (uint32_t e : atom->elements)
-          if (size(e) < size(focus)) focus = e;
-      rows = rows_of(focus);
+      if (has_one_tier_)
+        for (uint32_t e : renaming.elements()) focus = sizes_[e] < sizes_[focus] ? e : focus;
+      else
+        for (const Atom* atom : candidates_)
+          for (uint32_t e : atom->elements) focus = sizes_[e] < sizes_[focus] ? e : focus;
+      find_row(focus);
     }
 
-    std::tuple<uint32_t, uint32_t, int64_t> best{UINT32_MAX, 0, 0};
-    Var chosen = lowest;
-    for (const Atom* atom : candidates_)
-      for (int p = 0; p < Arity; p++) {
-        if (atom->elements[p] != focus) continue;
-        int64_t partners = 0;
-        for (uint32_t e : atom->elements) partners -= size(e);
-        const auto merit = std::make_tuple(rows[p], renaming.role(p), partners);
-        if (merit < best) best = merit, chosen = var_of(atom->lit);
-      }
-    return {chosen, focus};
+    std::array<uint32_t, Arity> lengths{};
+    for (const Atom* atom : row_)
+      for (int p = 0; p < Arity; p++) lengths[p] += atom->elements[p] == focus;
+    int position = 0;
+    const auto merit = [&](int p) { return std::pair(lengths[p] - 1, renaming.role(p)); };
+    for (int p = 1; p < Arity; p++) position = merit(p) < merit(position) ? p : position;
+    int64_t most = -1;
+    for (const Atom* atom : row_) {
+      int64_t partners = 0;
+      for (uint32_t e : atom->elements) partners += sizes_[e];
+      if (atom->elements[position] == focus && partners > most)
+        most = partners, lowest = var_of(atom->lit);
+    }
+    return {lowest, focus};
   }
 
  private:
   using Atom = typename Renaming<Arity>::Atom;
 
   const Branching& branching_;
-  std::vector<const Atom*> candidates_;
-  std::vector<uint64_t> slack_, loads_;  // by variable, and by element
+  const bool has_one_tier_;
+  Buffer<const Atom*> candidates_, row_;
+  std::vector<uint32_t> slack_;  // by variable
+  std::vector<int64_t> sizes_;   // by element: its degree, then its sums' slack, then its rank
 
-  void measure_loads(const Component& component) {
+  void measure(const Component& component, const Renaming<Arity>& renaming) {
+    for (uint32_t e : renaming.elements())
+      sizes_[e] = int64_t(renaming.degree(e) & 0x3fffff) << 36 | (renaming.rank(e) & 0xfff);
+    if (component.rests.size() == 0) return;
     for (Var v : component.vars) slack_[v] = 0;
     for (const Rest& rest : component.rests)
       for (const Term& term : component.terms_of(rest))
-        slack_[var_of(term.lit)] += uint64_t(rest.demand.high) + rest.is_clause;
+        slack_[var_of(term.lit)] += uint32_t(rest.demand.high) + rest.is_clause;
     for (const Atom* atom : candidates_)
-      for (uint32_t e : atom->elements) loads_[e] = 0;
-    for (const Atom* atom : candidates_)
-      for (uint32_t e : atom->elements) loads_[e] += slack_[var_of(atom->lit)];
+      for (uint32_t e : atom->elements)
+        sizes_[e] += int64_t(slack_[var_of(atom->lit)] & 0xffff) << 12;
   }
 
-  // How many candidates have the element at each position.
-  std::array<uint32_t, Arity> rows_of(uint32_t element) const {
-    std::array<uint32_t, Arity> rows{};
-    for (const Atom* atom : candidates_)
-      for (int p = 0; p < Arity; p++) rows[p] += atom->elements[p] == element;
-    return rows;
+  // Collects the candidates that have the element. False if there is none.
+  bool find_row(uint32_t element) {
+    const Atom** next = row_.begin();
+    for (const Atom* atom : candidates_) {
+      bool has_it = false;
+      for (uint32_t e : atom->elements) has_it |= e == element;
+      *next = atom, next += has_it;
+    }
+    row_.end_at(next);
+    return row_.size() != 0;
   }
 };
 

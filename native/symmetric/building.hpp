@@ -112,7 +112,8 @@ class Builder {
         by_sign[term->lit & 1] += term->coefficient;
       constant += var == 0 ? by_sign[0] : std::min(by_sign[0], by_sign[1]);
       if (var == 0 || by_sign[0] == by_sign[1]) continue;
-      merged.push_back({positive(var) ^ (by_sign[1] > by_sign[0]), std::abs(by_sign[0] - by_sign[1])});
+      merged.push_back(
+          {positive(var) ^ (by_sign[1] > by_sign[0]), std::abs(by_sign[0] - by_sign[1])});
       divisor = std::gcd(divisor, merged.back().coefficient);
     }
     sum.terms = std::move(merged);

@@ -37,7 +37,11 @@ struct Name {
   Lit lit;
   uint32_t predicate;
   std::vector<uint32_t> elements;
+  // Where elements stand for cycles, two atoms can differ only in a phase, 0 or 1. Turning either
+  // cycle by one step exchanges them. Other atoms have kNoPhase.
+  int phase;
 };
+constexpr int kNoPhase = -1;
 
 // Indices of the algebra's inputs. Equal indices mean equal weights.
 struct Weights {

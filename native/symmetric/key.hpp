@@ -43,11 +43,13 @@ class Keys {
   Keys(const Formula& formula, uint64_t seed)
       : formula_(formula),
         seed_(absorb({0x243f6a8885a308d3, 0x13198a2e03707344}, seed)),
-        labels_(2 * size_t(formula.variables)) {
+        labels_(2 * size_t(formula.variables)),
+        placed_(size_t(formula.elements) * Arity) {
     for (const Name& name : formula.names) {
       const uint32_t* weights = formula.weights[var_of(name.lit)].of;
       const uint64_t both = uint64_t(weights[name.lit & 1]) << 32 | weights[~name.lit & 1];
       predicates_.push_back(absorb(absorb(absorb(seed_, 1), name.predicate), both));
+      predicates_.push_back(absorb(predicates_.back(), 5));
     }
     for (uint32_t rank = 0; rank < formula.elements; rank++)
       for (uint32_t role = 0; role < Arity; role++)
@@ -56,28 +58,14 @@ class Keys {
     labels_[kFalse] = absorb(seed_, 4);
   }
 
-  // A sum of hashes of constraints, each from the sum of its labels: no sorting is needed.
   Fingerprint fingerprint(const Component& component, const Renaming<Arity>& renaming) {
-    label(renaming);
-    const Fingerprint* labels = labels_.data();
-    Fingerprint key = seed_;
-    for (const Pair c : component.pairs) key += mix(labels[c.a] + labels[c.b]);
-    for (const Triple c : component.triples) key += mix(labels[c.a] + labels[c.b] + labels[c.c]);
-    for (const Rest& rest : component.rests) {
-      const Demand& demand = rest.demand;
-      Fingerprint sum =
-          absorb(absorb(absorb(labels[demand.tie], demand.low), demand.high), demand.modulus);
-      for (const Term& term : component.terms_of(rest))
-        sum +=
-            term.coefficient == 1 ? labels[term.lit] : absorb(labels[term.lit], term.coefficient);
-      key += mix(sum);
-    }
-    return key;
+    return is_vector_ ? with_vectors(component, renaming)
+                      : hash<PortableMixer>(component, renaming);
   }
 
   // The component written out, with its variables numbered in the order of their labels.
   FullKeys::Key full_key(const Component& component, const Renaming<Arity>& renaming) {
-    label(renaming);
+    label<PortableMixer>(renaming);
     std::vector<Lit> order;
     for (Var v : component.vars)
       order.push_back(positive(v) ^ (labels_[positive(v) ^ 1].a < labels_[positive(v)].a));
@@ -110,34 +98,67 @@ class Keys {
 
  private:
   const Formula& formula_;
+  const bool is_vector_ = has_vector_path();
   const Fingerprint seed_;
-  std::vector<Fingerprint> predicates_;  // by name, with the weights
+  std::vector<Fingerprint> predicates_;  // by name and phase, with the weights
   std::vector<Fingerprint> arguments_;   // by rank and role
   std::vector<Fingerprint> labels_;      // by literal
+  std::vector<Fingerprint> placed_;      // by element and position: its argument, as it is ranked
 
-  // A variable with several names, such as E(a,b) and E(b,a), goes by the least of them.
-  void label(const Renaming<Arity>& renaming) {
-    const auto& atoms = renaming.atoms();
-    for (const auto* atom = atoms.begin(); atom != atoms.end();) {
-      Lit lit = atom->lit;
-      Fingerprint least = renamed(*atom, renaming);
-      for (atom++; atom != atoms.end() && var_of(atom->lit) == var_of(lit); atom++) {
-        const Fingerprint other = renamed(*atom, renaming);
-        const bool is_less = other.a < least.a;
-        least = {is_less ? other.a : least.a, is_less ? other.b : least.b};
-        lit = is_less ? atom->lit : lit;
-      }
-      labels_[lit] = least = mix(least);
-      labels_[negation(lit)] = {scramble(least.a), scramble(least.b)};
-    }
+  WFOMC_VECTOR_PATH Fingerprint with_vectors(const Component& component,
+                                             const Renaming<Arity>& renaming) {
+    return hash<VectorMixer>(component, renaming);
   }
 
-  Fingerprint renamed(const typename Renaming<Arity>::Atom& atom,
-                      const Renaming<Arity>& renaming) const {
-    Fingerprint sum = predicates_[atom.name];
-    for (int p = 0; p < Arity; p++)
-      sum += arguments_[size_t(renaming.rank(atom.elements[p])) * Arity + renaming.role(p)];
-    return sum;
+  // A sum of hashes of constraints, each from the sum of its labels: no sorting is needed.
+  template <class Mixer>
+  Fingerprint hash(const Component& component, const Renaming<Arity>& renaming) {
+    label<Mixer>(renaming);
+    const auto of = [labels = labels_.data()](Lit lit) { return Mixer::load(labels[lit]); };
+    const auto with = [](auto word, int64_t number) {
+      return Mixer::mixed(word + Mixer::load({uint64_t(number), uint64_t(number)}));
+    };
+    auto key = Mixer::load(seed_);
+    for (const Pair c : component.pairs) key += Mixer::mixed(of(c.a) + of(c.b));
+    for (const Triple c : component.triples) key += Mixer::mixed(of(c.a) + of(c.b) + of(c.c));
+    for (const Rest& rest : component.rests) {
+      const Demand& demand = rest.demand;
+      auto sum = with(with(with(of(demand.tie), demand.low), demand.high), demand.modulus);
+      for (const Term& term : component.terms_of(rest))
+        sum += term.coefficient == 1 ? of(term.lit) : with(of(term.lit), term.coefficient);
+      key += Mixer::mixed(sum);
+    }
+    return Mixer::store(key);
+  }
+
+  // A variable with several names, such as E(a,b) and E(b,a), goes by the least of them.
+  template <class Mixer>
+  void label(const Renaming<Arity>& renaming) {
+    Fingerprint* const placed = placed_.data();
+    for (uint32_t e : renaming.elements())
+      for (int p = 0; p < Arity; p++)
+        placed[e * Arity + p] = arguments_[size_t(renaming.rank(e)) * Arity + renaming.role(p)];
+    const auto first_lane = [&](const Atom<Arity>& atom) {
+      uint64_t sum = predicates_[atom.name].a;
+      for (int p = 0; p < Arity; p++) sum += placed[atom.elements[p] * Arity + p].a;
+      return sum;
+    };
+    const Atom<Arity>*atom = renaming.atoms().begin(), *const end = renaming.atoms().end();
+    while (atom != end) {
+      const Atom<Arity>* least = atom++;
+      if (atom != end && var_of(atom->lit) == var_of(least->lit)) {
+        uint64_t lowest = first_lane(*least);
+        for (const Var var = var_of(least->lit); atom != end && var_of(atom->lit) == var; atom++) {
+          const uint64_t lane = first_lane(*atom);
+          least += (atom - least) & -ptrdiff_t(lane < lowest);
+          lowest = std::min(lowest, lane);
+        }
+      }
+      auto sum = Mixer::load(predicates_[least->name]);
+      for (int p = 0; p < Arity; p++) sum += Mixer::load(placed[least->elements[p] * Arity + p]);
+      labels_[least->lit] = Mixer::store(Mixer::mixed(sum));
+      labels_[negation(least->lit)] = Mixer::store(Mixer::mixed(sum + Mixer::load(seed_)));
+    }
   }
 };
 

@@ -1,36 +1,34 @@
 // Ranking a component's elements, so that isomorphic components tend to be renamed alike.
 //
-// Each atom gets an invariant from the constraints it occurs in. The elements are then
-// colour-refined over the atoms (Weisfeiler and Leman), and ties are broken by singling an element
-// out and refining again. Nothing here bears on correctness: any renaming gives a sound key, and a
-// better one only finds more cache hits.
+// Each atom gets an invariant from the constraints it occurs in, and the elements are ranked by
+// their atoms. Nothing here bears on correctness: any renaming gives a sound key, and a better one
+// only finds more cache hits.
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <numeric>
-#include <vector>
+#include <memory>
 
-#include "../hash.hpp"
-#include "component.hpp"
+#include "matrix_ranking.hpp"
+#include "sparse_ranking.hpp"
+#include "turning.hpp"
 
 namespace wfomc::symmetric {
 
-constexpr int kMaxArity = 6;
-
-// Atoms are padded to `Arity` arguments by repeating the last, so that loops unroll.
 template <int Arity>
 class Renaming {
  public:
-  struct Atom {
-    Lit lit;
-    uint32_t name;  // in the formula
-    std::array<uint32_t, Arity> elements;
-    uint64_t invariant;
-  };
+  using Atom = symmetric::Atom<Arity>;
 
   explicit Renaming(const Formula& formula)
-      : tags_(2 * size_t(formula.variables)), scores_(tags_.size()), elements_(formula.elements) {
+      : tags_(2 * size_t(formula.variables)),
+        scores_(tags_.size()),
+        ranks_(formula.elements),
+        degrees_(formula.elements),
+        sparse_(atoms_, live_, formula.elements) {
+    if (Arity == 2 && formula.elements <= MatrixRanking::kMostElements)
+      matrix_ = std::make_unique<MatrixRanking>(formula.elements);
+    const auto has_phase = [](const Name& name) { return name.phase != kNoPhase; };
+    if (matrix_ && std::any_of(formula.names.begin(), formula.names.end(), has_phase))
+      turning_ = std::make_unique<Turning>(formula);
     for (const Name& name : formula.names) {
       const uint32_t* weights = formula.weights[var_of(name.lit)].of;
       for (uint32_t sign : {0, 1})
@@ -40,7 +38,7 @@ class Renaming {
     names_ = Lists<Atom>(formula.variables, [&](auto add) {
       for (uint32_t i = 0; i < formula.names.size(); i++) {
         const Name& name = formula.names[i];
-        Atom atom{name.lit, i, {}, mix(name.predicate + 1)};
+        Atom atom{name.lit, 2 * i + (name.phase == 1), {}, mix(name.predicate + 1)};
         for (size_t p = 0; p < Arity && !name.elements.empty(); p++)
           atom.elements[p] = name.elements[std::min(p, name.elements.size() - 1)];
         add(var_of(name.lit), atom);
@@ -52,41 +50,53 @@ class Renaming {
 
   void rename(const Component& component) {
     score_literals(component);
-    collect_atoms(component);
-    colour_by_role();
-    size_t classes = sort_by_colour();
-    int rounds = kMaxRounds;
-    stabilise(classes, rounds);
-    break_ties(classes, rounds);
-    for (uint32_t i = 0; i < live_.size(); i++) elements_[live_[i]].rank = i;
+    for (uint32_t e : live_) degrees_[e] = 0;
+    if constexpr (Arity == 2)
+      if (matrix_) return rank_by_matrix(component);
+    uint32_t* live = live_.begin();
+    collect_atoms(component, [&](const Atom& atom) {
+      for (uint32_t e : atom.elements) *live = e, live += degrees_[e]++ == 0;
+    });
+    live_.end_at(live);
+    roles_ = sparse_.rank();
+    for (uint32_t i = 0; i < live_.size(); i++) ranks_[live_[i]] = i;
   }
 
   // The results of the latest `rename`.
   const Buffer<Atom>& atoms() const { return atoms_; }  // those of one variable are adjacent
-  uint32_t rank(uint32_t element) const { return elements_[element].rank; }
+  const Buffer<uint32_t>& elements() const { return live_; }
+  uint32_t rank(uint32_t element) const { return ranks_[element]; }
   uint32_t role(int position) const { return roles_[position]; }
   // How many argument positions of the component's atoms hold the element.
-  uint32_t degree(uint32_t element) const { return elements_[element].degree; }
+  uint32_t degree(uint32_t element) const { return degrees_[element]; }
 
  private:
-  // Long paths would need as many rounds as they have elements, and gain nothing.
-  static constexpr int kMaxRounds = 12;
-  static constexpr uint64_t kFactors[kMaxArity] = {0x9e6c63d0676a9a99, 0xc2b2ae3d27d4eb4f,
-                                                   0xd6e8feb86659fd93, 0xa0761d6478bd642f,
-                                                   0xe7037ed1a0b428db, 0x8ebc6af09c88c6e3};
-  struct Element {
-    uint64_t colour = 0;
-    std::array<uint64_t, Arity> seen{};  // what it meets at each position; zero between rounds
-    uint32_t degree = 0, rank = 0;
-  };
-
-  std::vector<uint64_t> tags_, scores_;  // by literal
+  std::vector<uint64_t> tags_, scores_;    // by literal
+  std::vector<uint32_t> ranks_, degrees_;  // by element
   Lists<Atom> names_;
-  std::vector<Element> elements_;
   Buffer<Atom> atoms_;
   Buffer<uint32_t> live_;
   std::array<uint32_t, Arity> roles_;
-  std::array<uint64_t, Arity> factors_;  // by position
+  SparseRanking<Arity> sparse_;
+  std::unique_ptr<MatrixRanking> matrix_;  // where it applies, like the next
+  std::unique_ptr<Turning> turning_;
+
+  void rank_by_matrix(const Component& component) {
+    MatrixRanking& matrix = *matrix_;
+    uint32_t elements = 0, *degrees = degrees_.data();
+    collect_atoms(component, [&](const Atom& atom) {
+      const uint32_t first = atom.elements[0], second = atom.elements[1];
+      matrix.add(first, second, uint16_t(atom.invariant));
+      elements |= 1u << first | 1u << second;
+      degrees[first]++, degrees[second]++;
+    });
+    const bool is_swapped = matrix.rank(elements, ranks_.data());
+    roles_ = {is_swapped, !is_swapped};
+    if (turning_) turning_->turn(atoms_, ranks_.data(), is_swapped);
+    uint32_t* live = live_.begin();
+    for (; elements != 0; elements &= elements - 1) *live++ = __builtin_ctz(elements);
+    live_.end_at(live);
+  }
 
   // Postcondition: scores are set for the component's literals. `collect_atoms` clears them.
   void score_literals(const Component& component) {
@@ -115,106 +125,19 @@ class Renaming {
     }
   }
 
-  void collect_atoms(const Component& component) {
-    for (uint32_t e : live_) elements_[e].degree = 0;
-    Atom* atom = atoms_.begin();
-    uint32_t* live = live_.begin();
+  template <class Visit>
+  void collect_atoms(const Component& component, Visit visit) {
+    uint64_t* scores = scores_.data();
+    Atom* next = atoms_.begin();
     for (Var v : component.vars) {
-      for (const Atom& name : names_[v]) {
-        *atom = name;
-        atom->invariant = scramble(name.invariant + scores_[name.lit] * kFactors[0] +
-                                   scores_[negation(name.lit)] * kFactors[1]);
-        for (int p = 0; p < Arity; p++) {
-          Element& element = elements_[name.elements[p]];
-          element.seen[p] += atom->invariant;
-          *live = name.elements[p];
-          live += element.degree++ == 0;
-        }
-        atom++;
+      for (Atom atom : names_[v]) {
+        atom.invariant = scramble(atom.invariant + scores[atom.lit] * kFactors[0] +
+                                  scores[negation(atom.lit)] * kFactors[1]);
+        visit(*next++ = atom);
       }
-      scores_[positive(v)] = scores_[negation(positive(v))] = 0;
+      scores[positive(v)] = scores[negation(positive(v))] = 0;
     }
-    atoms_.end_at(atom);
-    live_.end_at(live);
-  }
-
-  // Argument positions are ranked too, by what the elements meet there. That renames a relation
-  // and its converse alike, and a Latin square and its conjugates.
-  void colour_by_role() {
-    std::array<uint64_t, Arity> signatures{};
-    for (uint32_t e : live_)
-      for (int p = 0; p < Arity; p++) signatures[p] += mix(elements_[e].seen[p]);
-    for (int p = 0; p < Arity; p++) {
-      roles_[p] = 0;
-      for (int q = 0; q < Arity; q++)
-        roles_[p] += signatures[q] < signatures[p] || (signatures[q] == signatures[p] && q < p);
-      factors_[p] = kFactors[roles_[p]];
-    }
-    for (uint32_t e : live_) elements_[e].colour = 1;
-    recolour();
-  }
-
-  void recolour() {
-    for (uint32_t e : live_) {
-      Element& element = elements_[e];
-      uint64_t colour = element.colour;
-      for (int p = 0; p < Arity; p++) colour += element.seen[p] * factors_[p];
-      element.colour = scramble(colour);
-      element.seen = {};
-    }
-  }
-
-  // One round of refinement. Returns the number of colours.
-  size_t refine() {
-    for (const Atom& atom : atoms_) {
-      uint64_t context = atom.invariant;
-      for (int p = 0; p < Arity; p++) context += elements_[atom.elements[p]].colour * factors_[p];
-      context = scramble(context);
-      for (int p = 0; p < Arity; p++) elements_[atom.elements[p]].seen[p] += context;
-    }
-    recolour();
-    return sort_by_colour();
-  }
-
-  size_t sort_by_colour() {
-    std::sort(live_.begin(), live_.end(), [&](uint32_t x, uint32_t y) {
-      return elements_[x].colour != elements_[y].colour ? elements_[x].colour < elements_[y].colour
-                                                        : x < y;
-    });
-    size_t classes = 1;
-    for (size_t i = 1; i < live_.size(); i++) classes += colour_at(i) != colour_at(i - 1);
-    return classes;
-  }
-
-  uint64_t& colour_at(size_t i) { return elements_[live_[i]].colour; }
-
-  void stabilise(size_t& classes, int& rounds) {
-    for (size_t before = 0; before < classes && classes < live_.size() && rounds > 0; rounds--) {
-      before = classes;
-      classes = refine();
-    }
-  }
-
-  // Singles out one element of the first tied class. If that tells no other elements apart, the
-  // class is taken to be fully interchangeable, and all of it is singled out at once.
-  void break_ties(size_t classes, int rounds) {
-    while (classes + 1 < live_.size() && rounds-- > 0) {
-      size_t first = 0;
-      while (colour_at(first) != colour_at(first + 1)) first++;
-      const uint32_t second = live_[first + 1];
-      colour_at(first) = mix(colour_at(first));
-      const size_t expected = classes + 1;
-      classes = refine();
-      if (classes > expected) {
-        stabilise(classes, rounds);
-        continue;
-      }
-      const uint64_t shared = elements_[second].colour;
-      uint64_t distinct = shared;
-      for (size_t i = 0; i < live_.size(); i++)
-        if (colour_at(i) == shared) colour_at(i) = distinct = mix(distinct);
-      classes = sort_by_colour();
-    }
+    atoms_.end_at(next);
   }
 };
 

@@ -10,11 +10,12 @@ namespace wfomc::symmetric {
 class Splitter {
  public:
   explicit Splitter(const Formula& formula)
-      : leader_(formula.variables), part_(formula.variables) {}
+      : leader_(formula.variables), part_(formula.variables), bits_(formula.variables) {}
 
   // Leaves `parts` empty if the component is connected.
   void split(const Component& whole, std::vector<Component>& parts) {
     parts.clear();
+    if (is_plainly_connected(whole)) return;
     const size_t count = connect(whole);
     if (count == 1) return;
     uint32_t next = 0;
@@ -62,6 +63,28 @@ class Splitter {
   std::vector<Var> leader_;
   std::vector<uint32_t> part_;
   std::vector<Sizes> sizes_;
+  std::vector<uint64_t> bits_;  // by variable
+
+  // A quick test that settles most components: a set of up to 64 variables grows by every short
+  // clause that touches it. False if the component is larger, or if that does not tell.
+  bool is_plainly_connected(const Component& whole) {
+    if (whole.vars.size() > 64 || whole.triples.size() == 0) return false;
+    uint64_t all = 0, *bits = bits_.data();
+    for (size_t i = 0; i < whole.vars.size(); i++) all |= bits[whole.vars[i]] = uint64_t(1) << i;
+    const auto bit = [&](Lit lit) { return bits[var_of(lit)]; };
+    uint64_t reached = bit(whole.triples[0].a);
+    const auto grow = [&](uint64_t clause) { reached |= clause & reached ? clause : 0; };
+    for (uint64_t before = 0; reached != before;) {
+      before = reached;
+      for (const Triple c : whole.triples) {
+        grow(bit(c.a) | bit(c.b) | bit(c.c));
+        if (reached == all) return true;
+      }
+      for (const Pair c : whole.pairs) grow(bit(c.a) | bit(c.b));
+      if (reached == all) return true;
+    }
+    return false;
+  }
 
   Var find(Var v) {
     while (leader_[v] != v) v = leader_[v] = leader_[leader_[v]];

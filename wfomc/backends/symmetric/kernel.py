@@ -15,9 +15,16 @@ from wfomc.grounding.reduction import reduce
 from wfomc.options import Options
 
 _LARGEST_SUM = 1 << 61
+NO_PHASE = -1
 
-# A literal, a predicate, and elements, each of which is known by its sort and its number.
-Name = tuple[int, Hashable, Sequence[tuple[int, int]]]
+
+class Name(NamedTuple):
+    """`Name` in native/symmetric/formula.hpp explains it."""
+
+    literal: int
+    predicate: Hashable
+    elements: Sequence[tuple[int, int]] = ()  # each a sort and a number
+    phase: int = NO_PHASE
 
 
 @dataclass
@@ -28,7 +35,7 @@ class Session:
     inputs: Inputs = field(default_factory=Inputs)
     predicates: dict[object, int] = field(default_factory=dict)
 
-    def numbered(self, names: Iterable[Name]) -> list[tuple[int, int, list[int]]]:
+    def numbered(self, names: Iterable[Name]) -> list[tuple[int, int, list[int], int]]:
         """Arguments beyond what the kernel renames become part of the predicate."""
         predicates, most = self.predicates, _native.MAX_ARITY
         numbers: dict[tuple[int, int], int] = {}
@@ -38,8 +45,9 @@ class Session:
                 predicates.setdefault((predicate, *elements[most:]), len(predicates)),
                 # Element 0 is left for atoms without arguments.
                 [numbers.setdefault(element, len(numbers) + 1) for element in elements[:most]],
+                phase,
             )
-            for literal, predicate, elements in names
+            for literal, predicate, elements, phase in names
         ]
 
 
@@ -160,9 +168,11 @@ class Kernel(Searchable):
     def _names(self) -> Iterator[Name]:
         ground = self.ground
         for literal, (predicate, elements) in self.atoms():
-            yield literal, predicate, list(zip(ground.sorts[predicate], elements, strict=True))
+            yield Name(
+                literal, predicate, list(zip(ground.sorts[predicate], elements, strict=True))
+            )
         for variable in range(len(ground.atoms) + 1, ground.variables + 1):
-            yield variable, variable, ()
+            yield Name(variable, variable)
 
 
 def _with_small_sums(ground: GroundProblem, options: Options) -> GroundProblem:

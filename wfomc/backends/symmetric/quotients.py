@@ -7,13 +7,13 @@ matter, a cycle passes for a fixed point, and the types share their components.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import cache
 from math import gcd, lcm
 
 from wfomc.arithmetic.exact import Exact
 from wfomc.backends.symmetric.branching import Branching
-from wfomc.backends.symmetric.kernel import Kernel, Name, Searchable
+from wfomc.backends.symmetric.kernel import NO_PHASE, Kernel, Name, Searchable
 from wfomc.backends.symmetric.skolem import is_mark
 from wfomc.backends.weighing import Weighing
 from wfomc.grounding.ground_problem import GroundAtom, GroundProblem
@@ -55,9 +55,19 @@ class Quotients:
             }
             for domain in problem.domains
         }
-        names = kernel.session.numbered(self._renamed(leaders, seats))
-        formula = kernel.formula.substituted(image, weighing.rows(), names)
-        rule = self._rule._replace(tiers=[self._rule.tiers[leader - 1] for leader in leaders])
+        names = list(self._renamed(leaders, seats))
+        formula = kernel.formula.substituted(image, weighing.rows(), kernel.session.numbered(names))
+        # What a cycle has within itself goes first: after that, it may pass for a fixed point.
+        within = {
+            abs(n.literal)
+            for n in names
+            if len(set(n.elements)) == 1 and isinstance(n.predicate, tuple)
+        }
+        tiers = [
+            2 * self._rule.tiers[leader - 1] + (variable not in within)
+            for variable, leader in enumerate(leaders, 1)
+        ]
+        rule = self._rule._replace(tiers=tiers)
         return Searchable(formula, weighing, kernel.options, kernel.session), rule
 
     def _orbits(self, problem: Problem) -> tuple[list[int], list[int]] | None:
@@ -104,17 +114,22 @@ class Quotients:
     def _renamed(self, leaders: list[int], seats: dict[str, dict[int, _Seat]]) -> Iterator[Name]:
         ground = self._kernel.ground
         for variable, leader in enumerate(leaders, 1):
-            names = {}
+            names: dict[tuple[Hashable, tuple[tuple[int, int], ...], int], int] = {}
+            name: tuple[Hashable, tuple[tuple[int, int], ...], int]
             for sign, (predicate, elements) in self._names.get(leader, ()):
                 own = [
                     seats[d][e] for d, e in zip(ground.signature[predicate], elements, strict=True)
                 ]
                 phases = _phases(tuple([seat[1:] for seat in own]))
                 cycles = tuple(zip(ground.sorts[predicate], [seat[0] for seat in own], strict=True))
-                names[(predicate, phases) if any(phases) else predicate, cycles] = sign * variable
-            yield from ((literal, *name) for name, literal in names.items())
+                if len(own) == 2 and cycles[0] != cycles[1] and gcd(own[0][1], own[1][1]) == 2:
+                    name = (predicate, cycles, phases[1])
+                else:
+                    name = ((predicate, phases) if any(phases) else predicate, cycles, NO_PHASE)
+                names[name] = sign * variable
+            yield from (Name(literal, *name) for name, literal in names.items())
             if not names:
-                yield variable, leader, ()
+                yield Name(variable, leader)
 
 
 @cache
