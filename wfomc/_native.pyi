@@ -42,6 +42,7 @@ class SearchFormula:
         # literal, predicate, elements, phase
         names: Sequence[tuple[int, int, Sequence[int], int]],
     ) -> None: ...
+    def assuming(self, literals: Sequence[int], /) -> SearchFormula: ...
     def substituted(
         self,
         image: Sequence[int],
@@ -64,6 +65,11 @@ class SearchFormula:
     def inspect(self, settings: SearchSettings, /) -> tuple[int, int, int]:
         """The two halves of the formula's key, and the first decision, or 0 if none is needed."""
 
+class OutOfWork(Exception): ...
+
+class DiagramAllowance:
+    def __init__(self, memory: int, operations: int, /) -> None: ...
+
 class DiagramPlan:
     """Variables are numbered by their place in the diagrams, from 1 at the top."""
 
@@ -76,13 +82,13 @@ class DiagramPlan:
         # operands, eliminated levels (from 0), kind
         steps: Sequence[tuple[Sequence[int], Sequence[int], int]],
     ) -> None: ...
-    def count(self, inputs: Sequence[str], memory: int, /) -> str: ...
+    def count(self, inputs: Sequence[str], allowance: DiagramAllowance, /) -> str: ...
     def count_series(
-        self, inputs: Sequence[Sequence[str]], degree: int, memory: int, /
+        self, inputs: Sequence[Sequence[str]], degree: int, allowance: DiagramAllowance, /
     ) -> list[str]:
         """Inputs and result are coefficients of polynomials, which are cut off above `degree`."""
 
-    def compile(self, inputs: int, memory: int, /) -> tuple[bytes, int]: ...
+    def compile(self, inputs: int, allowance: DiagramAllowance, /) -> tuple[bytes, int]: ...
 
 class CensusMachine:
     """See wfomc/backends/lifted/machine.py. Weights are any objects with + and *."""

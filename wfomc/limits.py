@@ -18,7 +18,7 @@ MEANINGS = {
     "number_digits": "digits in a number of the input",
     "ground_size": "variables and literals in a grounding",
     "count_digits": "digits in a count",
-    "cycle_types": "cycle types in a count up to isomorphism",
+    "cycle_types": "terms in a sum over cycle types or blocks",
 }
 
 

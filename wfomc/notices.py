@@ -13,6 +13,7 @@ from wfomc.errors import WfomcWarning
 # A warning, or a few words on how far the work is.
 Notice: TypeAlias = WfomcWarning | str
 
+_REPORTS = 200
 _listener: ContextVar[Callable[[Notice], None] | None] = ContextVar("listener", default=None)
 
 
@@ -25,8 +26,10 @@ def listening(listener: Callable[[Notice], None]) -> Iterator[None]:
         _listener.reset(token)
 
 
-def progress(text: str) -> None:
-    emit(text)
+def progress_of(done: int, total: int, what: str) -> None:
+    """Only the first steps are all reported."""
+    if done < _REPORTS or done * _REPORTS // total > (done - 1) * _REPORTS // total:
+        emit(f"{done:,} of {total:,} {what}")
 
 
 def emit(notice: Notice) -> None:

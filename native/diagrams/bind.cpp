@@ -41,11 +41,11 @@ Plan make_plan(const std::vector<Literals>& clauses, const std::vector<Constrain
 }
 
 template <class Algebra>
-typename Algebra::Value execute(const Plan& plan, Algebra& algebra, size_t memory) {
+typename Algebra::Value execute(const Plan& plan, Algebra& algebra, Allowance allowance) {
   typename Algebra::Value count{};
   Crew crew;
   run_interruptibly(crew, 1, plan.stack_bytes(), [&](unsigned) {
-    count = Execution<Algebra>(plan, algebra, memory, crew).count();
+    count = Execution<Algebra>(plan, algebra, allowance, crew).count();
   });
   return count;
 }
@@ -56,25 +56,27 @@ typename Algebra::Value execute(const Plan& plan, Algebra& algebra, size_t memor
 void wfomc::bind_diagrams(nb::module_& module) {
   using namespace diagrams;
   using namespace nb::literals;
+  nb::exception<OutOfWork>(module, "OutOfWork");
+  nb::class_<Allowance>(module, "DiagramAllowance").def(nb::init<size_t, uint64_t>());
   nb::class_<Plan>(module, "DiagramPlan")
       .def(nb::new_(&make_plan), "clauses"_a, "constraints"_a, "weights"_a, "steps"_a)
       .def("count",
-           [](const Plan& plan, const std::vector<Hex>& inputs, size_t memory) {
+           [](const Plan& plan, const std::vector<Hex>& inputs, Allowance allowance) {
              Integers integers(inputs);
-             return execute(plan, integers, memory).hex();
+             return execute(plan, integers, allowance).hex();
            })
       .def("count_series",
            [](const Plan& plan, const std::vector<std::vector<Hex>>& inputs, uint32_t degree,
-              size_t memory) {
+              Allowance allowance) {
              Series series(inputs, degree);
-             const Series::Value count = execute(plan, series, memory);
+             const Series::Value count = execute(plan, series, allowance);
              std::vector<Hex> coefficients(count.lowest, "0");
              for (const Integer& c : count.coefficients) coefficients.push_back(c.hex());
              return coefficients;
            })
-      .def("compile", [](const Plan& plan, uint32_t inputs, size_t memory) {
+      .def("compile", [](const Plan& plan, uint32_t inputs, Allowance allowance) {
         Recorder recorder(inputs);
-        const Recorder::Value root = execute(plan, recorder, memory);
+        const Recorder::Value root = execute(plan, recorder, allowance);
         return export_circuit(recorder, root);
       });
 }

@@ -105,7 +105,7 @@ class BottomUp {
         constraint_(constraint),
         holds_(holds),
         fails_(fails),
-        sums_(integers_, store.spare_bytes() / 2, store.crew) {}
+        sums_(integers_, {store.spare_bytes() / 2, UINT64_MAX}, store.crew) {}
 
   Node compile() {
     Node sum = kZero;

@@ -32,8 +32,8 @@ struct Plan {
 template <class Algebra>
 class Execution {
  public:
-  Execution(const Plan& plan, Algebra& algebra, size_t memory, const Crew& crew)
-      : plan_(plan), store_(algebra, memory, crew), results_(plan.steps.size(), kZero) {}
+  Execution(const Plan& plan, Algebra& algebra, Allowance allowance, const Crew& crew)
+      : plan_(plan), store_(algebra, allowance, crew), results_(plan.steps.size(), kZero) {}
 
   typename Algebra::Value count() {
     for (size_t s = 0; s < plan_.steps.size(); s++) {

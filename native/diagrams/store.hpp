@@ -19,13 +19,25 @@ using Level = uint32_t;  // a variable's place in the order, from 0 at the top
 constexpr Node kZero = 0, kOne = 1, kNone = UINT32_MAX;
 constexpr Level kLeaf = UINT32_MAX;
 
+struct Allowance {
+  size_t memory;
+  uint64_t operations;  // on pairs of nodes
+};
+
+struct OutOfWork : std::exception {};
+
 template <class Algebra>
 class Store {
  public:
   using Value = typename Algebra::Value;
 
-  Store(Algebra& algebra, size_t memory, const Crew& crew)
-      : algebra(algebra), crew(crew), memory_(memory), buckets_(1024, kNone), computed_(1024) {
+  Store(Algebra& algebra, Allowance allowance, const Crew& crew)
+      : algebra(algebra),
+        crew(crew),
+        memory_(allowance.memory),
+        operations_(allowance.operations),
+        buckets_(1024, kNone),
+        computed_(1024) {
     leaf(algebra.input(0));
     leaf(algebra.input(1));
   }
@@ -66,6 +78,7 @@ class Store {
   }
   Node remember(uint32_t operation, Node f, Node g, Node result) {
     if (++remembered_ % 1024 == 0) crew.poll();
+    if (operations_-- == 0) throw OutOfWork();
     if (remembered_ > computed_.size()) grow_computed();
     computed_[place(operation, f, g)] = {operation, f, g, result};
     return result;
@@ -120,6 +133,7 @@ class Store {
   };
 
   size_t memory_;
+  uint64_t operations_;  // that are still allowed
   std::vector<Record> nodes_;
   std::vector<Value> values_;
   std::vector<Node> buckets_;

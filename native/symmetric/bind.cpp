@@ -57,6 +57,12 @@ Formula substituted(const Formula& formula, const Literals& literals,
   return std::move(builder).finish();
 }
 
+Formula assuming(Formula formula, const Literals& literals) {
+  for (int literal : literals)
+    formula.sums.push_back({kTrue, 1, 1, 0, {{from_dimacs(literal), 1}}, false, true});
+  return formula;
+}
+
 // Calls use(arity) with the smallest compiled arity that fits the formula's atoms.
 template <class Use>
 auto with_arity(const Formula& formula, Use use) {
@@ -151,6 +157,7 @@ void wfomc::bind_symmetric(nb::module_& module) {
   nb::class_<Formula>(module, "SearchFormula")
       .def(nb::new_(&make_formula), "clauses"_a, "sums"_a, "weights"_a, "names"_a)
       .def("substituted", &substituted)
+      .def("assuming", &assuming)
       .def("inspect", &inspect)
       .def("count",
            [](const Formula& formula, const Settings& settings,

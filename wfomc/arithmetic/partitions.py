@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import combinations, pairwise
 from math import factorial, prod
 
 
@@ -34,3 +35,12 @@ def number_of_partitions(n: int, most: float, colours: int = 1) -> int:
 def permutations_of_type(lengths: Sequence[int]) -> int:
     centraliser = prod(k**times * factorial(times) for k, times in Counter(lengths).items())
     return factorial(sum(lengths)) // centraliser
+
+
+def compositions(n: int) -> Iterator[tuple[int, ...]]:
+    """The partitions in which the order of the parts matters."""
+    for number in range(n):
+        for cuts in combinations(range(1, n), number):
+            yield tuple(end - start for start, end in pairwise((0, *cuts, n)))
+    if n == 0:
+        yield ()

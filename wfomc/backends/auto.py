@@ -13,6 +13,7 @@ from wfomc.backends.registry import find_backend
 from wfomc.errors import LimitError, UnsupportedError
 from wfomc.forking import cached_property
 from wfomc.jobs import AnyProblem, Budget, Explanation, Job, OverBudgetError, Prepared, Value
+from wfomc.logic.axioms import BLOCK_SHAPES
 from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
@@ -25,6 +26,8 @@ _FEW_STEPS, _TOO_MANY_STEPS = 20_000, 1e9
 _SHORT_SEARCH = 10_000_000  # units of work: about a tenth of a second
 # Nodes of decision diagrams: the first take no time, and the second are what some gigabytes hold.
 _CHEAP, _NARROW = 2.0**16, 2.0**26
+# A width only bounds the size. Variables that determine each other leave diagrams far below it.
+_WORTH_A_TRY, _LONGEST_TRY = 2.0**60, 300 * _SHORT_SEARCH
 # A search copies its formula at every decision, so a huge one is first checked for low width.
 _MOST_SEARCHED = 20_000
 # With more parts than this, their set-up would cost more than one grounding of them all.
@@ -71,9 +74,9 @@ class _Choice(Prepared):
         yield "why", "; ".join(filter(None, [reason, *(t for label, t in lines if label == "why")]))
 
 
-def _short_search(prepared: Prepared, job: Job) -> Value | None:
-    """No estimate tells how long a search takes, but trying it for a moment does."""
-    job.budget = Budget(_SHORT_SEARCH)
+def _tried(prepared: Prepared, job: Job, work: int = _SHORT_SEARCH) -> Value | None:
+    """No estimate tells how long a count takes, but trying it for a moment does."""
+    job.budget = Budget(work)
     try:
         return prepared.count(job)
     except OverBudgetError:
@@ -105,7 +108,7 @@ class _LiftedOrGrounded(_Choice):
         if not is_worth_a_try and (route := self._lifted_route(lifted, job)):
             return route
         try:
-            count = _short_search(self._grounded, job)
+            count = _tried(self._grounded, job)
         except LimitError:
             return _Route(lifted, "two variables, and too large to ground")
         if count is not None:
@@ -125,6 +128,7 @@ class _Grounded(Backend):
     """The two back ends that work on a grounding, as one."""
 
     name = "auto"
+    gains_from_sums = True
 
     def prepare(self, problem: AnyProblem, options: Options) -> Prepared:
         return _SearchOrDiagrams(problem, options)
@@ -147,7 +151,7 @@ class _SearchOrDiagrams(_Choice):
         search, problem = self._search, job.problem
         if job.budget is not None:
             return _Route(search, "")
-        if isinstance(problem, Problem) and Feature.A_PERMUTATION in problem.features:
+        if isinstance(problem, Problem) and _is_a_term(problem):
             return _Route(search, "the terms of the sum share its cache")
         is_sentence = isinstance(problem, Problem)
         if is_sentence and job.sentence.can_shrink and job.ground.variables < _MOST_SEARCHED:
@@ -156,9 +160,31 @@ class _SearchOrDiagrams(_Choice):
         if job.is_projected or has_coefficients:
             what = "projection" if job.is_projected else "coefficients"
             return _Route(self._diagrams, f"diagrams suit {what}")
-        nodes = self._diagrams.steps(job, _NARROW)
+        nodes = self._diagrams.steps(job, _WORTH_A_TRY)
+        if _NARROW < nodes <= _WORTH_A_TRY and (route := self._in_turns(job)):
+            return route
         if nodes > _NARROW:
             return _Route(search, "every plan for decision diagrams is too wide")
-        if nodes > _CHEAP and (count := _short_search(search, job)) is not None:
+        if nodes > _CHEAP and (count := _tried(search, job)) is not None:
             return _Route(search, "a short search is quicker than decision diagrams", count)
         return _Route(self._diagrams, "" if is_sentence else "a ground file")
+
+    def _in_turns(self, job: Job) -> _Route | None:
+        """The search's cache keeps its progress from turn to turn. Diagrams start afresh."""
+        work = _SHORT_SEARCH
+        while work <= _LONGEST_TRY:
+            if (count := _tried(self._search, job, work)) is not None:
+                return _Route(self._search, "it ended before decision diagrams did", count)
+            try:
+                count = _tried(self._diagrams, job, work)
+            except (MemoryError, LimitError):
+                return None
+            if count is not None:
+                return _Route(self._diagrams, "they ended before the search did", count)
+            work *= 3
+        return None
+
+
+def _is_a_term(problem: Problem) -> bool:
+    has_blocks = any(axiom.shape in BLOCK_SHAPES for axiom in problem.graph_axioms)
+    return has_blocks or Feature.A_PERMUTATION in problem.features

@@ -3,7 +3,9 @@
 from typing import ClassVar
 
 from wfomc.jobs import AnyProblem, Explanation, Job, Prepared, Value
+from wfomc.logic.axioms import BLOCK_SHAPES
 from wfomc.logic.features import GROUNDABLE, Feature
+from wfomc.logic.problem import Problem
 from wfomc.options import Options
 
 
@@ -21,6 +23,10 @@ class Backend:
     accepts: ClassVar[Feature] = GROUNDABLE
     can_project: ClassVar[bool] = False
     is_exact: ClassVar[bool] = True
+    # Whether it uses the symmetry of the domain, which a sum of plain counts keeps, and an axiom's
+    # clauses hide. And whether it has a way of its own with one graph axiom.
+    gains_from_sums: ClassVar[bool] = False
+    lifts_axioms: ClassVar[bool] = False
     # Whether it must run in a child process, since it may crash, print or ignore Ctrl-C.
     needs_isolation: ClassVar[bool] = True
 
@@ -46,3 +52,11 @@ class _Afresh(Prepared):
 
     def explain(self, job: Job) -> Explanation:
         yield "back end", self._backend.name
+
+
+def explain_grounding(job: Job) -> Explanation:
+    """What the grounder has to do about axioms, since no rewrite has."""
+    axioms = job.problem.graph_axioms if isinstance(job.problem, Problem) else []
+    stated = (f"{a.keyword}[{a.predicate}]" for a in axioms if a.shape not in BLOCK_SHAPES)
+    if names := ", ".join(dict.fromkeys(stated)):
+        yield "route", f"clauses for {names}"

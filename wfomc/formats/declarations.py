@@ -8,6 +8,7 @@ from lark import Token, Tree
 
 from wfomc.arithmetic.exact import Exact
 from wfomc.errors import InputError, suggestion
+from wfomc.formats import slips
 from wfomc.formats.context import Context
 from wfomc.formats.linear_forms import read_constraint
 from wfomc.formats.numbers import read_integer
@@ -90,6 +91,7 @@ class Declarations:
             closed=tuple(dict.fromkeys(closed)),
         ).with_weights(weights)
         check_evidence(problem, used, self._context)
+        slips.check_successor(vocabulary, problem)
         return problem.with_named_afresh()
 
 

@@ -4,8 +4,9 @@ import re
 
 from lark import Token
 
-from wfomc.errors import Place, Source
+from wfomc.errors import Place, Source, suggestion
 from wfomc.formats.numbers import decimal_comma
+from wfomc.logic.axioms import KEYWORDS
 
 _DOMAIN_LINE = re.compile(r"^[ \t]*\w+[ \t]*=[ \t]*[-0-9{]", re.MULTILINE)
 _DECLARATION = re.compile(
@@ -32,6 +33,7 @@ _FOREIGN_IN_LISTS = {
     r"!(?!=)": "write '~'",
     r"//|/\*|%": "a comment starts with '#'",
 }
+_BRACKETED = [*KEYWORDS, "ExactlyOne", "Constant", "Closed"]
 _ORDER = re.compile(r"(\w+)[ \t]*(<=|>=|<|>|≤|≥)[ \t]*(\w+)")
 
 _TERMINALS = {
@@ -102,6 +104,10 @@ def _misspelling(grammar: str, place: Place, accepted: set[str]) -> tuple[str, i
             if match.start() <= at:
                 fix = match[1].lower()
                 return f"'{match[1]}' needs its backslash; write '\\{fix}'", match.start()
+    if (axiom := re.search(r"([^\W\d]\w*)\s*$", code[start:at])) and code.startswith("[", at):
+        hint = suggestion(axiom[1], _BRACKETED) or f"; the known ones are {', '.join(_BRACKETED)}"
+        if axiom[1] not in _BRACKETED:
+            return f"unknown axiom '{axiom[1]}'{hint}", start + axiom.start()
     arrows = re.compile(r"<->|->|↔|→" if grammar != "sentence-list" else "<=>|==>")
     # After a bare name, the first character of "==>" is taken for an equals sign.
     arrow = arrows.match(code, at) or arrows.match(code, max(at - 1, 0))

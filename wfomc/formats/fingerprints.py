@@ -10,7 +10,8 @@ from hashlib import sha256
 
 from wfomc.arithmetic.exact import text_of
 from wfomc.formats.printing import condition_text, formula_text
-from wfomc.logic.bounds import Bound
+from wfomc.logic.axioms import Shape
+from wfomc.logic.bounds import SOME, Bound
 from wfomc.logic.features import Feature
 from wfomc.logic.formula import Exists, Quantifier, elements_in, subformulas
 from wfomc.logic.problem import Problem
@@ -63,6 +64,14 @@ def fingerprint(problem: Problem, digits: int, resized: Collection[str] | None =
                 [numbers[element.domain] for element in elements_in(problem.sentence)],
             ]
         )
+    axioms = [["Successor", o.predicates[0]] for o in problem.orders if o.keyword == "Successor"]
+    for axiom in problem.graph_axioms:
+        bound = axiom.bound if axiom.shape is Shape.COMPONENTS else SOME
+        axioms.append(
+            [axiom.shape.name, axiom.predicate, condition_text(bound.condition), *growth(bound)]
+        )
+    if axioms:
+        parts.append(["axioms", sorted(axioms)])
     if problem.unlabelled:
         parts.append("unlabelled")
     return digest(json.dumps(parts))

@@ -85,7 +85,7 @@ class _Forms:
         for part in parts:
             if not isinstance(part, Token) or part.type == "NAME":
                 quantity = part
-            elif part.type == "NUMBER":
+            elif part.type in ("NUMBER", "NUMERAL"):
                 factor *= self._number(part, divides)
             else:
                 divides = part == "/"

@@ -11,7 +11,7 @@ from wfomc.formats import slips
 from wfomc.formats.linear_forms import read_bound
 from wfomc.formats.syntax import Node, application, binders, first_token, operands
 from wfomc.formats.vocabulary import Vocabulary
-from wfomc.logic.axioms import Axiom, Order, Role
+from wfomc.logic.axioms import EXACTLY_ONE, Axiom, stated
 from wfomc.logic.bounds import SOME
 from wfomc.logic.formula import (
     Atom,
@@ -80,7 +80,7 @@ class SentenceReader:
         formulas = []
         for part in operands(node, "conjunction"):
             if part.data == "axiom":
-                self.axioms.append(self._axiom(*part.children))
+                self.axioms += self._axioms(*part.children)
             elif part.data != "constants":
                 formulas.append(self._formula(part, 1))
         return conjunction(formulas)
@@ -96,10 +96,11 @@ class SentenceReader:
             slips.check_rule(self._vocabulary, list(free.values()), self._named)
         return formula, {name: self._vocabulary.domain_of_name(free[name]) for name in free}
 
-    def _axiom(self, keyword: Token, name: Token) -> Axiom:
+    def _axioms(self, keyword: Any, name: Any, condition: Any = None) -> list[Axiom]:
         predicate = self._vocabulary.use(name, 2)
         domain = self._vocabulary.signature_of(predicate)[0]
-        return Order(domain, ((predicate, Role()),), _keyword(keyword), self._place(keyword))
+        bound = EXACTLY_ONE if condition is None else read_bound(condition, self._vocabulary)
+        return stated(_keyword(keyword), predicate, domain, bound, self._place(keyword))
 
     def _check_depth(self, node: Any, depth: int) -> None:
         if depth > (limits := self._context.limits).nesting:

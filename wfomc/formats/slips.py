@@ -9,6 +9,7 @@ from wfomc.errors import suggestion
 from wfomc.formats.context import Context
 from wfomc.formats.syntax import place_of
 from wfomc.formats.vocabulary import Vocabulary
+from wfomc.logic.problem import Problem
 from wfomc.logic.signature import Domain
 
 _LETTER = re.compile(r"[^\W\d][0-9]*")
@@ -50,6 +51,18 @@ def check_rule(vocabulary: Vocabulary, free: list[Token], named: list[Token]) ->
                 "if a variable was meant, rename it, and if not, give the elements longer names",
                 place_of(context.source, name),
             )
+
+
+def check_successor(vocabulary: Vocabulary, problem: Problem) -> None:
+    """In kulavacl/WFOMC, SUC is the successor relation of a second order."""
+    arity, is_function, place = vocabulary.symbols.get("SUC", (0, False, None))
+    is_stated = any("SUC" in order.predicates for order in problem.orders)
+    if arity == 2 and place is not None and not is_function and not is_stated:
+        vocabulary.context.warn(
+            "'SUC' is an ordinary predicate here; for the successor relation of an order, add the "
+            "conjunct 'Successor[SUC]', and otherwise rename it",
+            place,
+        )
 
 
 def _as_element(name: str, domain: Domain) -> str | None:

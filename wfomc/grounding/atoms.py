@@ -1,7 +1,7 @@
 """The table from ground atoms to literals. Atoms that the evidence fixes get no variable."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import product
 from math import prod
 from operator import itemgetter
@@ -106,6 +106,6 @@ class AtomTable:
             return lambda env: find(key(env), FALSE)
         return lambda env: -find(key(env), FALSE)
 
-    def literals_of(self, predicate: str) -> Iterator[int]:
-        """The literals of all its atoms that can be true."""
-        return iter(self._literals[predicate].values())
+    def literals_by_atom(self, predicate: str) -> Mapping[Any, int]:
+        """Of its atoms that can be true. The key is the arguments, or the one argument."""
+        return self._literals[predicate]

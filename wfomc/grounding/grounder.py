@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from wfomc.grounding.atoms import AtomTable, table_size
 from wfomc.grounding.core import EQUALITY, All, Lookup, Lowering, Node, Xor
 from wfomc.grounding.gates import Gates
-from wfomc.grounding.ground_problem import Constraint, GroundAtom, GroundProblem
+from wfomc.grounding.graph_axioms import PATH, add_axiom
+from wfomc.grounding.ground_problem import TRUE, Constraint, GroundAtom, GroundProblem
 from wfomc.grounding.instantiation import Instantiator
 from wfomc.grounding.orders import resolve_orders
+from wfomc.grounding.propagation import Propagator
 from wfomc.grounding.rules import rules_of
 from wfomc.limits import DEFAULT_LIMITS, Limits
 from wfomc.logic.features import GROUNDABLE, Feature
@@ -20,7 +22,8 @@ def ground(problem: Problem, pin_order: bool, limits: Limits = DEFAULT_LIMITS) -
     problem.require(GROUNDABLE, "the grounder")
     what = "the grounding at this size"
     ordered = resolve_orders(problem, pin_order)
-    problem = ordered.problem
+    axioms = ordered.problem.graph_axioms
+    problem = ordered.problem.extended(f for axiom in axioms for f in axiom.first_order_part())
     size: float = problem.size + table_size(ordered)
     limits.check("ground_size", size, what)
     lowering = Lowering(problem.sizes)
@@ -40,8 +43,14 @@ def ground(problem: Problem, pin_order: bool, limits: Limits = DEFAULT_LIMITS) -
     for _, instantiate in compiled:
         instantiate(lowering.environment)
     for cardinality in problem.constraints:
-        terms = [(c, lit) for c, name in cardinality.terms for lit in table.literals_of(name)]
+        terms = [
+            (c, lit)
+            for c, name in cardinality.terms
+            for lit in table.literals_by_atom(name).values()
+        ]
         gates.add(Constraint.linear(terms, cardinality.bound.at(problem.sizes), is_global=True))
+    if axioms:
+        _add_axioms(problem, table, gates, limits)
     if Feature.A_PERMUTATION in problem.features:
         _equate_orbits(problem, gates, originals)
 
@@ -62,6 +71,17 @@ def ground(problem: Problem, pin_order: bool, limits: Limits = DEFAULT_LIMITS) -
             for d in instantiator.definitions
         },
     )
+
+
+def _add_axioms(problem: Problem, table: AtomTable, gates: Gates, limits: Limits) -> None:
+    """Arcs that the sentence rules out are left out, so that a given graph stays sparse."""
+    propagator = Propagator(list(gates.clauses), list(gates.constraints))
+    propagator.start()
+    forced = set(propagator.trail) | {TRUE}
+    for axiom in problem.graph_axioms:
+        literals = table.literals_by_atom(axiom.predicate).items()
+        arcs = {pair: literal for pair, literal in literals if -literal not in forced}
+        add_axiom(axiom, arcs, problem, gates, limits)
 
 
 def _equate_orbits(problem: Problem, gates: Gates, originals: int) -> None:
@@ -100,6 +120,7 @@ def _sorts(problem: Problem, lookups: list[Lookup]) -> dict[str, tuple[int, ...]
             if slot in lookup.free:
                 classes.join([slot, (lookup.predicate, position)])
     numbers: dict[object, int] = {}
+    arities[PATH] = 1
     return {
         name: tuple(numbers.setdefault(classes.find((name, i)), len(numbers)) for i in range(arity))
         for name, arity in arities.items()

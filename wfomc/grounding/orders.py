@@ -12,7 +12,7 @@ from math import factorial, prod
 from typing import NamedTuple
 
 from wfomc.arithmetic.condition import Condition
-from wfomc.logic.axioms import LEQ, Order, Role
+from wfomc.logic.axioms import LEQ, GraphAxiom, Order, Role, Shape
 from wfomc.logic.bounds import Bound
 from wfomc.logic.features import GROUNDABLE
 from wfomc.logic.formula import (
@@ -59,9 +59,11 @@ def resolve_orders(problem: Problem, may_pin: bool) -> Ordered:
     orders = problem.orders
     pinned = orders[0] if orders and may_pin and _can_pin(problem, orders[0]) else None
     problem = replace(problem, axioms=tuple(a for a in problem.axioms if not isinstance(a, Order)))
-    for number, order in enumerate(orders):
+    for order in orders:
         if order is not pinned:
-            problem = _with_definitions(problem, order, number)
+            problem = (_as_path if order.keyword == "Successor" else _with_definitions)(
+                problem, order
+            )
     return Ordered(problem) if pinned is None else _with_classes(problem, pinned)
 
 
@@ -131,11 +133,20 @@ def _atom(predicate: str, names: str) -> Atom:
     return Atom(predicate, variables(names))
 
 
-def _with_definitions(problem: Problem, order: Order, number: int) -> Problem:
+def _as_path(problem: Problem, order: Order) -> Problem:
+    """A successor relation is a set of paths, of which there is one at most."""
+    (name,), domain, few = order.predicates, order.domain, Bound(Condition("<=", 1))
+    formulas: list[Formula] = [
+        *(ForAll("X", domain, Exists("Y", domain, _atom(name, xy), few)) for xy in ("XY", "YX")),
+        Exists("X", domain, ForAll("Y", domain, Not(_atom(name, "XY"))), few),
+    ]
+    return problem.extended(formulas).with_axiom(GraphAxiom(domain, name, Shape.ACYCLIC))
+
+
+def _with_definitions(problem: Problem, order: Order) -> Problem:
     """States that one predicate is a linear order, and defines the others by it."""
     domain = order.domain
-    unnamed = f"{INTERNAL}order{number}" if order.keyword else LEQ
-    leq = next((name for name, role in order.roles if role.distance is None), unnamed)
+    leq = next((name for name, role in order.roles if role.distance is None), LEQ)
     xy, yx, yz, xz, zy, zx = (_atom(leq, pair) for pair in ("XY", "YX", "YZ", "XZ", "ZY", "ZX"))
     pairs, triples = dict.fromkeys("XY", domain), dict.fromkeys("XYZ", domain)
     formulas = [

@@ -24,7 +24,8 @@ _PROBING_BUDGET = 300_000
 def reduce(ground: GroundProblem, probe: bool = False, keep_free: bool = False) -> GroundProblem:
     """Afterwards no clause is a unit, and without `keep_free` every variable occurs.
 
-    A problem without models becomes one with no variables and a factor of zero.
+    With `keep_free`, forced atoms are synonyms of TRUE or FALSE. A problem without models becomes
+    one with no variables and a factor of zero.
     """
     clauses, constraints = _substitute(ground.clauses, ground.constraints, {})
     image: dict[int, int] = {}  # of both literals of each variable that is gone
@@ -150,6 +151,7 @@ def _renumbered(
         *((v, ground.atoms[v - 1]) for v in image if 0 < v <= len(ground.atoms)),
     ]
     targets = ((image.get(literal, literal), atom) for literal, atom in names)
+    kept = number | ({TRUE: TRUE, FALSE: FALSE} if keep_free else {})
     return replace(
         ground,
         variables=len(occurring),
@@ -167,5 +169,5 @@ def _renumbered(
         else frozenset(number[v] for v in ground.shown & occurring),
         defined=sum(v > ground.variables - ground.defined for v in occurring),
         atoms=[ground.atoms[v - 1] for v in sorted(occurring) if v <= len(ground.atoms)],
-        synonyms=[(number[literal], atom) for literal, atom in targets if literal in number],
+        synonyms=[(kept[literal], atom) for literal, atom in targets if literal in kept],
     )

@@ -2,10 +2,15 @@
 
 import re
 from dataclasses import dataclass, field
+from enum import Enum
 from typing import NamedTuple, TypeAlias
 
+from wfomc.arithmetic.condition import Condition
 from wfomc.errors import Place
+from wfomc.logic.bounds import SOME, Bound
 from wfomc.logic.features import Feature
+from wfomc.logic.formula import Atom, ForAll, Formula, Not, for_all, implies
+from wfomc.logic.terms import variables
 
 LEQ = "LEQ"
 
@@ -43,4 +48,70 @@ class Order:
         return Feature.ORDER
 
 
-Axiom: TypeAlias = Order
+class Shape(Enum):
+    """What an axiom says of a directed graph."""
+
+    COMPONENTS = "a number of components"
+    FOREST = "a forest"
+    BIPARTITE = "a bipartite graph"
+    ACYCLIC = "an acyclic graph"
+    STRONG = "a strongly connected graph"
+    # The rest are made by rewrites. A graph whose components are all strongly connected weighs -1
+    # for each of them, and any other weighs 0.
+    ALTERNATING = "signed strong components"
+    # No arc joins two of the domain's `blocks`, or leads to an earlier layer.
+    BLOCKS = "blocks"
+    # Nor does any stay within a layer.
+    STRICT_LAYERS = "strict layers"
+
+
+BLOCK_SHAPES = (Shape.BLOCKS, Shape.STRICT_LAYERS)
+
+
+@dataclass(frozen=True)
+class GraphAxiom:
+    domain: str
+    predicate: str
+    shape: Shape
+    bound: Bound = SOME  # on the number of components
+    keyword: str = field(default="", compare=False)
+    place: Place | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def predicates(self) -> tuple[str, ...]:
+        return (self.predicate,)
+
+    @property
+    def feature(self) -> Feature:
+        return Feature.GRAPH_AXIOMS
+
+    def first_order_part(self) -> list[Formula]:
+        """What it implies of loops and of symmetry."""
+        loop, there, back = (Atom(self.predicate, variables(pair)) for pair in ("XX", "XY", "YX"))
+        no_loops = ForAll("X", self.domain, Not(loop))
+        if self.shape is Shape.FOREST:
+            return [no_loops, for_all(dict.fromkeys("XY", self.domain), implies(there, back))]
+        return [no_loops] if self.shape in (Shape.BIPARTITE, Shape.ACYCLIC) else []
+
+
+Axiom: TypeAlias = Order | GraphAxiom
+
+EXACTLY_ONE = Bound(Condition("=", 1))
+_SHAPES = {
+    "Connected": [Shape.COMPONENTS],
+    "Components": [Shape.COMPONENTS],
+    "StronglyConnected": [Shape.STRONG],
+    "Acyclic": [Shape.ACYCLIC],
+    "Bipartite": [Shape.BIPARTITE],
+    "Forest": [Shape.FOREST],
+    "Tree": [Shape.FOREST, Shape.COMPONENTS],
+}
+_ROLES = {"Linear": Role(), "Successor": Role(1)}
+KEYWORDS = (*_ROLES, *_SHAPES)
+
+
+def stated(keyword: str, predicate: str, domain: str, bound: Bound, place: Place) -> list[Axiom]:
+    """The axioms that `keyword[predicate]` stands for."""
+    if keyword in _ROLES:
+        return [Order(domain, ((predicate, _ROLES[keyword]),), keyword, place)]
+    return [GraphAxiom(domain, predicate, s, bound, keyword, place) for s in _SHAPES[keyword]]

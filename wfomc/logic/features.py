@@ -13,6 +13,7 @@ class Feature(Flag):
     FUNCTIONS = auto()
     SEVERAL_DOMAINS = auto()
     GROWING_BOUNDS = auto()  # of counting quantifiers
+    GRAPH_AXIOMS = auto()
     UNLABELLED = auto()
     A_PERMUTATION = auto()  # that the models must be fixed by
 
@@ -32,4 +33,4 @@ RELATIONAL = (
     | Feature.GROWING_BOUNDS
 )
 # What the grounder takes.
-GROUNDABLE = RELATIONAL | Feature.A_PERMUTATION
+GROUNDABLE = RELATIONAL | Feature.GRAPH_AXIOMS | Feature.A_PERMUTATION

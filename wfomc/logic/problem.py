@@ -12,7 +12,7 @@ from typing import NamedTuple
 from wfomc.arithmetic.exact import Exact
 from wfomc.errors import InputError, InputWarning, Place, UnsupportedError, expect, suggestion
 from wfomc.forking import cached_property
-from wfomc.logic.axioms import LEQ, Axiom, Order
+from wfomc.logic.axioms import LEQ, Axiom, GraphAxiom, Order
 from wfomc.logic.bounds import Bound
 from wfomc.logic.features import Feature
 from wfomc.logic.formula import Exists, Formula, conjunction, elements_in, subformulas
@@ -170,6 +170,18 @@ class Problem:
             o for o in orders if o.keyword and (o.keyword, o.predicates) != ("Linear", (LEQ,))
         ]
         return (*(order for order in orders if not order.keyword), *stated)
+
+    @property
+    def graph_axioms(self) -> list[GraphAxiom]:
+        return [axiom for axiom in self.axioms if isinstance(axiom, GraphAxiom)]
+
+    def without(self, axioms: Sequence[GraphAxiom]) -> "Problem":
+        """With only their first-order parts in the place of these axioms."""
+        kept = tuple(axiom for axiom in self.axioms if axiom not in axioms)
+        return replace(self, axioms=kept).extended(f for a in axioms for f in a.first_order_part())
+
+    def with_axiom(self, axiom: Axiom) -> "Problem":
+        return replace(self, axioms=(*self.axioms, axiom))
 
     @property
     def can_shrink(self) -> bool:

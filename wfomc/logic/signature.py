@@ -15,6 +15,9 @@ class Domain(NamedTuple):
     # Only the models that one permutation fixes are counted. It moves the elements that are not
     # named, in order, in cycles of these lengths.
     cycles: tuple[int, ...] | None = None
+    # For an axiom of blocks: the elements in order are cut into blocks, and those into layers, of
+    # these sizes.
+    blocks: tuple[tuple[int, ...], ...] | None = None
 
     def element(self, index: int) -> str:
         return f"{self.name}{index}" if self.listed is None else self.listed[index]

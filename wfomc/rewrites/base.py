@@ -20,6 +20,8 @@ class Target(Protocol):
     name: str
     accepts: ClassVar[Feature]
     is_exact: ClassVar[bool]
+    gains_from_sums: ClassVar[bool]
+    lifts_axioms: ClassVar[bool]
 
     def prepare(self, problem: AnyProblem, options: Options) -> Prepared: ...
 

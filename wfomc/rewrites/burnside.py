@@ -22,8 +22,6 @@ from wfomc.logic.problem import Problem
 from wfomc.logic.signature import Domain
 from wfomc.rewrites.base import Prepare, Target, exact
 
-_REPORTS = 200  # of the progress, after as many first ones
-
 
 def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
     if not problem.unlabelled or Feature.UNLABELLED in target.accepts:
@@ -54,13 +52,12 @@ class _Burnside(Prepared):
     def count(self, job: Job) -> Exact:
         number, total = self._number_of_types(job), product([0])
         types, again = tee(self._types(job.sentence))
-        notices.progress(f"0 of {number:,} cycle types")
+        notices.progress_of(0, number, "cycle types")
         counts = self._inner.count_each(self._job(job, domains) for domains in again)
         for done, (domains, count) in enumerate(zip(types, counts, strict=True), 1):
             renamings = prod(permutations_of_type(domain.cycles or ()) for domain in domains)
             total = total + product([exact(count), renamings])
-            if done * _REPORTS // number > (done - 1) * _REPORTS // number or done < _REPORTS:
-                notices.progress(f"{done:,} of {number:,} cycle types")
+            notices.progress_of(done, number, "cycle types")
         job.record.add_sizes(cycle_types=number)
         every = prod(factorial(size) for size in _unnamed_sizes(job.sentence).values())
         if isinstance(total, int):

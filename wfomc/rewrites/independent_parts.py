@@ -14,7 +14,7 @@ from wfomc.logic.problem import Problem
 from wfomc.logic.signature import INTERNAL, Function, Predicate
 from wfomc.rewrites.base import exact
 
-_KNOWN = RELATIONAL | Feature.FUNCTIONS
+_KNOWN = RELATIONAL | Feature.FUNCTIONS | Feature.GRAPH_AXIOMS
 # The fields whose rows are dealt out, and the symbols of a row. Every part keeps the other fields.
 DEALT: dict[str, Callable[[Any], Iterable[str]]] = {
     "sentence": lambda conjunct: sorted(symbols_in(conjunct)),

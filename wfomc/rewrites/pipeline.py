@@ -7,14 +7,16 @@ from functools import partial
 from wfomc.jobs import AnyProblem, Prepared
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
-from wfomc.rewrites import burnside, functions
+from wfomc.rewrites import blocks, burnside, components, functions
 from wfomc.rewrites.base import Prepare, Target
 
 # Each gives None where it does not apply. The first that applies is used, and hands the problems
 # that it makes back to the start of this list.
 REWRITES: tuple[Callable[[Problem, Target, Prepare], Prepared | None], ...] = (
     functions.rewrite,
+    components.rewrite,
     burnside.rewrite,
+    blocks.rewrite,
 )
 
 

@@ -7,19 +7,20 @@ from wfomc import _native
 from wfomc.arithmetic.circuit import Circuit
 from wfomc.arithmetic.exact import Exact
 from wfomc.arithmetic.tally import Tally, dimension
-from wfomc.backends.base import Backend
+from wfomc.backends.base import Backend, explain_grounding
 from wfomc.backends.diagrams.compilation import constraint_row
 from wfomc.backends.diagrams.planning import METHODS, Plan, make_plan
 from wfomc.backends.weighing import Weighing
 from wfomc.grounding.carrying import carry
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.grounding.reduction import reduce
-from wfomc.jobs import AnyProblem, Explanation, Job, Prepared
+from wfomc.jobs import AnyProblem, Explanation, Job, OverBudgetError, Prepared
 from wfomc.options import Options
 
 # A shorter constraint costs less as a diagram than as a symbol in every leaf.
 _SHORTEST_CARRIED = 12
 _LONGEST_LEAF = 16  # log2 of the number of its coefficients
+_WORK_PER_OPERATION = 16
 
 
 class Planned(NamedTuple):
@@ -60,14 +61,20 @@ class _Planner(Prepared):
         return inf if planned is None else 2.0 ** min(planned.plan.width, 1000)
 
     def count(self, job: Job) -> Exact:
-        planned, self._latest = self._planned(job, inf), None
+        planned = self._planned(job, inf)
         assert planned is not None
+        try:
+            count = execute(planned, job)
+        except _native.OutOfWork:
+            raise OverBudgetError from None
+        self._latest = None
         job.record.add_backend("add")
-        return execute(planned, job)
+        return count
 
     def explain(self, job: Job) -> Explanation:
         planned = self._planned(job, inf)
         assert planned is not None
+        yield from explain_grounding(job)
         yield "back end", "add"
         yield "why", f"the {planned.plan.method} plan has width {planned.plan.width:.0f}"
 
@@ -100,7 +107,8 @@ def narrowest(job: Job, widest: float) -> Planned | None:
 
 def execute(planned: Planned, job: Job) -> Exact:
     ground, tallies, plan = planned
-    limits, memory = job.options.limits, job.kernel_memory
+    operations = 2**63 if job.budget is None else job.budget.work // _WORK_PER_OPERATION
+    limits, allowance = job.options.limits, _native.DiagramAllowance(job.kernel_memory, operations)
     weighing = Weighing(ground, tallies)
     placed = {sign * v: sign * level for level, v in enumerate(plan.order, 1) for sign in (1, -1)}
     weights = weighing.rows()
@@ -112,11 +120,11 @@ def execute(planned: Planned, job: Job) -> Exact:
     )
     if weighing.suits_kernel_integers:
         return weighing.of_integer(
-            int(kernel.count(weighing.inputs.as_hexadecimal(), memory), 16), limits
+            int(kernel.count(weighing.inputs.as_hexadecimal(), allowance), 16), limits
         )
     if weighing.suits_kernel_series:
         return weighing.of_series(
-            lambda inputs, degree: kernel.count_series(inputs, degree, memory), limits
+            lambda inputs, degree: kernel.count_series(inputs, degree, allowance), limits
         )
     inputs = len(weighing.inputs)
-    return weighing.of_circuit(Circuit(inputs, *kernel.compile(inputs, memory)), limits)
+    return weighing.of_circuit(Circuit(inputs, *kernel.compile(inputs, allowance)), limits)

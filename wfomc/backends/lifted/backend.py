@@ -12,7 +12,9 @@ from wfomc.options import Options
 class Lifted(Backend):
     summary = "polynomial in n, for two variables with counting, an order and unary evidence"
     takes = "sentence"
-    accepts = RELATIONAL | Feature.A_PERMUTATION
+    accepts = RELATIONAL | Feature.GRAPH_AXIOMS | Feature.A_PERMUTATION
+    gains_from_sums = True
+    lifts_axioms = True
     needs_isolation = False
 
     def prepare(self, problem: AnyProblem, options: Options) -> Prepared:

@@ -55,13 +55,16 @@ class Cell(NamedTuple):
 
 
 class Position(NamedTuple):
-    """Where the second element stands after the first, in the order."""
+    """Where the second element stands after the first, in the order or in an axiom's graph."""
 
     distance: int | None = None  # None is further than any PREDk reaches
     wraps: bool = False  # they are the first and the last
+    absent: tuple[tuple[int, int], ...] = ()  # the arcs between them that may not be there
 
 
 FAR = Position()
+APART = Position(absent=((0, 1), (1, 0)))
+DOWNSTREAM = Position(absent=((1, 0),))
 
 
 class Cells:
@@ -163,7 +166,12 @@ class Cells:
             fixed, factor = self._decided([(0, 1), (1, 0)], position, domains)
             half = (first, second.domain, position)
             if half not in self._halves:
-                self._halves[half] = _given(self._pair, fixed | self._atoms(first, 0))
+                constraint, *outputs = self._pair
+                for axiom in self._form.axioms[:1]:
+                    absent = position.absent if domains == (axiom.domain,) * 2 else ()
+                    arcs = (negation(atom(axiom.predicate, *arc)) for arc in absent)
+                    constraint = junction("and", [constraint, *arcs])
+                self._halves[half] = _given([constraint, *outputs], fixed | self._atoms(first, 0))
             formulas = tuple(_given(self._halves[half], self._atoms(second, 1)))
             middle = len(self._bodies)
             self._pairs[first, second, position, is_mirrored] = {

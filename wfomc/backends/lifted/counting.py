@@ -28,6 +28,7 @@ from wfomc.backends.lifted.cells import FAR, Cells, Class, Weights
 from wfomc.backends.lifted.classes import Classes
 from wfomc.backends.lifted.cycles import CycleCells
 from wfomc.backends.lifted.graph import build_graph, starting_kinds
+from wfomc.backends.lifted.graph_axioms import POSITIONS, axiom_recurrence
 from wfomc.backends.lifted.incremental import Incremental, positions
 from wfomc.backends.lifted.normal_form import NormalForm
 from wfomc.backends.lifted.propositions import Key, TooLargeError, atom, junction, keys_of, tabulate
@@ -35,6 +36,7 @@ from wfomc.backends.lifted.removal import Removal
 from wfomc.backends.lifted.rows import Rows, factored_pairs
 from wfomc.jobs import Explanation, Job, Prepared
 from wfomc.limits import Limits
+from wfomc.logic.axioms import Shape
 from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
 
@@ -64,6 +66,7 @@ class _Shape(NamedTuple):
     classes: tuple[Class, ...]
     sizes: tuple[int, ...]  # of all classes but the last, unless any sizes can be asked for
     conditions: tuple[Condition, ...]  # of the counters
+    components: tuple[Condition, ...]  # on their number
     reach: int
     is_alone: bool
     is_long: bool
@@ -140,6 +143,8 @@ class LiftedCounter(Prepared):
         )
 
     def explain(self, job: Job) -> Explanation:
+        for axiom in self._form.axioms[:1]:
+            yield "route", f"a recurrence that marks the vertices of {axiom.predicate}"
         yield "back end", "lifted"
 
     def _atoms(self, problem: Problem, predicate: str) -> int:
@@ -241,8 +246,9 @@ class LiftedCounter(Prepared):
         classes, sizes = zip(*found, strict=True)
         shape = _Shape(
             classes,
-            () if is_open else sizes[:-1],
+            () if is_open or form.axioms else sizes[:-1],
             tuple(_within_reach(counter.bound.at(problem.sizes), n) for counter in form.counters),
+            tuple(a.bound.at(problem.sizes) for a in form.axioms if a.shape is Shape.COMPONENTS),
             form.reach(max(n, _SMALL_BOUND)),
             is_alone=form.is_circular and problem.sizes[form.ordered_domain or ""] == 1,
             is_long=bits > LONG_BITS,
@@ -271,7 +277,7 @@ class LiftedCounter(Prepared):
     def _recurrence(
         self, cells: Cells, shape: _Shape, ring: Ring, horizon: int, most_kinds: float
     ) -> Recurrence:
-        classes, sizes, conditions, reach, is_alone, _ = shape
+        classes, sizes, conditions, components, reach, is_alone, _ = shape
         starts = [starting_kinds(cells, of, is_alone, conditions, ring) for of in classes]
         if sum(map(len, starts)) > most_kinds * len(starts):
             raise TooLargeError
@@ -280,8 +286,12 @@ class LiftedCounter(Prepared):
             graph = build_graph(cells, starts, positions(reach, is_circular), ring, most_kinds)
             unordered = sum(of.domain != self._form.ordered_domain for of in classes)
             return Incremental(graph, sizes, unordered, horizon, reach, is_circular)
+        longest = {of.domain: of.length for of in classes} if self._has_cycles else None
+        if axioms := self._form.axioms:
+            graph = build_graph(cells, starts, POSITIONS, ring, most_kinds, longest)
+            in_graph = [of.domain == axioms[0].domain for of in classes]
+            return axiom_recurrence(graph, in_graph, {axiom.shape for axiom in axioms}, components)
         if self._has_cycles:
-            longest = {of.domain: of.length for of in classes}
             return Removal(build_graph(cells, starts, [FAR], ring, most_kinds, longest))
         demands = {demand for start in starts for _, each in start for demand in each}
         counts = not demands <= {ALWAYS, Condition("=", 0)}

@@ -10,6 +10,7 @@ from math import gcd, lcm
 
 from wfomc.arithmetic.exact import Exact, power
 from wfomc.backends.lifted.cells import (
+    APART,
     FAR,
     Cell,
     Cells,
@@ -23,12 +24,15 @@ from wfomc.backends.lifted.cells import (
 from wfomc.backends.lifted.graph import summed
 from wfomc.backends.lifted.normal_form import NormalForm
 from wfomc.backends.lifted.propositions import Key
+from wfomc.logic.axioms import Shape
 
 
 class CycleCells(Cells):
     def __init__(self, form: NormalForm, nullary: Mapping[Key, bool], weights: Weights) -> None:
         super().__init__(form, nullary, weights)
         self._nullary = nullary
+        # An arc between two elements of a cycle leads round to where it began.
+        self._within = APART if any(a.shape is Shape.ACYCLIC for a in form.axioms) else FAR
         self._nothing = (0,) * len(form.counters)
         self._raised: dict[object, Cells] = {}
         self._by_exponent: dict[int, Cells] = {}
@@ -53,7 +57,7 @@ class CycleCells(Cells):
             table: PairTable = {(own, self._nothing): weight}
             for distance in range(1, length // 2 + 1):
                 is_mirrored = 2 * distance == length
-                orbit = plain.pair(profile, profile, FAR, is_mirrored)
+                orbit = plain.pair(profile, profile, self._within, is_mirrored)
                 # An element is the first in one of the orbit's pairs, and the second in another.
                 table = _joined(table, orbit, 1, 1)
                 table = summed(

@@ -18,7 +18,9 @@ from wfomc.backends.lifted.propositions import (
 )
 from wfomc.errors import Place, UnsupportedError
 from wfomc.logic import formula as logic
+from wfomc.logic.axioms import GraphAxiom, Shape
 from wfomc.logic.bounds import Bound
+from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
 from wfomc.logic.signature import INTERNAL
 from wfomc.logic.terms import Term, Variable
@@ -66,6 +68,23 @@ def _third(quantifier: logic.Quantifier) -> UnsupportedError:
     return outside(f"a third variable, such as {example}", quantifier.place)
 
 
+def _liftable_axioms(problem: Problem) -> list[GraphAxiom]:
+    """One axiom, or several about the components of one graph."""
+    axioms = problem.graph_axioms
+    for axiom in axioms:
+        name = f"{axiom.keyword}[{axiom.predicate}]"
+        is_layered = axiom.shape in (Shape.ACYCLIC, Shape.ALTERNATING)
+        if problem.orders:
+            raise outside(f"{name} beside a linear order", axiom.place)
+        if axiom.predicate != axioms[0].predicate or (
+            axioms[1:] and (is_layered or axiom.shape is Shape.STRONG)
+        ):
+            raise outside(f"{name} beside another axiom", axiom.place)
+        if Feature.A_PERMUTATION in problem.features and not is_layered:
+            raise outside(f"{name} up to isomorphism in such a sentence", axiom.place)
+    return axioms
+
+
 class NormalForm:
     """Raises UnsupportedError for a problem outside the fragment."""
 
@@ -85,7 +104,8 @@ class NormalForm:
         for element in logic.elements_in(problem.sentence):
             raise outside("a sentence that names an element", element.place)
         self._read_evidence(problem)
-        for outer, formula in logic.universal_conjuncts(problem.sentence):
+        self.axioms = _liftable_axioms(problem)
+        for outer, formula in logic.universal_conjuncts(problem.without(self.axioms).sentence):
             self._require(formula, outer)
 
     def _read_evidence(self, problem: Problem) -> None:

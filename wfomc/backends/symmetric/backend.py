@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, groupby
 
 from wfomc.arithmetic.exact import Exact
-from wfomc.backends.base import Backend
+from wfomc.backends.base import Backend, explain_grounding
 from wfomc.backends.symmetric.pool import count_all, count_within
 from wfomc.backends.symmetric.quotients import Quotients
 from wfomc.backends.symmetric.searches import Searches, Shared
@@ -16,6 +16,7 @@ from wfomc.options import Options
 
 class Symmetric(Backend):
     summary = "search that caches components up to renaming of the domain; any sentence"
+    gains_from_sums = True
     needs_isolation = False
 
     def prepare(self, problem: AnyProblem, options: Options) -> Prepared:
@@ -67,6 +68,7 @@ class _Searcher(Prepared):
         return count
 
     def explain(self, job: Job) -> Explanation:
+        yield from explain_grounding(job)
         yield "back end", "symmetric"
 
 

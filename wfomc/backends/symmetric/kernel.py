@@ -162,7 +162,7 @@ class Kernel(Searchable):
         ground = self.ground
         yield from enumerate(ground.atoms, 1)
         for literal, atom in ground.synonyms:
-            if atom.predicate == ground.atoms[abs(literal) - 1].predicate:
+            if abs(literal) != TRUE and atom.predicate == ground.atoms[abs(literal) - 1].predicate:
                 yield literal, atom
 
     def _names(self) -> Iterator[Name]:

@@ -1,4 +1,6 @@
-"""The terms of a sum over cycle types, as quotients of one grounding.
+"""The terms of a sum over cycle types or over blocks, each made from one grounding.
+
+Blocks only make some atoms false.
 
 The models that a permutation fixes are those of a formula with one variable for each orbit of
 variables. It is named by the cycles that its arguments lie on, and by their phases. The lengths of
@@ -16,8 +18,11 @@ from wfomc.backends.symmetric.branching import Branching
 from wfomc.backends.symmetric.kernel import NO_PHASE, Kernel, Name, Searchable
 from wfomc.backends.symmetric.skolem import is_mark
 from wfomc.backends.weighing import Weighing
-from wfomc.grounding.ground_problem import GroundAtom, GroundProblem
+from wfomc.grounding.graph_axioms import forbidden_arcs
+from wfomc.grounding.ground_problem import FALSE, TRUE, GroundAtom, GroundProblem
 from wfomc.grounding.reduction import merged_weights
+from wfomc.logic.axioms import BLOCK_SHAPES
+from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
 
 # Of an element: the first element of its cycle, the cycle's length, and its place in the cycle.
@@ -35,10 +40,23 @@ class Quotients:
         self._names: dict[int, list[tuple[int, GroundAtom]]] = defaultdict(list)
         for literal, atom in kernel.atoms():
             self._literals[atom] = literal
-            self._names[abs(literal)].append((1 if literal > 0 else -1, atom))
+            if atom.predicate in kernel.ground.signature:
+                self._names[abs(literal)].append((1 if literal > 0 else -1, atom))
 
     def of(self, problem: Problem) -> tuple[Searchable, Branching] | None:
-        """For a problem that differs from the kernel's in its cycles. None if it has no model."""
+        """For the kernel's problem with cycles or blocks. None if that plainly has no model."""
+        if Feature.A_PERMUTATION in problem.features:
+            return self._under_permutation(problem)
+        kernel = self._kernel
+        (axiom,) = (a for a in problem.graph_axioms if a.shape in BLOCK_SHAPES)
+        arcs = forbidden_arcs(axiom, problem.domain(axiom.domain))
+        false = {self._literals.get(GroundAtom(axiom.predicate, arc), FALSE) for arc in arcs}
+        if TRUE in false:
+            return None
+        formula = kernel.formula.assuming([-literal for literal in false - {FALSE}])
+        return Searchable(formula, kernel.weighing, kernel.options, kernel.session), self._rule
+
+    def _under_permutation(self, problem: Problem) -> tuple[Searchable, Branching] | None:
         kernel, ground = self._kernel, self._kernel.ground
         if (orbits := self._orbits(problem)) is None:
             return None
@@ -81,14 +99,15 @@ class Quotients:
         by_predicate = {p: [moves[d] for d in domains] for p, domains in ground.signature.items()}
         following = [
             self._literals.get(
-                GroundAtom(name, tuple(map(dict.__getitem__, by_predicate[name], elements))), 0
+                GroundAtom(name, tuple(map(dict.__getitem__, by_predicate[name], elements))), TRUE
             )
+            if name in by_predicate
+            else TRUE
             for name, elements in ground.atoms
         ]
-        following += [0] * (ground.variables - len(following))
         classes, leaders = _SignedClasses(ground.variables), []
         for variable, literal in enumerate(following, 1):
-            if literal and not classes.equate(variable, literal):
+            if abs(literal) != TRUE and not classes.equate(variable, literal):
                 return None
         image: list[int] = []
         for variable in range(1, ground.variables + 1):
