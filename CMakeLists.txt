@@ -11,7 +11,8 @@ find_package(Threads REQUIRED)
 
 # NOMINSIZE keeps -O3: by default nanobind optimises for size.
 nanobind_add_module(_native NOMINSIZE
-  native/module.cpp native/symmetric/bind.cpp native/diagrams/bind.cpp native/lifted/bind.cpp)
+  native/module.cpp native/symmetric/bind.cpp native/diagrams/bind.cpp native/lifted/bind.cpp
+  native/tables/bind.cpp)
 target_link_libraries(_native PRIVATE Threads::Threads)
 target_compile_options(_native PRIVATE -Wall -Wextra)
 

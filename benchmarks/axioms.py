@@ -19,15 +19,15 @@ ONE_SOURCE = r"Acyclic[E] & \exists_{=1} X: \forall Y: ~E(Y,X)"
 COLOURED = r"ExactlyOne[A, B, C] & \forall X, Y: (E(X,Y) -> ~(A(X)&A(Y) | B(X)&B(Y) | C(X)&C(Y)))"
 # The peer's name for a problem, its size, the sentence, and the lines after the domain.
 BEYOND_FOL = [
-    ("DAGs", 80, "Acyclic[E]", ""),
-    ("DAGs_one_source", 12, ONE_SOURCE, ""),
-    ("DAGs_edges", 20, "Acyclic[E]", "|E| = 2n"),
-    ("connected_graphs", 80, f"Connected[E] & {GRAPH}", ""),
-    ("3_colored_connected_graphs", 14, f"Connected[E] & {GRAPH} & {COLOURED}", ""),
-    ("trees", 20, "Tree[E]", ""),
-    ("forests", 20, "Forest[E]", ""),
-    ("forests_without_isolated_vertices", 12, r"Forest[E] & \forall X: \exists Y: E(X,Y)", ""),
-    ("weakly_connected_directed_graphs", 60, f"Connected[E] & {DIGRAPH}", ""),
+    ("DAGs", 300, "Acyclic[E]", ""),
+    ("DAGs_one_source", 28, ONE_SOURCE, ""),
+    ("DAGs_edges", 34, "Acyclic[E]", "|E| = 2n"),
+    ("connected_graphs", 300, f"Connected[E] & {GRAPH}", ""),
+    ("3_colored_connected_graphs", 22, f"Connected[E] & {GRAPH} & {COLOURED}", ""),
+    ("trees", 36, "Tree[E]", ""),
+    ("forests", 32, "Forest[E]", ""),
+    ("forests_without_isolated_vertices", 18, r"Forest[E] & \forall X: \exists Y: E(X,Y)", ""),
+    ("weakly_connected_directed_graphs", 240, f"Connected[E] & {DIGRAPH}", ""),
 ]
 # The peer's model, its size, its polynomial with the coefficient that is wanted, and the sentence.
 WEAK = "WCP().subs({u: u - 1}).expand().coeff(u, 1)"

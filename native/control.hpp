@@ -16,6 +16,9 @@ namespace wfomc {
 
 using OutOfMemory = std::bad_alloc;
 
+// Ends a count that was only to be tried.
+struct OutOfWork : std::exception {};
+
 // Unwinds a worker whose result is no longer wanted.
 struct Stopped {};
 

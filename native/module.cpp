@@ -47,4 +47,5 @@ NB_MODULE(_native, module) {
   wfomc::bind_symmetric(module);
   wfomc::bind_lifted(module);
   wfomc::bind_diagrams(module);
+  wfomc::bind_tables(module);
 }

@@ -21,6 +21,7 @@ constexpr int kTrueLiteral = INT32_MAX;
 void bind_symmetric(nb::module_& module);
 void bind_lifted(nb::module_& module);
 void bind_diagrams(nb::module_& module);
+void bind_tables(nb::module_& module);
 
 // Runs a crew without the interpreter lock, and raises KeyboardInterrupt promptly.
 inline void run_interruptibly(Crew& crew, unsigned size, size_t stack_bytes,

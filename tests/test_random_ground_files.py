@@ -30,8 +30,6 @@ def test_diagrams(format, plan, compilation):
 def test_other_back_ends(format, backend):
     for seed in seeds(60 if backend == "sat" else 300, batches=1)[0]:
         case = ground_case(1000 + seed, format == "cnf")
-        if backend == "symmetric":
-            case.shown = None
         assert wfomc.count(problem_of(case, format), backend=backend) == case.count(), (
             f"seed {seed}"
         )

@@ -22,7 +22,8 @@ class SearchSettings:
     def __init__(
         self,
         tiers: Sequence[int],
-        is_dynamic: bool,
+        rule: int,
+        pull: float,
         seed: int,
         threads: int,
         memory: int,
@@ -89,6 +90,25 @@ class DiagramPlan:
         """Inputs and result are coefficients of polynomials, which are cut off above `degree`."""
 
     def compile(self, inputs: int, allowance: DiagramAllowance, /) -> tuple[bytes, int]: ...
+
+class TableTheory:
+    """See wfomc/backends/tables/theory.py."""
+
+    def __init__(
+        self,
+        sorts: Sequence[tuple[int, int, int]],
+        symbols: Sequence[tuple[Sequence[int], int, int]],
+        terms: Sequence[tuple[int, Sequence[int]]],
+        formulas: Sequence[tuple[int, int, Sequence[int], int, int]],
+        rules: Sequence[tuple[int, Sequence[int]]],
+        stages: Sequence[int],
+        tallied: Sequence[int],
+        /,
+    ) -> None: ...
+    def search(
+        self, threads: int, budget: int, /
+    ) -> tuple[list[tuple[list[int], str]] | None, int]:
+        """The census of native/tables/search.hpp, or None if the budget ran out, and the work."""
 
 class CensusMachine:
     """See wfomc/backends/lifted/machine.py. Weights are any objects with + and *."""

@@ -24,7 +24,7 @@ CHOICES = {
     ),
     "order": ("semi", "full"),
     "solver": ("cadical", "cryptominisat", "glucose", "minisat"),
-    "branching": ("auto", "predicates", "elements", "fewest", "dissection"),
+    "branching": ("auto", "predicates", "elements", "fewest", "dissection", "conflicts"),
     "plan": ("auto", "bouquet", "decomposition"),
     "compilation": ("auto", "top-down", "bottom-up", "dynamic"),
 }

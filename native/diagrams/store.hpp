@@ -24,8 +24,6 @@ struct Allowance {
   uint64_t operations;  // on pairs of nodes
 };
 
-struct OutOfWork : std::exception {};
-
 template <class Algebra>
 class Store {
  public:

@@ -108,11 +108,11 @@ std::pair<std::optional<typename Algebra::Value>, uint64_t> search(const Formula
   return {std::nullopt, work};
 }
 
-Settings make_settings(std::vector<uint32_t> tiers, bool is_dynamic, uint64_t seed,
+Settings make_settings(std::vector<uint32_t> tiers, int rule, double pull, uint64_t seed,
                        unsigned threads, size_t memory, std::optional<uint64_t> budget,
                        bool full_keys, bool has_company) {
   tiers.insert(tiers.begin(), 0);
-  return {{std::move(tiers), is_dynamic},
+  return {{std::move(tiers), Branching::Rule(rule), pull},
           seed,
           std::max(threads, 1u),
           memory,
@@ -137,7 +137,8 @@ std::tuple<uint64_t, uint64_t, Var> inspect(const Formula& formula, const Settin
     renaming.rename(component);
     key += Keys<decltype(arity)::value>(formula, settings.seed).fingerprint(component, renaming);
     Brancher<decltype(arity)::value> brancher(formula, settings.branching);
-    return {key.a, key.b, brancher.choose(component, renaming, Decision().focus).var};
+    const Var first = brancher.choose(component, renaming, Decision().focus).var;
+    return {key.a, key.b, settings.branching.tiers[first] == Branching::kHidden ? 0 : first};
   });
 }
 
@@ -152,8 +153,8 @@ void wfomc::bind_symmetric(nb::module_& module) {
       .def(nb::init<>())
       .def("halt", [](Memory& memory, bool is_halted) { memory.is_halted = is_halted; });
   nb::class_<Settings>(module, "SearchSettings")
-      .def(nb::new_(&make_settings), "tiers"_a, "is_dynamic"_a, "seed"_a, "threads"_a, "memory"_a,
-           "budget"_a.none(), "full_keys"_a, "has_company"_a);
+      .def(nb::new_(&make_settings), "tiers"_a, "rule"_a, "pull"_a, "seed"_a, "threads"_a,
+           "memory"_a, "budget"_a.none(), "full_keys"_a, "has_company"_a);
   nb::class_<Formula>(module, "SearchFormula")
       .def(nb::new_(&make_formula), "clauses"_a, "sums"_a, "weights"_a, "names"_a)
       .def("substituted", &substituted)

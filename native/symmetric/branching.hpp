@@ -4,19 +4,31 @@
 // interchangeable, which is what makes components repeat.
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <functional>
 #include <vector>
 
 #include "renaming.hpp"
+#include "solver.hpp"
 
 namespace wfomc::symmetric {
 
-// Only variables of the lowest tier that is present are candidates.
+// Only variables of the lowest tier that is present are candidates, except by conflicts.
 struct Branching {
+  // The tier of a variable that is projected away.
+  static constexpr uint32_t kHidden = UINT32_MAX;
+  enum Rule { kLowest, kFewest, kConflicts };
+
   std::vector<uint32_t> tiers;
-  bool is_dynamic = false;  // otherwise the lowest variable is taken
+  Rule rule = kLowest;
+  double pull = 0;  // by conflicts: what each tier takes off a variable's score
+
+  bool needs_solver() const {
+    return rule == kConflicts || std::find(tiers.begin(), tiers.end(), kHidden) != tiers.end();
+  }
 };
 
 struct Decision {
@@ -24,10 +36,39 @@ struct Decision {
   uint32_t focus = UINT32_MAX;  // the element that is being finished
 };
 
-// The dynamic rule takes the element with the fewest atoms left, and stays with it until it has
-// none. Its shortest row goes first, and within a row the partner with the most atoms left. Ties go
-// by how much an element's sums still allow, and then by rank, so isomorphic components get the
-// same decision.
+// By conflicts: the variable with the most occurrences and recent conflicts, less the pull of its
+// tier (Korhonen and Jarvisalo 2021). Occurrences in short clauses count for more.
+class ConflictBrancher {
+ public:
+  ConflictBrancher(const Formula& formula, const Branching& branching)
+      : branching_(branching), occurrences_(2 * size_t(formula.variables)) {}
+
+  Decision choose(const Component& component, const Solver& solver) {
+    for (Var v : component.vars) occurrences_[positive(v)] = occurrences_[positive(v) + 1] = 0;
+    for (const Pair c : component.pairs) occurrences_[c.a] += 2, occurrences_[c.b] += 2;
+    for (const Triple c : component.triples)
+      for (Lit lit : {c.a, c.b, c.c}) occurrences_[lit]++;
+    for (const Rest& rest : component.rests)
+      component.each_literal(rest, [&](Lit lit) { occurrences_[lit]++; });
+    Var best = component.vars[0];
+    double most = -HUGE_VAL;
+    for (Var v : component.vars) {
+      const uint32_t occurrences = occurrences_[positive(v)] + occurrences_[positive(v) + 1];
+      const double score = occurrences + solver.activity(v) - branching_.pull * branching_.tiers[v];
+      if (score > most && branching_.tiers[v] != Branching::kHidden) most = score, best = v;
+    }
+    return {best};
+  }
+
+ private:
+  const Branching& branching_;
+  std::vector<uint32_t> occurrences_;  // by literal
+};
+
+// The rule of the fewest takes the element with the fewest atoms left, and stays with it until it
+// has none. Its shortest row goes first, and within a row the partner with the most atoms left.
+// Ties go by how much an element's sums still allow, and then by rank, so isomorphic components get
+// the same decision.
 template <int Arity>
 class Brancher {
  public:
@@ -48,7 +89,7 @@ class Brancher {
     if (!has_one_tier_)
       for (Var v : component.vars)
         if (tiers[v] < tiers[lowest]) lowest = v;
-    if (!branching_.is_dynamic) return {lowest};
+    if (branching_.rule != Branching::kFewest) return {lowest};
 
     const Atom** next = candidates_.begin();
     for (const Atom& atom : renaming.atoms())

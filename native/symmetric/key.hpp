@@ -76,7 +76,8 @@ class Keys {
     for (Lit first : order)
       for (Lit lit : {first, negation(first)}) {
         numbers.emplace(lit, numbers.size());
-        weights.push_back(formula_.weights[var_of(lit)].of[lit & 1]);
+        const Weights& own = formula_.weights[var_of(lit)];
+        weights.push_back(int64_t(own.either) << 32 | own.of[lit & 1]);
       }
 
     FullKeys::Key key;

@@ -2,6 +2,10 @@
 //
 // The search keeps its own stack of frames, one for each component that is being counted.
 //
+// Where a solver is used, it keeps the search out of branches without a model. What it learns stays
+// with it, so the cache holds true counts only. And a component that is left with hidden variables
+// alone is known to count as one.
+//
 // With several threads, each runs this same search from the root, over one shared cache. A thread
 // that comes to a component which another is still counting takes the two values of its decision
 // in the opposite order. So each counts one branch, and then finds the other branch either in the
@@ -62,17 +66,22 @@ class Search {
         renaming_(shared.formula),
         keys_(shared.formula, settings_.seed),
         brancher_(shared.formula, settings_.branching),
+        by_conflicts_(shared.formula, settings_.branching),
         exponents_(algebra_.inputs()),
-        powers_(algebra_.inputs()) {}
+        powers_(algebra_.inputs()) {
+    if (settings_.branching.needs_solver()) solver_.emplace(shared.formula, shared.crew);
+  }
 
   ~Search() {
     for (size_t i = 0; shared_.visits && i < depth_; i++) shared_.visits->leave(frames_[i].key);
   }
 
   // The weighted count, or nothing if the budget of work runs out.
-  std::optional<Value> count() {
+  std::optional<Value> count() try {
     if (!trail_.start()) return zero();
-    const Value factor = restrict(whole(shared_.formula), frame_at(0).component);
+    const Component all = whole(shared_.formula);
+    if (solver_ && !solve(all)) return zero();
+    const Value factor = restrict(all, frame_at(0).component);
     std::optional<Value> returned = open(0, false);
     size_t& depth = depth_;
     depth = returned ? 0 : 1;
@@ -94,6 +103,8 @@ class Search {
       }
     }
     return algebra_.multiply(factor, *returned);
+  } catch (const OutOfWork&) {
+    return std::nullopt;
   }
 
   // The sizes of all components looked up: a measure of time that repeats exactly.
@@ -123,6 +134,8 @@ class Search {
   Renaming<Arity> renaming_;
   Keys<Arity> keys_;
   Brancher<Arity> brancher_;
+  ConflictBrancher by_conflicts_;
+  std::optional<Solver> solver_;
   std::deque<Frame> frames_;
   size_t depth_ = 0;  // frames in progress
   size_t frame_bytes_ = 0;
@@ -142,7 +155,10 @@ class Search {
   std::optional<Value> open(size_t depth, bool is_connected) {
     Frame& frame = frames_[depth];
     const Component& component = frame.component;
-    if (component.vars.size() == 0) return one();
+    const auto is_hidden = [&](Var v) {
+      return settings_.branching.tiers[v] == Branching::kHidden;
+    };
+    if (std::all_of(component.vars.begin(), component.vars.end(), is_hidden)) return one();
     frame.work_before = work_;
     work_ += component.size() + kWorkPerLookup;
     renaming_.rename(component);
@@ -161,9 +177,14 @@ class Search {
     frame.turn = shared_.visits && shared_.visits->enter(frame.key);
     frame.decision = depth == 0 ? Decision() : frames_[depth - 1].decision;
     if (frame.parts.empty())
-      frame.decision = brancher_.choose(component, renaming_, frame.decision.focus);
+      frame.decision = settings_.branching.rule == Branching::kConflicts
+                           ? by_conflicts_.choose(component, *solver_)
+                           : brancher_.choose(component, renaming_, frame.decision.focus);
     else if (frame.turn)
       std::reverse(frame.parts.begin(), frame.parts.end());
+    // The value that the model has needs no solving.
+    if (solver_ && frame.parts.empty())
+      frame.turn ^= !solver_->is_in_model(positive(frame.decision.var));
     const size_t bytes = sizeof(Frame) + component.bytes() * (frame.parts.empty() ? 1 : 2);
     frame_bytes_ += bytes - std::exchange(frame.bytes, bytes);
     return std::nullopt;
@@ -180,9 +201,24 @@ class Search {
       trail_.undo(frame.trail_size);
       if (frame.step == 2) return false;
       if (!trail_.decide(positive(frame.decision.var) ^ frame.turn ^ Lit(frame.step++))) continue;
+      if (solver_ && !has_model(frame)) continue;
       frame.coefficient = restrict(frame.component, child);
       if (!Algebra::is_zero(frame.coefficient)) return true;
     }
+  }
+
+  bool has_model(const Frame& frame) {
+    const std::vector<Lit>& trail = trail_.literals();
+    const auto is_met = [&](Lit lit) { return solver_->is_in_model(lit); };
+    return std::all_of(trail.begin() + frame.trail_size, trail.end(), is_met) ||
+           solve(frame.component);
+  }
+
+  bool solve(const Component& scope) {
+    solver_->work = work_;
+    const bool found = solver_->solve(trail_.literals(), scope.vars, settings_.budget);
+    work_ = solver_->work;
+    return found;
   }
 
   void absorb(Frame& frame, const Value& count) {

@@ -84,6 +84,7 @@ class Trail {
 
   const uint8_t* values() const { return values_.data(); }
   size_t size() const { return trail_.size(); }
+  const std::vector<Lit>& literals() const { return trail_; }
   int64_t open(uint32_t sum) const { return totals_[sum].open; }
 
   // Propagates what the formula forces by itself. False on a conflict.

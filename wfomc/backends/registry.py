@@ -8,8 +8,9 @@ from wfomc.errors import BackendError, InputError, UnsupportedError, suggestion
 ENTRY_POINT_GROUP = "wfomc.backends"
 
 _BUILT_IN = {
-    "auto": "auto:Auto",
+    "auto": "auto.backend:Auto",
     "symmetric": "symmetric.backend:Symmetric",
+    "tables": "tables.backend:Tables",
     "sat": "sat:IterativeSat",
     "add": "diagrams.backend:Diagrams",
     "lifted": "lifted.backend:Lifted",

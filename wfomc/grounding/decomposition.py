@@ -74,6 +74,19 @@ def _min_fill_by_networkx(
     return [sorted(bag) for bag in tree], [(index[a], index[b]) for a, b in tree.edges]
 
 
+def centred(root: Bag) -> Bag:
+    """A copy whose root leaves no piece with more than half of the bags."""
+    bags = root.top_down()
+    sizes: dict[Bag, int] = {}
+    for bag in reversed(bags):
+        sizes[bag] = 1 + sum(sizes[child] for child in bag.children)
+    above: list[Bag] = []
+    while heavy := next((child for child in root.children if 2 * sizes[child] > len(bags)), None):
+        above = [Bag(root.variables, [*above, *(c for c in root.children if c is not heavy)])]
+        root = heavy
+    return Bag(root.variables, [*above, *root.children])
+
+
 def binary(root: Bag) -> Bag:
     """A copy with at most two children to a bag. Many children hang from a path of copies."""
     copies: dict[Bag, Bag] = {}

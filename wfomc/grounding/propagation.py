@@ -83,11 +83,13 @@ class Propagator:
         return literal in self._true
 
     def _propagate(self, head: int) -> bool:
+        enforced = set()  # or a long clause would be read once for each of its false literals
         while head < len(self.trail):
             literal = self.trail[head]
             head += 1
             for index in self._shortens.get(literal, ()):
-                if self._not_false[index] < 2:
+                if self._not_false[index] < 2 and index not in enforced:
+                    enforced.add(index)
                     left = (other for other in self._clauses[index] if -other not in self._true)
                     if not self._require(next(left, FALSE)):
                         return False

@@ -7,12 +7,12 @@ then moved in as far as it goes, so that few variables are in use at once.
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import count, product
-from math import prod
+from itertools import count
 
 from wfomc.arithmetic.condition import Condition
 from wfomc.jobs import Prepared
 from wfomc.logic.bounds import Bound
+from wfomc.logic.clauses import clauses_of
 from wfomc.logic.features import Feature
 from wfomc.logic.formula import (
     And,
@@ -21,7 +21,6 @@ from wfomc.logic.formula import (
     Exists,
     ForAll,
     Formula,
-    Iff,
     Not,
     Or,
     Quantifier,
@@ -43,9 +42,6 @@ from wfomc.logic.problem import Problem
 from wfomc.logic.signature import INTERNAL, Function
 from wfomc.logic.terms import Application, Term, Variable, substituted, variables
 from wfomc.rewrites.base import Equivalent, Prepare, Target
-
-# A matrix with more clauses than this is flattened atom by atom.
-_MOST_CLAUSES = 16
 
 
 def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
@@ -80,7 +76,8 @@ class _Flattener:
         self._numbers = count(1)
 
     def conjunct(self, outer: tuple[ForAll, ...], matrix: Formula) -> Iterator[Formula]:
-        clauses = _clauses(matrix, True) if _has_application(matrix) else None
+        is_plain = not any(isinstance(part, Quantifier) for part in subformulas(matrix))
+        clauses = clauses_of(matrix) if is_plain and _has_application(matrix) else None
         if clauses is None:
             yield under(outer, self._formula(matrix, True))
             return
@@ -193,33 +190,6 @@ def _has_application(formula: Formula) -> bool:
 
 def _is_premise(literal: Formula) -> bool:
     return isinstance(literal, Not) and isinstance(literal.operand, Equals)
-
-
-def _clauses(formula: Formula, positive: bool) -> list[tuple[Formula, ...]] | None:
-    """The conjunctive normal form, or None if there is a quantifier or it would be long."""
-    if isinstance(formula, Atom | Equals):
-        return [(formula if positive else Not(formula),)]
-    if isinstance(formula, Not):
-        return _clauses(formula.operand, not positive)
-    if isinstance(formula, Quantifier):
-        return None
-    if isinstance(formula, Iff):
-        if sum(isinstance(part, Iff) for part in subformulas(formula)) > 3:
-            return None
-        left, right = formula.operands
-        right = right if positive else Not(right)
-        return _clauses(And((Or((Not(left), right)), Or((left, Not(right))))), True)
-    parts = [_clauses(operand, positive) for operand in formula.operands]
-    known = [part for part in parts if part is not None]
-    is_conjunction = isinstance(formula, And) == positive
-    if (
-        len(known) < len(parts)
-        or (sum if is_conjunction else prod)(map(len, known)) > _MOST_CLAUSES
-    ):
-        return None
-    if is_conjunction:
-        return [clause for part in known for clause in part]
-    return [tuple(dict.fromkeys(sum(choice, ()))) for choice in product(*known)]
 
 
 def _moved_in(quantifiers: list[ForAll], literals: list[Formula]) -> Formula:

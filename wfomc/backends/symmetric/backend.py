@@ -16,6 +16,7 @@ from wfomc.options import Options
 
 class Symmetric(Backend):
     summary = "search that caches components up to renaming of the domain; any sentence"
+    can_project = True
     gains_from_sums = True
     needs_isolation = False
 

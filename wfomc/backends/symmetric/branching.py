@@ -1,18 +1,32 @@
 """Branching orders. Each is a tier for every variable, and whether to choose within a tier."""
 
 import itertools
+from enum import IntEnum
+from math import exp
 from typing import NamedTuple
 
-from wfomc.grounding.decomposition import balanced, decompose
+from wfomc.grounding.decomposition import Bag, balanced, centred, decompose
 from wfomc.grounding.ground_problem import GroundProblem
 
 # A dissection leaves out longer constraints: nothing would separate their variables.
 _LONGEST_SCOPE = 12
+# Of the separators, in Korhonen and Järvisalo's formula.
+_PULL = 20
+_HIDDEN = 2**32 - 1
+
+
+class Rule(IntEnum):
+    LOWEST = 0
+    FEWEST = 1
+    CONFLICTS = 2
 
 
 class Branching(NamedTuple):
+    """`Branching` in native/symmetric/branching.hpp explains it."""
+
     tiers: list[int]
-    is_dynamic: bool
+    rule: Rule = Rule.LOWEST
+    pull: float = 0
 
 
 def branching_rule(name: str, ground: GroundProblem) -> Branching:
@@ -22,9 +36,30 @@ def branching_rule(name: str, ground: GroundProblem) -> Branching:
     - elements: element by element, unary atoms too.
     - fewest: unary predicates, then always the element with the fewest atoms left.
     - dissection: separators first, from a balanced tree decomposition.
+    - conflicts: what is in many clauses and conflicts, drawn to separators if those are small.
     """
-    if name == "dissection" or len(ground.atoms) < ground.variables:
-        return Branching(_dissection(ground), False)
+    if name == "conflicts":
+        branching = _by_conflicts(ground)
+    elif name == "dissection" or len(ground.atoms) < ground.variables:
+        branching = Branching(_depths(balanced(_decomposition(ground)), ground))
+    else:
+        branching = _by_atoms(name, ground)
+    if ground.shown is None:
+        return branching
+    tiers = [tier if v in ground.shown else _HIDDEN for v, tier in enumerate(branching.tiers, 1)]
+    return branching._replace(tiers=tiers)
+
+
+def _by_conflicts(ground: GroundProblem) -> Branching:
+    if not ground.variables or not is_sparse(ground):
+        return Branching([0] * ground.variables, Rule.CONFLICTS)
+    root = _decomposition(ground)
+    tiers = _depths(centred(root), ground)
+    pull = _PULL * exp(min(ground.variables / max(root.width, 1), 20)) / ground.variables
+    return Branching(tiers, Rule.CONFLICTS, pull / max(1, *tiers))
+
+
+def _by_atoms(name: str, ground: GroundProblem) -> Branching:
     predicates = {predicate: i for i, predicate in enumerate(ground.sorts)}
     keys: list[tuple[object, ...]] = []
     for variable, (predicate, arguments) in enumerate(ground.atoms, 1):
@@ -40,7 +75,7 @@ def branching_rule(name: str, ground: GroundProblem) -> Branching:
     order = sorted(range(len(keys)), key=keys.__getitem__)
     for previous, current in itertools.pairwise(order):
         tiers[current] = tiers[previous] + (keys[current] != keys[previous])
-    return Branching(tiers, name == "fewest")
+    return Branching(tiers, Rule.FEWEST if name == "fewest" else Rule.LOWEST)
 
 
 def is_sparse(ground: GroundProblem) -> bool:
@@ -49,14 +84,18 @@ def is_sparse(ground: GroundProblem) -> bool:
     return edges <= 30 * ground.variables
 
 
-def _dissection(ground: GroundProblem) -> list[int]:
+def _decomposition(ground: GroundProblem) -> Bag:
     scopes = [scope for scope in ground.scopes() if len(scope) <= _LONGEST_SCOPE]
-    variables = range(1, ground.variables + 1)
+    return decompose(range(1, ground.variables + 1), scopes)
+
+
+def _depths(root: Bag, ground: GroundProblem) -> list[int]:
+    """Of each variable's highest bag."""
     depths: dict[int, int] = {}
-    level, depth = [balanced(decompose(variables, scopes))], 0
+    level, depth = [root], 0
     while level:
         for bag in level:
             for variable in bag.variables:
                 depths.setdefault(variable, depth)
         level, depth = [child for bag in level for child in bag.children], depth + 1
-    return [depths[variable] for variable in variables]
+    return [depths[variable] for variable in range(1, ground.variables + 1)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from wfomc import _native
-from wfomc.arithmetic.circuit import Circuit
+from wfomc.arithmetic.circuit import ONE, Circuit
 from wfomc.arithmetic.exact import Exact
 from wfomc.backends.symmetric.branching import Branching, branching_rule
 from wfomc.backends.weighing import Inputs, Weighing
@@ -14,8 +14,13 @@ from wfomc.grounding.ground_problem import TRUE, GroundAtom, GroundProblem
 from wfomc.grounding.reduction import reduce
 from wfomc.options import Options
 
-_LARGEST_SUM = 1 << 61
+_LARGEST_SUM = 1 << 61  # that a machine word is safe for
 NO_PHASE = -1
+_HIDDEN = (
+    ONE,
+    ONE,
+    ONE,
+)  # weights: a variable that is projected away counts once, even if it is free
 
 
 class Name(NamedTuple):
@@ -119,13 +124,16 @@ class Kernel(Searchable):
         keep_free: bool = False,
     ) -> None:
         """With `carries`, constraints over whole predicates become polynomial weights."""
+        if ground.shown is not None and ground.constraints:  # the solver knows only clauses
+            ground = _encoded(ground, 0, options)
         candidates = [c for c in ground.constraints if c.is_global and carries]
         ground, self.tallies = carry(ground, candidates)
-        self.ground = ground = _with_small_sums(reduce(ground, keep_free=keep_free), options)
+        self.ground = ground = _encoded(reduce(ground, keep_free=keep_free), _LARGEST_SUM, options)
         self._rules: dict[str, Branching] = {}
         weighing = Weighing(ground, self.tallies, session.inputs)
         names = session.numbered(self._names())
-        formula = _native.SearchFormula(ground.clauses, list(self._sums()), weighing.rows(), names)
+        rows = [_HIDDEN if self._hides(v) else row for v, row in enumerate(weighing.rows(), 1)]
+        formula = _native.SearchFormula(ground.clauses, list(self._sums()), rows, names)
         super().__init__(formula, weighing, options, session)
 
     def search(
@@ -145,6 +153,9 @@ class Kernel(Searchable):
         if branching not in self._rules:
             self._rules[branching] = branching_rule(branching, self.ground)
         return self._rules[branching]
+
+    def _hides(self, variable: int) -> bool:
+        return self.ground.shown is not None and variable not in self.ground.shown
 
     def _sums(self) -> Iterator[SumRow]:
         for constraint in self.ground.constraints:
@@ -172,13 +183,13 @@ class Kernel(Searchable):
                 literal, predicate, list(zip(ground.sorts[predicate], elements, strict=True))
             )
         for variable in range(len(ground.atoms) + 1, ground.variables + 1):
-            yield Name(variable, variable)
+            yield Name(variable, -variable if self._hides(variable) else variable)
 
 
-def _with_small_sums(ground: GroundProblem, options: Options) -> GroundProblem:
-    """Sums that do not fit a machine word are turned into clauses."""
-    if all(constraint.total < _LARGEST_SUM for constraint in ground.constraints):
+def _encoded(ground: GroundProblem, total: int, options: Options) -> GroundProblem:
+    """With clauses for the constraints whose coefficients add up to this much."""
+    if all(constraint.total < total for constraint in ground.constraints):
         return ground
     from wfomc.encodings.encoder import encode_some
 
-    return encode_some(ground, lambda constraint: constraint.total >= _LARGEST_SUM, options)
+    return encode_some(ground, lambda constraint: constraint.total >= total, options)

@@ -79,9 +79,11 @@ class Searches:
         if job.options.branching != "auto":
             branchings = (job.options.branching,)
         elif not job.ground.atoms:
-            branchings = ("dissection",)
+            branchings = ("conflicts",) if job.ground.clauses else ("dissection",)
         elif not self._can_shrink and is_sparse(job.ground):
-            branchings = ("dissection", *BRANCHINGS)
+            branchings = ("conflicts", "dissection", *BRANCHINGS)
+        elif not self._can_shrink:
+            branchings = (*BRANCHINGS, "conflicts")
         entrants = strategies(job.problem, job.ground, branchings)
         return sorted(entrants, key=lambda strategy: strategy != self._shared.strategy)
 

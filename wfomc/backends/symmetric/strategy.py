@@ -5,7 +5,6 @@ A sentence that can be resized is tried at growing small sizes, and strategies t
 dropped. Work is counted, not timed, so the choice repeats exactly.
 """
 
-from dataclasses import replace
 from itertools import product
 from math import log
 from typing import NamedTuple
@@ -15,8 +14,8 @@ from wfomc.backends.symmetric.skolem import skolemised
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.grounding.grounder import ground
 from wfomc.jobs import AnyProblem
-from wfomc.logic.problem import Cardinality, Problem
-from wfomc.logic.signature import Domain
+from wfomc.logic.problem import Problem
+from wfomc.logic.shrinking import shrunk
 from wfomc.options import Options
 
 BRANCHINGS = ("fewest", "predicates", "elements")
@@ -59,7 +58,7 @@ def best_by_trial(
     size, spent = max([2, *(element.index + 1 for element in problem.named)]), 0
     history: list[tuple[int, int]] = []
     while len(entrants) > 1 and (size := size + max(1, size // 4)) < n:
-        works = _heat(_shrunk(problem, size), entrants, options, memory, _MOST_TRIAL_WORK - spent)
+        works = _heat(shrunk(problem, size), entrants, options, memory, _MOST_TRIAL_WORK - spent)
         if not works:
             break
         entrants = sorted(works, key=works.__getitem__)
@@ -97,19 +96,3 @@ def _extrapolated(history: list[tuple[int, int]], size: int) -> float:
     (small, less), (large, more) = history[-2:]
     degree = max(log(more / max(less, 1)) / log(large / small), 1)
     return float(more * (size / large) ** min(degree, 30))
-
-
-def _shrunk(problem: Problem, size: int) -> Problem:
-    """With `size` elements in the largest domain, and the other sizes and bounds in proportion."""
-
-    def scaled(number: int) -> int:
-        return -(-number * size // problem.size)
-
-    constraints = []
-    for terms, bound in problem.constraints:
-        condition = bound.condition._replace(bound=scaled(bound.condition.bound))
-        constraints.append(Cardinality(terms, bound._replace(condition=condition)))
-    needed = {element.domain: element.index + 1 for element in problem.named}
-    return replace(problem, constraints=tuple(constraints)).over(
-        Domain(name, max(scaled(old), needed.get(name, 0))) for name, old in problem.sizes.items()
-    )

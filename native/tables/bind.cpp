@@ -1,0 +1,84 @@
+// The table search as Python sees it. wfomc/backends/tables/theory.py explains the rows.
+#include "../python.hpp"
+#include "search.hpp"
+
+namespace wfomc::tables {
+namespace {
+
+using Numbers = std::vector<uint32_t>;
+using SortRow = std::tuple<unsigned, unsigned, unsigned>;
+using SymbolRow = std::tuple<Numbers, uint32_t, uint32_t>;
+using TermRow = std::tuple<int, Numbers>;
+using FormulaRow = std::tuple<int, Set, Numbers, uint32_t, uint32_t>;
+using RuleRow = std::tuple<uint32_t, Numbers>;
+
+Term make_term(const Theory& theory, const TermRow& row) {
+  const auto& [symbol_number, arguments] = row;
+  if (symbol_number < 0) return {true, arguments[0]};
+  const Symbol& symbol = theory.symbols[symbol_number];
+  Term term{false, 0, uint32_t(arguments.size()), symbol.base,
+            theory.sorts[symbol.value_sort].all()};
+  for (uint32_t i = 0; i < term.arity; i++)
+    term.arguments[i] = {&theory.terms[arguments[i]], symbol.strides[i]};
+  return term;
+}
+
+Formula make_formula(const Theory& theory, const FormulaRow& row) {
+  const auto& [kind, allowed, operands, slot, sort_number] = row;
+  if (kind == Formula::kEquation)
+    return {
+        Formula::kEquation, allowed, &theory.terms[operands[0]], &theory.terms[operands[1]], {}};
+  const Sort& sort = theory.sorts[sort_number];
+  const uint32_t parts = kind == Formula::kList ? uint32_t(operands.size()) : sort.end - sort.first;
+  Formula formula{Formula::Kind(kind), allowed, nullptr, nullptr, {}, slot, sort.first, parts};
+  for (uint32_t operand : operands) formula.operands.push_back(&theory.formulas[operand]);
+  return formula;
+}
+
+void make_theory(Theory* address, const std::vector<SortRow>& sorts,
+                 const std::vector<SymbolRow>& symbols, const std::vector<TermRow>& terms,
+                 const std::vector<FormulaRow>& formulas, const std::vector<RuleRow>& rules,
+                 const std::vector<int>& stages, const Numbers& tallied) {
+  Theory& theory = *new (address) Theory;
+  for (const auto& [first, unnamed, end] : sorts) theory.sorts.push_back({first, unnamed, end});
+  for (const auto& [over, into, stage] : symbols) theory.symbols.push_back({over, into, stage});
+  for (int rest : stages) theory.stages.push_back({Stage::Rest(rest)});
+  theory.tallied = tallied;
+  theory.lay_out();
+  theory.terms.reserve(terms.size());
+  for (const TermRow& row : terms) theory.terms.push_back(make_term(theory, row));
+  theory.formulas.reserve(formulas.size());
+  for (const FormulaRow& row : formulas) {
+    theory.formulas.push_back(make_formula(theory, row));
+    theory.slots = std::max(theory.slots, theory.formulas.back().slot + 1);
+  }
+  for (const auto& [formula, over] : rules)
+    theory.each_tuple(over, [&, rule = &theory.formulas[formula]](const auto& values) {
+      theory.instances.push_back({rule, values});
+    });
+}
+
+using Entry = std::pair<Numbers, std::string>;
+
+std::pair<std::optional<std::vector<Entry>>, uint64_t> search(const Theory& theory,
+                                                              unsigned threads, uint64_t budget) {
+  Crew crew;
+  Agenda agenda;
+  agenda.add({});
+  // The search recurses once a cell, and a rule's evaluation once a part.
+  const size_t depth = theory.places.size() + theory.formulas.size() + theory.terms.size();
+  run_interruptibly(crew, threads, (1 << 20) + 2048 * depth,
+                    [&](unsigned) { Search(theory, agenda, crew, budget).run(); });
+  if (!agenda.is_done()) return {std::nullopt, budget};
+  std::vector<Entry> entries;
+  for (const auto& [key, number] : agenda.census) entries.emplace_back(key, number.hex());
+  return {std::move(entries), agenda.work};
+}
+
+}  // namespace
+}  // namespace wfomc::tables
+
+void wfomc::bind_tables(nb::module_& module) {
+  using namespace tables;
+  nb::class_<Theory>(module, "TableTheory").def("__init__", &make_theory).def("search", &search);
+}

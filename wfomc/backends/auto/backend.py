@@ -1,0 +1,81 @@
+"""`auto` splits a sentence into independent parts, and picks a route for each."""
+
+from math import inf
+
+from wfomc.backends.auto.choice import Choice, Route, tried
+from wfomc.backends.auto.grounded import Grounded
+from wfomc.backends.auto.listing import listed_or_grounded
+from wfomc.backends.base import Backend
+from wfomc.backends.registry import find_backend
+from wfomc.errors import LimitError, UnsupportedError
+from wfomc.forking import cached_property
+from wfomc.jobs import AnyProblem, Job, Prepared
+from wfomc.logic.features import Feature
+from wfomc.logic.problem import Problem
+from wfomc.options import Options
+from wfomc.rewrites.independent_parts import Product, independent_parts
+from wfomc.rewrites.pipeline import prepare
+
+# On this few elements, a search competes with a lifted count of more than a few steps.
+_FEW_ELEMENTS = 12
+_FEW_STEPS, _TOO_MANY_STEPS = 20_000, 1e9
+# With more parts than this, their set-up would cost more than one grounding of them all.
+_MOST_PARTS = 200
+
+
+class Auto(Backend):
+    summary = "lifted where it applies and is cheaper, else tables, symmetric or add"
+    takes = "sentence"
+    accepts = ~Feature.SOFT_RULES  # each route has its own rewrites
+    can_project = True
+    needs_isolation = False
+
+    def prepare(self, problem: AnyProblem, options: Options) -> Prepared:
+        if not isinstance(problem, Problem):
+            return Grounded().prepare(problem, options)
+        parts = independent_parts(problem)
+        if not 1 < len(parts) <= _MOST_PARTS:
+            return _LiftedOrGrounded(problem, options)
+        routes = [(part, _LiftedOrGrounded(part, options)) for part in parts]
+        # Two-variable parts come first: they are quick, and may have the count 0.
+        routes.sort(key=lambda route: route[1].lifted is None)
+        return Product(routes)
+
+
+class _LiftedOrGrounded(Choice):
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self._problem, self._options = problem, options
+        self._searchable = _FEW_ELEMENTS
+        self.lifted: Prepared | None = None
+        try:
+            self.lifted = prepare(problem, find_backend("lifted"), options)
+        except UnsupportedError as error:
+            self._obstacle = error.cause + (f" at {error.place}" if error.place else "")
+
+    @cached_property
+    def _grounded(self) -> Prepared:
+        return listed_or_grounded(self._problem, self._options)
+
+    def _route(self, job: Job) -> Route:
+        lifted, n = self.lifted, job.sentence.size
+        if lifted is None:
+            return Route(self._grounded, f"not liftable, because of {self._obstacle}")
+        # On a few elements, a polynomial of high degree is no better than a search.
+        is_worth_a_try = n <= self._searchable and lifted.steps(job, _FEW_STEPS) > _FEW_STEPS
+        if not is_worth_a_try and (route := self._lifted_route(lifted, job)):
+            return route
+        try:
+            count = tried(self._grounded, job)
+        except LimitError:
+            return Route(lifted, "two variables, and too large to ground")
+        if count is not None:
+            return Route(self._grounded, "liftable, but a short search is quicker", count)
+        self._searchable = min(self._searchable, n - 1)
+        reason = "liftable, but with too many kinds of elements"
+        return self._lifted_route(lifted, job) or Route(self._grounded, reason)
+
+    def _lifted_route(self, lifted: Prepared, job: Job) -> Route | None:
+        steps = lifted.steps(job, inf)
+        if steps < (_TOO_MANY_STEPS if job.sentence.size <= _FEW_ELEMENTS else inf):
+            return Route(lifted, f"two variables, so polynomial in n: about {steps:.1g} steps")
+        return None

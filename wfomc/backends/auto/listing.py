@@ -1,0 +1,84 @@
+"""The choice between listing tables and counting a grounding, for a sentence with functions.
+
+Listing pays for each class of models, and grounding for each variable of the sentence. Neither cost
+can be told in advance, so they are compared at the largest size that is listed in a moment.
+"""
+
+from dataclasses import replace
+
+from wfomc.backends.auto.choice import Choice, Route, tried
+from wfomc.backends.auto.grounded import Grounded
+from wfomc.backends.registry import find_backend
+from wfomc.backends.tables.functional import functional_relations
+from wfomc.errors import LimitError, UnsupportedError
+from wfomc.jobs import Job, Prepared, Value
+from wfomc.logic.problem import Problem
+from wfomc.logic.shrinking import shrunk, smaller_sizes
+from wfomc.options import Options
+from wfomc.rewrites.pipeline import prepare
+
+# What the grounder makes in about the time of a short search.
+_FEW_LITERALS = 100_000
+
+
+def listed_or_grounded(problem: Problem, options: Options) -> Prepared:
+    grounded = prepare(problem, Grounded(), options)
+    if not problem.functions and not functional_relations(problem.sentence):
+        return grounded
+    try:
+        return _ListedOrGrounded(prepare(problem, find_backend("tables"), options), grounded)
+    except UnsupportedError:
+        return grounded
+
+
+class _ListedOrGrounded(Choice):
+    def __init__(self, listed: Prepared, grounded: Prepared) -> None:
+        self._listed = Route(listed, "it has few enough classes of models to list")
+        self._grounded = Route(grounded, "")
+        self._quick: Problem | None = None  # the largest that was listed in a moment
+        self._winner: Route | None = None
+
+    def count(self, job: Job) -> Value:
+        try:
+            return super().count(job)
+        except (UnsupportedError, LimitError) as error:
+            # Each has its own limits on size. Time and memory are limited from outside.
+            if self._winner is None or job.budget is not None:
+                raise
+            other = self._grounded if self._winner is self._listed else self._listed
+            try:
+                return other.prepared.count(job)
+            except (UnsupportedError, LimitError):
+                raise error from None
+
+    def _route(self, job: Job) -> Route:
+        problem = job.sentence
+        if job.budget is not None or job.options.scheduler is not None:
+            return self._grounded
+        if self._winner is None:
+            sizes = (s for s in smaller_sizes(problem) if not self._quick or s > self._quick.size)
+            for size in sizes:
+                if _in_a_moment(self._listed, Job(shrunk(problem, size), job.options)) is None:
+                    break
+                self._quick = shrunk(problem, size)
+            else:
+                if (count := _in_a_moment(self._listed, job)) is not None:
+                    self._quick = problem
+                    return self._listed._replace(found=count)
+            self._winner = self._grounded if self._keeps_up(job.options) else self._listed
+        return self._winner
+
+    def _keeps_up(self, options: Options) -> bool:
+        """Whether a grounding does. As a rule its cost grows slower, so it need not be ahead."""
+        if self._quick is None:
+            return True
+        limits = replace(options.limits, ground_size=min(options.limits.ground_size, _FEW_LITERALS))
+        job = Job(self._quick, replace(options, limits=limits))
+        return _in_a_moment(self._grounded, job) is not None
+
+
+def _in_a_moment(route: Route, job: Job) -> Value | None:
+    try:
+        return tried(route.prepared, job)
+    except (UnsupportedError, LimitError):
+        return None
