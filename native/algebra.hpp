@@ -15,7 +15,6 @@ namespace wfomc {
 class Integers {
  public:
   using Value = Integer;
-  static constexpr bool kThreadSafe = true;
 
   explicit Integers(const std::vector<std::string>& hex_inputs) {
     for (const std::string& input : hex_inputs) inputs_.push_back(Integer::from_hex(input));
@@ -115,13 +114,12 @@ class Series {
 class Recorder {
  public:
   using Value = uint32_t;  // inputs first, then gates
-  static constexpr bool kThreadSafe = false;
   enum Operation : uint32_t { kAdd = 0, kMultiply = 1 };
 
   explicit Recorder(uint32_t inputs) : inputs_(inputs), table_(1024) {}
   size_t inputs() const { return inputs_; }
   Value input(uint32_t index) const { return index; }
-  size_t bytes() const { return 4 * (gates_.capacity() + table_.size()); }
+  size_t bytes() const { return bytes_.load(std::memory_order_relaxed); }
   // Three words a gate: the operation and its two operands.
   const std::vector<uint32_t>& gates() const { return gates_; }
 
@@ -138,6 +136,8 @@ class Recorder {
   uint32_t inputs_;
   std::vector<uint32_t> gates_;
   std::vector<Value> table_;  // open addressing over the gates, so that equal gates are one
+  std::atomic<size_t> bytes_{0};
+  SpinLock lock_;
 
   Value& slot(uint32_t operation, Value x, Value y) {
     const size_t mask = table_.size() - 1;
@@ -151,6 +151,7 @@ class Recorder {
 
   Value gate(Operation operation, Value x, Value y) {
     if (x > y) std::swap(x, y);
+    const std::lock_guard held(lock_);
     const size_t count = gates_.size() / 3;
     if (count + inputs_ >= UINT32_MAX) throw OutOfMemory();
     if (2 * count >= table_.size()) {
@@ -162,6 +163,7 @@ class Recorder {
     if (found == 0) {
       found = Value(inputs_ + count);
       gates_.insert(gates_.end(), {operation, x, y});
+      bytes_.store(4 * (gates_.capacity() + table_.size()), std::memory_order_relaxed);
     }
     return found;
   }

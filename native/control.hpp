@@ -10,6 +10,7 @@
 #include <functional>
 #include <mutex>
 #include <new>
+#include <thread>
 #include <vector>
 
 namespace wfomc {
@@ -21,6 +22,18 @@ struct OutOfWork : std::exception {};
 
 // Unwinds a worker whose result is no longer wanted.
 struct Stopped {};
+
+// For stretches that are far shorter than a system call.
+class SpinLock {
+ public:
+  void lock() {
+    while (is_locked_.exchange(true, std::memory_order_acquire)) std::this_thread::yield();
+  }
+  void unlock() { is_locked_.store(false, std::memory_order_release); }
+
+ private:
+  std::atomic<bool> is_locked_{false};
+};
 
 class Crew {
  public:

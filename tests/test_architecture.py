@@ -66,7 +66,8 @@ def test_imports_run_one_way():
 
 
 def test_auto_knows_no_back_end_from_inside():
-    used = {module for module in imports()["backends.auto"] if module.startswith("backends")}
+    own = [used for module, used in imports().items() if module.startswith("backends.auto")]
+    used = {m for m in set().union(*own) if m.startswith("backends") and ".auto" not in m}
     assert used == {"backends.base", "backends.registry"}
 
 

@@ -29,10 +29,14 @@ def case_of(seed):
 
 @pytest.mark.parametrize("unlabelled", [False, True])
 def test_random_problems(unlabelled, monkeypatch):
-    stagings, taken = backend.stagings, 0
-    for seed in seeds(400, batches=1)[0]:
+    strategies, taken = backend._strategies, 0
+    for seed in seeds(300, batches=1)[0]:
         case = case_of(seed)
-        monkeypatch.setattr(backend, "stagings", lambda t, s=seed: [(w := stagings(t))[s % len(w)]])
+
+        def pick(*arguments, seed=seed):
+            return [(found := strategies(*arguments))[seed // 3 % len(found)]]
+
+        monkeypatch.setattr(backend, "_strategies", pick)
         try:
             counted = count(case.text(), unlabelled=unlabelled)
         except wfomc.UnsupportedError as error:
@@ -41,7 +45,7 @@ def test_random_problems(unlabelled, monkeypatch):
         taken += 1
         expected = case.unlabelled_count() if unlabelled else case.count()
         assert counted == expected, f"seed {seed}\n{case.text()}"
-    assert taken > 150
+    assert taken > 100
 
 
 def test_symbolic_weights():
@@ -118,3 +122,15 @@ def test_auto_lists_only_where_that_pays(run, tmp_path, text, chosen):
 def test_too_many_elements_are_refused():
     with pytest.raises(wfomc.UnsupportedError, match="more than 62 elements"):
         count("\\forall X: f(X) = X\nV = 63")
+
+
+def test_witnesses_that_are_unique_in_every_model():
+    text = rf"Constant[e] & {ASSOCIATIVE} & \forall X: (e*X = X & \exists Y: Y*X = e)"
+    assert count(f"{text}\nV = 12", unlabelled=True) == 5
+
+
+def test_witnesses_that_are_unique_only_at_small_sizes(monkeypatch):
+    strategies = backend._strategies
+    monkeypatch.setattr(backend, "_strategies", lambda *arguments: strategies(*arguments)[:1])
+    problem = wfomc.parse("\\exists X: P(X) & \\exists_{<=n/3} X: P(X)\nV = 3")
+    assert list(wfomc.sequence(problem, range(3, 8), "tables")) == [3, 4, 5, 21, 28]

@@ -91,6 +91,8 @@ class DiagramPlan:
 
     def compile(self, inputs: int, allowance: DiagramAllowance, /) -> tuple[bytes, int]: ...
 
+class WrongGuess(Exception): ...
+
 class TableTheory:
     """See wfomc/backends/tables/theory.py."""
 
@@ -103,6 +105,7 @@ class TableTheory:
         rules: Sequence[tuple[int, Sequence[int]]],
         stages: Sequence[int],
         tallied: Sequence[int],
+        guesses: Sequence[int],
         /,
     ) -> None: ...
     def search(

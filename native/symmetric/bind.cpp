@@ -84,11 +84,10 @@ struct Memory {
 
 template <class Algebra>
 std::pair<std::optional<typename Algebra::Value>, uint64_t> search(const Formula& formula,
-                                                                   Settings settings,
+                                                                   const Settings& settings,
                                                                    Algebra& algebra,
                                                                    Cache<Algebra>& cache,
                                                                    Memory& memory) {
-  if (!Algebra::kThreadSafe) settings.threads = 1, settings.has_company = false;
   const Occurrences occurrences(formula);
   std::vector<std::optional<typename Algebra::Value>> counts(settings.threads);
   std::atomic<uint64_t> work{0};

@@ -6,11 +6,10 @@
 
 #include <algorithm>
 #include <array>
-#include <atomic>
 #include <optional>
-#include <thread>
 #include <vector>
 
+#include "../control.hpp"
 #include "../hash.hpp"
 
 namespace wfomc::symmetric {
@@ -22,7 +21,7 @@ class Cache {
 
   std::optional<Value> find(Fingerprint key) {
     Shard& shard = shards_[key.b & kShardMask];
-    const Lock lock(shard);
+    const std::lock_guard held(shard.lock);
     if (shard.entries.empty()) return std::nullopt;
     const Entry& entry = slot(shard.entries, key);
     if (entry.cost() == 0) return std::nullopt;
@@ -32,7 +31,7 @@ class Cache {
   // `work` is what the value took to compute. The cache stays near `budget` bytes.
   void store(Fingerprint key, const Value& value, uint64_t work, size_t budget) {
     Shard& shard = shards_[key.b & kShardMask];
-    const Lock lock(shard);
+    const std::lock_guard held(shard.lock);
     const bool is_crowded = 4 * shard.size >= 3 * shard.entries.size();
     const size_t share = budget / kShards;
     const size_t grown = std::max<size_t>(8, shard.entries.size() * 3 / 2);
@@ -58,18 +57,10 @@ class Cache {
   };
 
   struct alignas(64) Shard {
-    std::atomic<bool> is_locked{false};
+    SpinLock lock;
     std::vector<Entry> entries;
     size_t size = 0, heap_bytes = 0;
     size_t bytes() const { return entries.size() * sizeof(Entry) + heap_bytes; }
-  };
-
-  struct Lock {
-    Shard& shard;
-    explicit Lock(Shard& locked) : shard(locked) {
-      while (shard.is_locked.exchange(true, std::memory_order_acquire)) std::this_thread::yield();
-    }
-    ~Lock() { shard.is_locked.store(false, std::memory_order_release); }
   };
 
   std::array<Shard, kShards> shards_;

@@ -38,7 +38,7 @@ Formula make_formula(const Theory& theory, const FormulaRow& row) {
 void make_theory(Theory* address, const std::vector<SortRow>& sorts,
                  const std::vector<SymbolRow>& symbols, const std::vector<TermRow>& terms,
                  const std::vector<FormulaRow>& formulas, const std::vector<RuleRow>& rules,
-                 const std::vector<int>& stages, const Numbers& tallied) {
+                 const std::vector<int>& stages, const Numbers& tallied, const Numbers& guesses) {
   Theory& theory = *new (address) Theory;
   for (const auto& [first, unnamed, end] : sorts) theory.sorts.push_back({first, unnamed, end});
   for (const auto& [over, into, stage] : symbols) theory.symbols.push_back({over, into, stage});
@@ -52,6 +52,7 @@ void make_theory(Theory* address, const std::vector<SortRow>& sorts,
     theory.formulas.push_back(make_formula(theory, row));
     theory.slots = std::max(theory.slots, theory.formulas.back().slot + 1);
   }
+  for (uint32_t formula : guesses) theory.guesses.push_back({&theory.formulas[formula], {}});
   for (const auto& [formula, over] : rules)
     theory.each_tuple(over, [&, rule = &theory.formulas[formula]](const auto& values) {
       theory.instances.push_back({rule, values});
@@ -80,5 +81,6 @@ std::pair<std::optional<std::vector<Entry>>, uint64_t> search(const Theory& theo
 
 void wfomc::bind_tables(nb::module_& module) {
   using namespace tables;
+  nb::exception<WrongGuess>(module, "WrongGuess");
   nb::class_<Theory>(module, "TableTheory").def("__init__", &make_theory).def("search", &search);
 }

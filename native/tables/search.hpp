@@ -17,6 +17,8 @@ namespace wfomc::tables {
 // How many completions there are, by the tallies followed by the orbits of what was listed.
 using Census = std::map<std::vector<uint32_t>, Integer>;
 
+struct WrongGuess : std::exception {};
+
 struct Decision {
   Cell cell;
   Element value;
@@ -75,6 +77,7 @@ class Search {
         crew_(crew),
         budget_(budget),
         tables_(theory),
+        checker_(theory, tables_.cells()),
         minimality_(theory, tables_.cells(), crew),
         completions_(theory, tables_, crew) {}
 
@@ -110,13 +113,16 @@ class Search {
   const Crew& crew_;
   const uint64_t budget_;
   Tables tables_;
+  Evaluator<false> checker_;
   Minimality minimality_;
   Completions completions_;
   std::vector<Choice> choices_;
   Census census_;
   std::vector<uint32_t> key_;
 
-  uint64_t work() const { return tables_.work() + minimality_.work + completions_.work(); }
+  uint64_t work() const {
+    return tables_.work() + checker_.work + minimality_.work + completions_.work();
+  }
   uint64_t spare() const { return budget_ - std::min(budget_, work()); }
 
   // The places before `at` are set, and mention these elements.
@@ -173,6 +179,8 @@ class Search {
   }
 
   void record(const Integer& number) {
+    for (const Instance& guess : theory_.guesses)
+      if (checker_.truth(checker_.enter(guess)) != kYes) throw WrongGuess();
     key_.clear();
     for (uint32_t s : theory_.tallied) {
       const Set *cells = tables_.cells(), *first = cells + theory_.symbols[s].first;

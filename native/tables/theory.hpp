@@ -95,6 +95,7 @@ struct Theory {
   std::vector<Term> terms;
   std::vector<Formula> formulas;
   std::vector<Instance> instances;
+  std::vector<Instance> guesses;  // what every model is hoped to satisfy
   std::vector<Stage> stages;
   std::vector<uint32_t> tallied;  // the predicates whose true cells are to be counted
   uint32_t slots = kMostElements + kMostRuleVariables;

@@ -1,4 +1,4 @@
-"""The choice between listing tables and counting a grounding, for a sentence with functions.
+"""The choice between listing tables and counting a grounding, for functions and witnesses.
 
 Listing pays for each class of models, and grounding for each variable of the sentence. Neither cost
 can be told in advance, so they are compared at the largest size that is listed in a moment.
@@ -9,9 +9,10 @@ from dataclasses import replace
 from wfomc.backends.auto.choice import Choice, Route, tried
 from wfomc.backends.auto.grounded import Grounded
 from wfomc.backends.registry import find_backend
-from wfomc.backends.tables.functional import functional_relations
 from wfomc.errors import LimitError, UnsupportedError
 from wfomc.jobs import Job, Prepared, Value
+from wfomc.logic.formula import universal_conjuncts
+from wfomc.logic.functional import asks_for_a_witness, functional_relations
 from wfomc.logic.problem import Problem
 from wfomc.logic.shrinking import shrunk, smaller_sizes
 from wfomc.options import Options
@@ -23,7 +24,8 @@ _FEW_LITERALS = 100_000
 
 def listed_or_grounded(problem: Problem, options: Options) -> Prepared:
     grounded = prepare(problem, Grounded(), options)
-    if not problem.functions and not functional_relations(problem.sentence):
+    has_witnesses = any(asks_for_a_witness(m) for _, m in universal_conjuncts(problem.sentence))
+    if not (problem.functions or has_witnesses or functional_relations(problem.sentence)):
         return grounded
     try:
         return _ListedOrGrounded(prepare(problem, find_backend("tables"), options), grounded)

@@ -5,7 +5,7 @@ from enum import IntEnum
 from itertools import product
 from typing import NamedTuple
 
-from wfomc.backends.tables.functional import functional_relations, with_functions
+from wfomc.backends.tables.witnesses import with_witnesses
 from wfomc.errors import UnsupportedError
 from wfomc.limits import Limits
 from wfomc.logic.formula import (
@@ -24,11 +24,12 @@ from wfomc.logic.formula import (
     under,
     universal_conjuncts,
 )
+from wfomc.logic.functional import functional_relations, with_functions
 from wfomc.logic.problem import Problem
 from wfomc.logic.terms import Application, Element, Term, Variable
 
 # The two truth values are elements too, and a set of elements is one machine word.
-MOST_ELEMENTS, _MOST_ARGUMENTS, _MOST_CELLS = 62, 8, 100_000
+_MOST_ELEMENTS, _MOST_ARGUMENTS, _MOST_CELLS = 62, 8, 100_000
 _MOST_RULE_VARIABLES, _MOST_PARTS = 8, 62
 _FIRST_SLOT, _ALL = 64, 2**64 - 1
 _TRUTH, _TRUE, _LEAF = 0, 1, -1  # a sort, an element, and the symbol of a slot
@@ -56,7 +57,8 @@ class _FormulaRow(NamedTuple):
 class Theory:
     """Rows refer to earlier rows by number. Equal rows are kept once."""
 
-    def __init__(self, problem: Problem, limits: Limits) -> None:
+    def __init__(self, problem: Problem, limits: Limits, has_witnesses: bool) -> None:
+        problem, guesses = with_witnesses(problem) if has_witnesses else (problem, [])
         _check_sizes(problem)
         self._problem = problem
         self._sort_numbers = {domain.name: i for i, domain in enumerate(problem.domains, 1)}
@@ -75,6 +77,7 @@ class Theory:
         for outer, matrix in universal_conjuncts(with_functions(sentence, self.functional)):
             self._add_rule(outer, matrix)
             limits.check("ground_size", self.instances, "this sentence, as rules over tables,")
+        self.guesses = [self._formula(with_functions(g, self.functional), {}) for g in guesses]
 
     def _add_sort(self, domain: str) -> tuple[int, int, int]:
         first, unnamed = 2 + len(self._elements), self._problem.unnamed(domain)
@@ -153,7 +156,7 @@ def _check_sizes(problem: Problem) -> None:
     functions = (function.domains for function in problem.functions)
     shapes = [*(domains for _, domains in problem.predicates), *functions]
     for what, amount, most in [
-        ("elements", sum(problem.sizes.values()), MOST_ELEMENTS),
+        ("elements", sum(problem.sizes.values()), _MOST_ELEMENTS),
         ("arguments to a symbol", max(map(len, shapes), default=0), _MOST_ARGUMENTS),
         ("cells", sum(map(problem.tuples_over, shapes)), _MOST_CELLS),
     ]:

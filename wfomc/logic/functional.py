@@ -22,6 +22,7 @@ from wfomc.logic.formula import (
     children,
     conjunction,
     disjunction,
+    free_variables,
     negation,
     under,
     universal_conjuncts,
@@ -31,17 +32,26 @@ from wfomc.logic.formula import (
 from wfomc.logic.signature import INTERNAL
 from wfomc.logic.terms import Application, Term, Variable, substituted, subterms, variables
 
+EXACTLY_ONE = Bound(Condition("=", 1))
+
 
 def functional_relations(sentence: Formula) -> dict[str, int]:
     """Each with the position of its value."""
     found: dict[str, int] = {}
     for outer, matrix in universal_conjuncts(sentence):
-        is_unique = isinstance(matrix, Exists) and matrix.bound == Bound(Condition("=", 1))
+        is_unique = isinstance(matrix, Exists) and matrix.bound == EXACTLY_ONE
         if is_unique and isinstance(matrix, Exists) and isinstance(atom := matrix.body, Atom):
             bound = variables([*(quantifier.variable for quantifier in outer), matrix.variable])
             if len(atom.terms) == len(bound) == len(set(bound).intersection(atom.terms)):
                 found.setdefault(atom.predicate, atom.terms.index(bound[-1]))
     return found
+
+
+def asks_for_a_witness(matrix: Formula) -> bool:
+    """Whether it says that some element, or exactly one, depends so on at most two others."""
+    if not isinstance(matrix, Exists) or matrix.bound not in (SOME, EXACTLY_ONE):
+        return False
+    return len(free_variables(matrix)) <= 2
 
 
 def with_functions(sentence: Formula, functional: Mapping[str, int]) -> Formula:

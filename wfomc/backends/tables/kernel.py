@@ -1,0 +1,80 @@
+"""One run of the C++ search, and the count that its census stands for."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from enum import IntEnum
+from math import factorial, prod
+
+from wfomc import _native
+from wfomc.arithmetic.exact import Exact, power, product
+from wfomc.backends.tables.stages import Stages
+from wfomc.backends.tables.theory import Theory
+from wfomc.logic.problem import Problem
+
+
+class _Rest(IntEnum):
+    """What becomes of the symbols after a stage."""
+
+    LISTED = 0
+    COUNTED_IF_RIGID = 1
+    COUNTED = 2
+
+
+def search(
+    problem: Problem, theory: Theory, stages: Stages, threads: int, budget: int
+) -> tuple[Exact | None, int]:
+    """The count, or None if the budget ran out, and the work. Raises WrongGuess."""
+    census, work = _kernel(problem, theory, stages).search(threads, budget)
+    return None if census is None else _weighed(problem, theory, census), work
+
+
+def _sized(problem: Problem) -> list[str]:
+    """The predicates whose number of true atoms matters."""
+    constrained = (name for terms, _ in problem.constraints for _, name in terms)
+    return sorted({*constrained, *(name for name, *_ in problem.weighted)})
+
+
+def _kernel(problem: Problem, theory: Theory, stages: Stages) -> _native.TableTheory:
+    tallied = [name for name in _sized(problem) if name not in theory.functional]
+    numbers = {name: number for number, stage in enumerate(stages) for name in stage}
+    # Counting pays on unary symbols only, and sees no model that a guess could be checked on.
+    used = {name for scope in theory.scopes for name in scope}
+    listed = [name for name in used if theory.symbols[name].sorts[1:] or theory.guesses]
+    counted = _Rest.COUNTED_IF_RIGID if problem.unlabelled else _Rest.COUNTED
+    last_listed = max((numbers[name] for name in (*tallied, *listed)), default=0)
+    return _native.TableTheory(
+        theory.sorts,
+        [(*symbol, numbers[name]) for name, symbol in theory.symbols.items()],
+        list(theory.terms),
+        list(theory.formulas),
+        theory.rules,
+        [_Rest.LISTED if number < last_listed else counted for number in range(len(stages))],
+        [list(theory.symbols).index(name) for name in tallied],
+        theory.guesses,
+    )
+
+
+def _weighed(problem: Problem, theory: Theory, census: list[tuple[list[int], str]]) -> Exact:
+    tallied = [name for name in _sized(problem) if name not in theory.functional]
+    renamings = prod(factorial(end - unnamed) for _, unnamed, end in theory.sorts)
+    numbers: Counter[tuple[int, ...]] = Counter()
+    for key, number in census:
+        copies = 1 if problem.unlabelled else renamings // prod(key[len(tallied) :])
+        numbers[tuple(key[: len(tallied)])] += copies * int(number, 16)
+    fixed = {
+        name: problem.tuples_over(d for i, d in enumerate(problem.signature[name]) if i != position)
+        for name, position in theory.functional.items()
+    }
+    total: Exact = 0
+    for tallies, models in numbers.items():
+        sizes = fixed | dict(zip(tallied, tallies, strict=True))
+        total = total + product([models, *_factors(problem, sizes)])
+    return product([total])
+
+
+def _factors(problem: Problem, sizes: Mapping[str, int]) -> Iterator[Exact]:
+    for terms, bound in problem.constraints:
+        yield int(bound.at(problem.sizes).holds(sum(c * sizes[name] for c, name in terms)))
+    for name, true, false in problem.weighted:
+        yield power(true, sizes[name])
+        yield power(false, problem.atoms_of(name) - sizes[name])
