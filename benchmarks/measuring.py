@@ -7,7 +7,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -85,6 +85,21 @@ def time_call(function: Callable[[], Any], timeout: float) -> Timed:
         return processes.call(timed, timeout, MEMORY)
     except WfomcError:
         return Timed(None, timeout)
+
+
+def reach(count: Callable[[int], str | None], sizes: Iterable[int]) -> dict[int, str]:
+    """The counts, up to the first size that takes too long."""
+    counts = {}
+    for n in sizes:
+        if (found := count(n)) is None:
+            break
+        counts[n] = found
+    return counts
+
+
+def unlabelled_count(name: str, timeout: float, n: int) -> str | None:
+    printed = time_wfomc("count", example(name), "-n", n, "--unlabelled", timeout=timeout).result
+    return None if printed is None else str(printed)
 
 
 def heading(title: str, *columns: object) -> None:

@@ -6,10 +6,9 @@ python -m benchmarks.unlabelled [--geng PATH]
 import argparse
 import re
 import subprocess
-from collections.abc import Callable, Iterable
 from functools import partial
 
-from benchmarks.measuring import example, heading, row, time_wfomc
+from benchmarks.measuring import example, heading, reach, row, time_wfomc, unlabelled_count
 
 # The example, geng's flags, and the step between sizes.
 FAMILIES = [
@@ -19,16 +18,6 @@ FAMILIES = [
     ("regular-3", ["-d3", "-D3"], 2),
 ]
 WHOLE_COUNTS = [("triangle-free", 18), ("posets", 14)]
-
-
-def reach(count: Callable[[int], str | None], sizes: Iterable[int]) -> dict[int, str]:
-    """The counts, up to the first size that takes too long."""
-    counts = {}
-    for n in sizes:
-        if (found := count(n)) is None:
-            break
-        counts[n] = found
-    return counts
 
 
 def by_geng(program: str, flags: list[str], timeout: float, n: int) -> str | None:
@@ -41,11 +30,6 @@ def by_geng(program: str, flags: list[str], timeout: float, n: int) -> str | Non
     return str(re.findall(r"([0-9]+) graphs generated", done.stderr)[0])
 
 
-def by_wfomc(name: str, timeout: float, n: int) -> str | None:
-    printed = time_wfomc("count", example(name), "-n", n, "--unlabelled", timeout=timeout).result
-    return None if printed is None else str(printed)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--geng", default="nauty-geng")
@@ -55,7 +39,7 @@ def main() -> None:
     for name, flags, step in FAMILIES:
         sizes = range(10, 32, step)
         theirs = reach(partial(by_geng, arguments.geng, flags, arguments.timeout), sizes)
-        ours = reach(partial(by_wfomc, name, arguments.timeout), sizes)
+        ours = reach(partial(unlabelled_count, name, arguments.timeout), sizes)
         assert all(ours.get(n, count) == count for n, count in theirs.items()), name
         row(name, max(theirs, default="-"), max(ours, default="-"))
     heading("Whole counts", "Problem", "Seconds", "Megabytes")
