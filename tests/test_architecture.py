@@ -74,7 +74,7 @@ def test_auto_knows_no_back_end_from_inside():
 RICH = wfomc.parse("Linear[R] & \\forall X: (P(X) | Q(X))\nV = 3\n2 1 P\n|P| < n\nP(V0)\nClosed[Q]")
 RICH = replace(RICH, soft=(("Q", Fraction(1)),))
 # These follow from the other fields, or do not bear on the count.
-DERIVED = {"predicates", "named", "doubts"}
+DERIVED = {"predicates", "named", "doubts", "origin"}
 
 
 def test_every_field_is_split_or_kept_on_purpose():
@@ -83,6 +83,7 @@ def test_every_field_is_split_or_kept_on_purpose():
         "domains",
         "named",
         "doubts",
+        "origin",
         "unlabelled",
     }
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import product
 from math import comb, factorial
 
+import igraph  # noqa: F401  (slow to import, which every child process would do)
 import pytest
 import sympy
 from conftest import EXACT_CNF_COUNTERS, example

@@ -113,7 +113,7 @@ def test_ganak_refuses_weights():
     assert_counts(wfomc.parse("p cnf 3 2\nc p show 0\n1 2 0\n-2 3 0\n", "cnf"), 1, "ganak")
 
 
-@pytest.mark.parametrize("backend", ["symmetric", "dsharp", "d4"])
+@pytest.mark.parametrize("backend", ["dsharp", "d4"])
 def test_refusing_to_project(backend):
     require(backend)
     with pytest.raises(wfomc.UnsupportedError, match="cannot count projected; use --backend add"):

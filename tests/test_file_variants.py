@@ -13,6 +13,7 @@ SAMPLES = {
         0,
     ),
     "mln": ("# Größe\nCafé(X) -> Q(X).\n-1.5 Q(X)\nV = 2\n", pytest.approx(2.0916689140652)),
+    "alchemy.mln": ("// Größe\nCafé(thing)\nthing = {A, B}\n-log(2) Café(x)\n", Fraction(9, 4)),
     "in": ("# Größe\n(V x Café(x) | Q(x))\n", 9),
     "cnf": (
         "c Größe\np cnf 3 2\nc p weight 1 -1/2 0\nc p weight -1 2 0\n1 -2 0\n2 3 0\n",

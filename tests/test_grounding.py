@@ -129,3 +129,11 @@ def test_balanced_decompositions(seed, library, monkeypatch):
     assert balanced.width <= 4 * tree.width + 3
     assert max(len(bag.children) for bag in balanced.top_down()) <= 2
     assert depth(balanced) <= 4 * size.bit_length()
+
+
+def test_a_closed_predicate_keeps_others_sparse():
+    """Three variables over 3,000 elements would be far past the limit."""
+    facts = "\n".join(f"F(V{i},V{i + 1})" for i in range(20))
+    rules = "0 F(X,Y) & F(Y,Z) & S(X) -> S(Z)\n0 F(X,Y) & S(Y)\nM(X,Y) -> F(X,Y)."
+    text = wfomc.ground(wfomc.parse(f"{rules}\nV = 3000\n{facts}\nClosed[F]", "mln"))
+    assert text.split()[2] == str(3000 + 19 + 20 + 20)

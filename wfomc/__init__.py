@@ -21,10 +21,12 @@ if TYPE_CHECKING:
     from wfomc.limits import Limits
     from wfomc.logic.problem import Problem
     from wfomc.studies.comparison import compare
-    from wfomc.studies.counts import count, query
+    from wfomc.studies.counts import count
     from wfomc.studies.enumeration import models
     from wfomc.studies.export import ground
     from wfomc.studies.loading import load, parse
+    from wfomc.studies.marginals import marginals
+    from wfomc.studies.probabilities import query
     from wfomc.studies.sequences import sequence
 
 __all__ = [
@@ -41,6 +43,7 @@ __all__ = [
     "count",
     "ground",
     "load",
+    "marginals",
     "models",
     "parse",
     "query",
@@ -56,9 +59,10 @@ _HOMES = {
     "count": "studies.counts",
     "ground": "studies.export",
     "load": "studies.loading",
+    "marginals": "studies.marginals",
     "models": "studies.enumeration",
     "parse": "studies.loading",
-    "query": "studies.counts",
+    "query": "studies.probabilities",
     "sequence": "studies.sequences",
 }
 

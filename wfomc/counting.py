@@ -6,11 +6,11 @@ from typing import NamedTuple, TypeVar
 
 from wfomc.backends.registry import installed_backend
 from wfomc.errors import InputError, UnsupportedError
-from wfomc.jobs import AnyProblem, Job, MemoryGauge, Prepared, Record, Value
+from wfomc.jobs import AnyProblem, Budget, Job, MemoryGauge, Prepared, Record, Value
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 from wfomc.rewrites.pipeline import prepare
-from wfomc.rewrites.soft_rules import with_soft_rules
+from wfomc.rewrites.soft_rules import StandIn, with_soft_rules
 from wfomc.running import processes
 
 T = TypeVar("T")
@@ -52,18 +52,25 @@ class Director:
     def count(self, n: int | None = None) -> Result:
         problem = at_size(self._problem, n, self._options)
         record = Record()
-
-        def evaluate(stand_in: Callable[[AnyProblem], AnyProblem], key: object) -> list[Value]:
-            return [self.run(stand_in(problem), record, key)]
-
         with record.timing("total"):
-            (value,) = with_soft_rules(problem, evaluate, self._options)
+            (value,) = with_soft_rules(
+                problem,
+                lambda stand_in: [self.run(stand_in(problem), record, stand_in)],
+                self._options,
+            )
         return Result(problem.size if isinstance(problem, Problem) else None, value, record)
 
-    def run(self, problem: AnyProblem, record: Record, key: object = None) -> Value:
-        """Precondition: there are no soft rules. Problems with equal keys differ in size only."""
-        options = self._options
-        job = Job(problem, options, record, self._gauge)
+    def run(
+        self,
+        problem: AnyProblem,
+        record: Record,
+        stand_in: StandIn,
+        key: object = None,
+        budget: Budget | None = None,
+    ) -> Value:
+        """For a problem that `stand_in` has made. Those with equal keys differ in size only."""
+        options, key = self._options, (key, stand_in)
+        job = Job(problem, options, record, self._gauge, budget, stand_in.bits)
         if job.is_projected and not self._backend.can_project:
             raise UnsupportedError(
                 f"the back end '{options.backend}' cannot count projected; use --backend add"

@@ -76,6 +76,8 @@ class Job:
     record: Record = field(default_factory=Record)
     gauge: MemoryGauge = field(default_factory=MemoryGauge)
     budget: Budget | None = None
+    # Where this is set, an `Enclosure` with so many right bits will do for the count.
+    accuracy: int | None = None
 
     @property
     def sentence(self) -> Problem:
@@ -84,11 +86,13 @@ class Job:
         return self.problem
 
     def about(self, problem: AnyProblem) -> "Job":
-        return self if problem is self.problem else replace(self, problem=problem)
+        """A job for a term of a sum, which has to be exact."""
+        is_same = problem is self.problem and self.accuracy is None
+        return self if is_same else replace(self, problem=problem, accuracy=None)
 
     def for_rewritten(self, problem: Problem) -> "Job":
-        """A job for a problem that was derived from this one's sentence, at this one's sizes."""
-        return self.about(problem.over(self.sentence.domains))
+        """A job for a factor of this one's count, at this one's sizes."""
+        return replace(self, problem=problem.over(self.sentence.domains))
 
     @cached_property
     def ground(self) -> GroundProblem:
@@ -103,7 +107,7 @@ class Job:
             clauses=len(result.clauses),
             constraints=len(result.constraints),
         )
-        return result
+        return result if self.accuracy is None else replace(result, accuracy=self.accuracy)
 
     @cached_property
     def cnf(self) -> "Cnf":

@@ -1,7 +1,8 @@
 """Every option of a count, in one table. The Python functions take them as keyword arguments."""
 
+import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -54,6 +55,8 @@ class Options:
     sizes: tuple[tuple[str, int], ...] = ()  # of the domains that `n` is not to resize
     unlabelled: bool = False
     decimal: bool = False  # a rational result is rounded to `digits` digits
+    evidence: tuple[str, ...] = ()  # paths
+    closed: tuple[str, ...] = ()  # predicates
 
     def __post_init__(self) -> None:
         expect("backend", self.backend, str, "a back end's name")
@@ -90,6 +93,9 @@ class Options:
             given["memory"] = parse_size(given["memory"])
         expect("sizes", sizes := given.get("sizes") or {}, Mapping, "a dict of domains and sizes")
         given["sizes"] = tuple(sizes.items())
+        given["evidence"] = _several("evidence", given.get("evidence"), "a file's path")
+        closed = _several("closed", given.get("closed"), "a predicate's name")
+        given["closed"] = tuple(name.strip() for names in closed for name in names.split(","))
         return cls(**given)
 
     @property
@@ -102,6 +108,15 @@ class Options:
         """`memory`, or else most of what the machine or its container has."""
         wanted = machine.memory() * 3 // 4 if self.memory is None else self.memory
         return int(min(wanted, machine.ration.most))
+
+
+def _several(name: str, value: Any, what: str) -> tuple[str, ...]:
+    """An option that takes one text, or any number of them."""
+    values = [value] if isinstance(value, str | os.PathLike) else [] if value is None else value
+    expect(name, values, Iterable, f"{what}, or a list of them")
+    for each in (values := list(values)):
+        expect(name, each, str | os.PathLike, f"{what}, or a list of them")
+    return tuple(str(os.fspath(each)) for each in values)
 
 
 def parse_size(text: str) -> int:

@@ -13,6 +13,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 # Above this many bits, FLINT repays its import.
 LONG_BITS = 12_000
+# Symbols that start with this are infinitesimals: the product of any two is zero. They sort first.
+PROBE = "!"
 
 Rational: TypeAlias = int | Fraction
 # Symbols with their positive exponents, sorted.
@@ -49,9 +51,10 @@ class Polynomial:
         if other == 1:
             return self
         return polynomial(
-            (tuple(sorted((Counter(dict(left)) + Counter(dict(right))).items())), times(a, b))
+            (monomial, times(a, b))
             for left, a in self.terms.items()
             for right, b in terms_of(other).items()
+            if (monomial := joined(left, right)) is not None
         )
 
     __radd__ = __add__
@@ -59,6 +62,15 @@ class Polynomial:
 
 
 Exact: TypeAlias = int | Fraction | Polynomial
+
+
+def joined(left: Monomial, right: Monomial) -> Monomial | None:
+    """Their product, or None if that is zero."""
+    if not left or not right:
+        return left or right
+    if left[0][0].startswith(PROBE) and right[0][0].startswith(PROBE):
+        return None
+    return tuple(sorted((Counter(dict(left)) + Counter(dict(right))).items()))
 
 
 def symbol(name: str, exponent: int = 1) -> Exact:

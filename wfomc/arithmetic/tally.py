@@ -5,13 +5,16 @@ t, and the answer is the sum of the coefficients whose degree meets the conditio
 the bound never matter, so the arithmetic drops them as it goes.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
+from wfomc.arithmetic.ball_ring import BallRing
 from wfomc.arithmetic.condition import Condition
-from wfomc.arithmetic.exact import Exact, Monomial, polynomial, quotient
+from wfomc.arithmetic.enclosure import Enclosure
+from wfomc.arithmetic.exact import PROBE, Exact, Monomial, polynomial, quotient
+from wfomc.arithmetic.gradient import Taped
 from wfomc.arithmetic.ring import Element, Ring
 
 # Each lower bound that is counted by its complement doubles the number of evaluations.
@@ -82,19 +85,33 @@ def windows(tallies: Sequence[Tally]) -> Iterator[Window]:
 class Total:
     """Collects the selected coefficients of several windows."""
 
-    def __init__(self) -> None:
+    def __init__(self, precision: int = 0) -> None:
+        self._precision = precision
         self._sums: dict[Monomial, Any] = {}
 
     def add(
-        self, ring: Ring, value: Element, sign: int, conditions: Mapping[str, Condition]
+        self,
+        ring: Ring,
+        value: Element,
+        sign: int,
+        conditions: Mapping[str, Condition],
+        divisor: Any = 1,
     ) -> None:
-        for powers, coefficient in ring.terms(value):
-            named = dict(zip(ring.symbols, powers, strict=True))
+        for named, coefficient in ring.named_terms(value):
             if all(condition.holds(named.pop(name, 0)) for name, condition in conditions.items()):
                 monomial = tuple(sorted((name, power) for name, power in named.items() if power))
-                self._sums[monomial] = coefficient * sign + self._sums.get(monomial, 0)
+                share = coefficient if divisor == 1 else ring.quotient(coefficient, divisor)
+                self._sums[monomial] = share * sign + self._sums.get(monomial, 0)
 
-    def over(self, denominator: Any) -> Exact:
+    def over(self, denominators: Iterable[tuple[int, int]], bits: float) -> Exact:
+        """Divided by these powers, which are about so long."""
+        ring = Ring((), {}, bits)
+        integer = (BallRing(ring, self._precision) if self._precision else ring).integer
+        denominator = prod(
+            (integer(base) ** times for base, times in denominators), start=integer(1)
+        )
+        if self._precision:
+            return Enclosure({m: c / denominator for m, c in self._sums.items()}, self._precision)
         return polynomial((m, quotient(c, denominator)) for m, c in self._sums.items())
 
 
@@ -103,11 +120,15 @@ def constrained(
     symbols: Sequence[str],
     tallies: Sequence[Tally],
     bits: float,
+    precision: int = 0,
 ) -> Total:
     """The part of what `evaluate` computes that meets the tallies, in the other symbols."""
     own = {tally.symbol for tally in tallies}
-    total = Total()
+    others = [name for name in symbols if name not in own and not name.startswith(PROBE)]
+    total = Total(precision)
     for sign, conditions, degrees in windows(tallies):
-        ring = Ring([*(name for name in symbols if name not in own), *degrees], degrees, bits)
+        ring = Ring([*others, *degrees], degrees, bits)
+        ring = BallRing(ring, precision) if precision else ring
+        ring = Taped(ring) if any(name.startswith(PROBE) for name in symbols) else ring
         total.add(ring, evaluate(ring), sign, conditions)
     return total

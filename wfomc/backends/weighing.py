@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from wfomc.arithmetic.circuit import Circuit
+from wfomc.arithmetic.enclosure import enclosed
 from wfomc.arithmetic.exact import (
     Exact,
     Polynomial,
@@ -94,10 +95,10 @@ class Weighing:
         (tally,) = self._tallies
 
         def evaluate(ring: Ring) -> Element:
-            inputs = []
+            inputs, exact = [], ring.exact
             for weight in self.inputs.values:
                 # Through the ring, since a window may count the symbol as 0 or 1.
-                terms = {sum(powers): int(c) for powers, c in ring.terms(ring.embed(weight))}
+                terms = {sum(powers): int(c) for powers, c in exact.terms(exact.embed(weight))}
                 inputs.append([f"{terms.get(p, 0):x}" for p in range(max(terms, default=0) + 1)])
             coefficients = enumerate(count(inputs, tally.degree))
             return ring.embed(
@@ -119,7 +120,7 @@ class Weighing:
             factors.append((product([base, scale]), exponent))
         powers = [*factors, *denominators.items()]
         bits = sum(bits_of(base) * exponent for base, exponent in powers)
-        limits.check("count_digits", bits * 3 // 10, "this count")
+        digits = bits * 3 // 10
         bits += self._bits + self._ground.orders.bit_length()
 
         def whole(ring: Ring) -> Element:
@@ -129,11 +130,13 @@ class Weighing:
             return value
 
         symbols = symbols_of([*self._used, *(base for base, _ in factors)])
-        integer = Ring((), {}, bits).integer
-        denominator = integer(1)
-        for scale, exponent in denominators.items():
-            denominator *= integer(scale) ** exponent
-        return constrained(whole, symbols, self._tallies, bits).over(denominator)
+
+        def at(precision: int) -> Exact:
+            limits.check("count_digits", 0 if precision else digits, "this count")
+            total = constrained(whole, symbols, self._tallies, bits, precision)
+            return total.over(denominators.items(), bits)
+
+        return enclosed(at, self._ground.accuracy, bits)
 
 
 def constant_factor(ground: GroundProblem, limits: Limits) -> Exact:

@@ -13,7 +13,7 @@ from wfomc.formats.detection import FORMATS
 from wfomc.limits import DEFAULT_LIMITS, MEANINGS, Limits, flag_of
 from wfomc.options import CHOICES, Options
 
-_MORE_OPERANDS = {"compare": "...", "query": " SENTENCE"}
+_MORE_OPERANDS = {"compare": "...", "query": " SENTENCE", "marginals": " [PREDICATE...]"}
 
 
 def size(text: str) -> int:
@@ -127,6 +127,13 @@ def build_parser() -> ArgumentParser:
 
     add = command("query", "commands:query", "Print the probability of a sentence.")
     add("sentence", metavar="SENTENCE")
+    add("--given", metavar="SENTENCE", help="the condition of a conditional probability")
+    add("--json", action="store_true", help="write a JSON object")
+
+    add = command("marginals", "commands:marginals", "Print the probability of every unknown atom.")
+    add("predicates", nargs="*", metavar="PREDICATE", help="default: all")
+    add("--given", metavar="SENTENCE", help="the condition of conditional probabilities")
+    add("--json", action="store_true", help="write a JSON object")
 
     add = command("models", "commands:models", "List the models, one a line.")
     add("--limit", type=size, metavar="K", help="stop after K models")
@@ -180,6 +187,13 @@ def _common_options() -> ArgumentParser:
         action="append",
         metavar="DOMAIN=K",
         help="fix the size of one domain, whatever -n says",
+    )
+    add("--evidence", action="append", metavar="FILE.db", help="ground literals, one a line")
+    add(
+        "--closed",
+        action="append",
+        metavar="PREDICATE",
+        help="its atoms are false unless the evidence says otherwise",
     )
     add("--unlabelled", "--unlabeled", action="store_true", help="count up to isomorphism")
     add("--decimal", action="store_true", help="print a rational result as a decimal")

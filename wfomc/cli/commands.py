@@ -8,12 +8,13 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from wfomc.backends.registry import installed_backend
+from wfomc.cli.records import competition_lines, json_record, plain_text
 from wfomc.cli.terminal import Terminal
 from wfomc.counting import Director, at_size
 from wfomc.errors import InputError, printable
 from wfomc.formats.detection import format_by_suffix
 from wfomc.formats.reading import read_problem
-from wfomc.formats.text import read_source, source_of
+from wfomc.formats.text import read_source
 from wfomc.jobs import AnyProblem, Record
 from wfomc.options import Options
 from wfomc.running import processes
@@ -49,10 +50,10 @@ def count(arguments: Namespace, options: Options, terminal: Terminal) -> None:
         if not (arguments.json or arguments.competition):
             yield ", ".join(map(value_text, values)) + "\n"
             return
-        from wfomc.cli.records import competition_lines, json_record
-
         if arguments.json:
-            yield json_record(problem, values, arguments.by, record)
+            texts = list(map(plain_text, values))
+            by = {"by": arguments.by, "counts": texts}
+            yield json_record(problem, by if arguments.by else {"count": texts[0]}, values, record)
         else:
             yield competition_lines(problem, values[0], options)
 
@@ -62,7 +63,7 @@ def count(arguments: Namespace, options: Options, terminal: Terminal) -> None:
 
 
 def _note_if_approximate(text: str, options: Options, terminal: Terminal) -> None:
-    if text.startswith("~") or ", ~" in text:
+    if text.startswith("~") or (" ~" in text and not text.startswith("{")):
         cause = (
             "it is too close to 0, or to a tie between two roundings, to certify"
             if installed_backend(options.backend).is_exact
@@ -92,15 +93,42 @@ def ground(arguments: Namespace, options: Options, terminal: Terminal) -> None:
 
 
 def query(arguments: Namespace, options: Options, terminal: Terminal) -> None:
-    from wfomc.studies.counts import probability, symbolic_ratio_text
+    from wfomc.studies.probabilities import conditioned, probability
 
     def work(problem: AnyProblem) -> Iterator[str]:
-        sentence = source_of("<query>", arguments.sentence)
-        result = probability(sentence_only(problem, "query"), sentence, options)
-        yield symbolic_ratio_text(*result) if isinstance(result, list) else value_text(result)
+        known = conditioned(sentence_only(problem, "query"), arguments.given, options)
+        value = probability(known, arguments.sentence, options, record := Record())
+        asked = {"query": arguments.sentence, "given": arguments.given}
+        fields = asked | {"probability": plain_text(value)}
+        yield (
+            json_record(problem, fields, [value], record)
+            if arguments.json
+            else f"{value_text(value)}\n"
+        )
 
     (text,) = _output(arguments, options, work)
-    terminal.write(text + "\n")
+    terminal.write(text)
+    _note_if_approximate(text, options, terminal)
+
+
+def marginals(arguments: Namespace, options: Options, terminal: Terminal) -> None:
+    from wfomc.studies.marginals import probabilities
+
+    def work(problem: AnyProblem) -> Iterator[str]:
+        sentence, record = sentence_only(problem, "marginals"), Record()
+        found = list(
+            probabilities(sentence, arguments.predicates, arguments.given, options, record)
+        )
+        values = {id(value): value for _, value in found}  # an orbit has one for all its atoms
+        texts = {k: (plain_text if arguments.json else value_text)(v) for k, v in values.items()}
+        if arguments.json:
+            fields = {"given": arguments.given, "marginals": {a: texts[id(v)] for a, v in found}}
+            yield json_record(problem, fields, list(values.values()), record)
+        else:
+            yield printable("".join(f"{atom} {texts[id(value)]}\n" for atom, value in found))
+
+    (text,) = _output(arguments, options, work)
+    terminal.write(text)
     _note_if_approximate(text, options, terminal)
 
 

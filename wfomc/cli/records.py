@@ -1,6 +1,7 @@
 """A count for programs to read: as JSON, or in the Model Counting Competition's lines."""
 
 import json
+from collections.abc import Mapping, Sequence
 
 from wfomc.arithmetic.decimals import Rounded, logarithm_text
 from wfomc.arithmetic.exact import Polynomial
@@ -9,14 +10,23 @@ from wfomc.errors import UnsupportedError
 from wfomc.jobs import AnyProblem, Job, Record, Value
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
+from wfomc.rewrites.soft_rules import Ratio
 from wfomc.studies.values import is_approximate, value_text
 
 
-def json_record(problem: AnyProblem, values: list[Value], by: str | None, record: Record) -> str:
-    """Counts are strings, since most JSON readers would round a long number."""
-    texts = [value_text(value).removeprefix("~") for value in values]
+def plain_text(value: Value | Ratio) -> str:
+    """Numbers are strings, since most JSON readers would round a long one."""
+    return value_text(value).removeprefix("~")
+
+
+def json_record(
+    problem: AnyProblem,
+    results: Mapping[str, object],
+    values: Sequence[Value | Ratio],
+    record: Record,
+) -> str:
     fields = {
-        **({"count": texts[0]} if by is None else {"by": by, "counts": texts}),
+        **results,
         "exact": not any(isinstance(value, Rounded) for value in values),
         "approximate": any(map(is_approximate, values)),
         "n": problem.size if isinstance(problem, Problem) else None,

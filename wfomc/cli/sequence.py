@@ -16,7 +16,7 @@ from wfomc.formats.detection import format_of
 from wfomc.formats.files import check_writable
 from wfomc.formats.fingerprints import digest, fingerprint
 from wfomc.formats.first_order import sentence_lines
-from wfomc.formats.reading import read_problem
+from wfomc.formats.reading import read_problem, refuse_evidence
 from wfomc.formats.results import Layout, ResultFile
 from wfomc.formats.text import read_source
 from wfomc.jobs import Value
@@ -144,6 +144,7 @@ def _of_list(
     source: Source, oeis: Oeis | None, arguments: Namespace, options: Options, terminal: Terminal
 ) -> int:
     """The exit code is that of the first line that failed."""
+    refuse_evidence(options, "a list of sentences")
     sizes, as_json = Sizes(*arguments.n), arguments.to == "json"
     lines = list(sentence_lines(source))
     if not lines:

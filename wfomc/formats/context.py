@@ -16,6 +16,7 @@ class Context:
     source: Source
     options: Options
     doubts: list[InputWarning] = field(default_factory=list)
+    is_final: bool = True  # no evidence and no size can follow, as they can after `load`
 
     @property
     def limits(self) -> Limits:

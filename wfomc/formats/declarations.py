@@ -17,7 +17,7 @@ from wfomc.formats.vocabulary import Vocabulary
 from wfomc.formats.weights import read_weights, weight_words
 from wfomc.logic.axioms import Axiom, built_in_role
 from wfomc.logic.formula import Formula
-from wfomc.logic.problem import Fact, Problem, resizing
+from wfomc.logic.problem import Fact, Problem
 from wfomc.logic.signature import INTERNAL, Domain
 
 
@@ -31,8 +31,7 @@ class Declarations:
     def _of(self, *kinds: str) -> list[Any]:
         return [line for line in self._lines if line.data in kinds]
 
-    def domains(self, n: int | None) -> list[Domain]:
-        """`n` and `--size` resize them before any element is looked up."""
+    def domains(self) -> list[Domain]:
         found: dict[str, Domain] = {}
         for line in self._of("numbered_domain", "listed_domain"):
             name = line.children[0]
@@ -40,9 +39,7 @@ class Declarations:
                 message = f"the domain '{name}' is declared twice; keep one line"
                 raise InputError(message, place_of(self._context.source, name))
             found[name] = self._domain(line)
-        domains = list(found.values())
-        sizes = resizing(domains, n, dict(self._context.options.sizes))
-        return [domain._replace(size=sizes.get(domain.name, domain.size)) for domain in domains]
+        return list(found.values())
 
     def _domain(self, line: Any) -> Domain:
         source = self._context.source
@@ -92,7 +89,7 @@ class Declarations:
         ).with_weights(weights)
         check_evidence(problem, used, self._context)
         slips.check_successor(vocabulary, problem)
-        return problem.with_named_afresh()
+        return problem
 
 
 def _as_evidence(line: Any, constants: Set[str]) -> Any:

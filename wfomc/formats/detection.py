@@ -5,7 +5,7 @@ import re
 
 from wfomc.errors import InputError, Source, expect
 
-FORMATS = ("wfomcs", "mln", "list", "cnf", "opb")
+FORMATS = ("wfomcs", "mln", "alchemy", "list", "cnf", "opb")
 _SUFFIXES = {
     ".wfomcs": "wfomcs",
     ".mln": "mln",
@@ -24,15 +24,55 @@ _BACKSLASHED = r"\\(forall|exists)|[∀∃]"
 _MARKOV_RULE = r"(?m)^[ \t]*[-+]?[0-9.][-+0-9./eE]*[ \t]+[\w\\(~¬∀∃]|\.[ \t]*$"
 _LISTED = r"(?<![\w\\])(V|E|E[<>!=]+[0-9]+) [a-z][0-9]* |==>"
 
+# A comment of Alchemy's dialect. Strings, a comment without an end, and two directives are kept.
+_COMMENT = r'(?s)("(?:\\.|[^"\\\n])*")|//[^\n]*|/\*.*?\*/|(/\*.*)|#(?!include\b|fuzzy\b)[^\n]*'
+_ANY_DOMAIN = r"([^\W\d][\w'-]*)\s*=\s*(\{[^{}]*\}|[0-9]+)"
+_DECLARATION = (
+    r"(?:\*|[\w'-]+[ \t]+)?[^\W\d][\w'-]*[ \t]*\((?P<types>[\w\s'!?,-]+)\)"
+    r"([ \t]+[-+.0-9][-+./0-9eE]*){0,2}[ \t]*(\n|$)"
+    r"(?!\s*([&∧∨→↔=≠]|<?->|!=|\.(?![0-9])|\|(?!\s*\w+\s*\|)))"
+)
+# Declarations come first, so this much of a file tells its dialect.
+_HEAD = 1_000_000
+
+
+def without_comments(text: str) -> str:
+    """Of Alchemy's dialect. Every offset and every line stays."""
+    return re.sub(_COMMENT, lambda match: match[1] or match[2] or re.sub(".", " ", match[0]), text)
+
+
+def _declares_a_predicate(text: str, named: str) -> bool:
+    """Whether the first line that is no domain is an atom, with types where terms would stand."""
+    if named in ("cnf", "opb"):
+        return False
+    code = without_comments(text[:_HEAD])
+    start = re.match(rf"(?:\s*(?:{_ANY_DOMAIN}|\*?\w+(?=[ \t]*\n)))*+\s*", code)
+    assert start is not None
+    if not (first := re.compile(_DECLARATION).match(code, start.end())):
+        return (
+            bool(re.compile(r'#include\s*["<]|#fuzzy').match(code, start.end())) and named == "mln"
+        )
+    if named != "mln" and not re.search(_MARKOV_RULE, code):
+        return False
+    domains = dict(re.findall(rf"(?m)^[ \t]*{_ANY_DOMAIN}", code))
+    elements = {name for members in domains.values() for name in re.findall(r"\w+", members)}
+
+    def is_a_term(name: str) -> bool:
+        stem = name.rstrip("0123456789")
+        return name not in domains and (name in elements or stem in domains or len(stem) <= 1)
+
+    is_soft_rule = re.match(r"[-+]?[0-9]", first[0])
+    return not is_soft_rule and not all(map(is_a_term, re.findall(r"[\w'-]+", first["types"])))
+
 
 def format_of(source: Source, given: str | None) -> str:
     expect("format", given, str | None, f"one of {', '.join(FORMATS)}")
     if given is not None and given not in FORMATS:
         raise InputError(f"unknown format '{given}'; choose from {', '.join(FORMATS)}")
-    if given is not None:
-        return given
-    named = format_by_suffix(source.name)
-    return _by_content(source.text, named) or named
+    named = given or format_by_suffix(source.name)
+    if given in (None, "mln") and _declares_a_predicate(source.text, named):
+        return "alchemy"
+    return given or _by_content(source.text, named) or named
 
 
 def format_by_suffix(name: str) -> str:

@@ -73,7 +73,7 @@ def diagnose(
     cause = _foreign(grammar, place, accepted) or _misspelling(grammar, place, accepted)
     if cause is None and grammar in ("wfomcs", "mln"):
         cause = _layout(grammar, place, last, accepted)
-    return cause or (f"expected {_expectation(accepted)}, found {_found(code[at:])}", at)
+    return cause or (f"expected {_expectation(accepted)}, found {found_at(code[at:])}", at)
 
 
 def _foreign(grammar: str, place: Place, accepted: set[str]) -> tuple[str, int] | None:
@@ -183,7 +183,7 @@ def _expectation(accepted: set[str]) -> str:
     return ", ".join(names[:-1]) + " or " + names[-1] if names[1:] else "".join(names)
 
 
-def _found(rest: str) -> str:
+def found_at(rest: str) -> str:
     if not rest.strip():
         return "the end of the input"
     if rest.lstrip(" \t").startswith("\n"):

@@ -13,7 +13,7 @@ from wfomc.formats.printing import condition_text, formula_text
 from wfomc.logic.axioms import Shape
 from wfomc.logic.bounds import SOME, Bound
 from wfomc.logic.features import Feature
-from wfomc.logic.formula import Exists, Quantifier, elements_in, subformulas
+from wfomc.logic.formula import Exists, Quantifier, elements_in, subformulas, symbols_in
 from wfomc.logic.problem import Problem
 
 
@@ -72,6 +72,13 @@ def fingerprint(problem: Problem, digits: int, resized: Collection[str] | None =
         )
     if axioms:
         parts.append(["axioms", sorted(axioms)])
+    used = symbols_in(problem.sentence).union(
+        (fact.predicate for fact in problem.evidence), *(a.predicates for a in problem.axioms)
+    )
+    if idle := sorted([s, len(ds)] for s, ds in problem.signature.items() if s not in used):
+        parts.append(["declared", idle])
+    if any(domain.joined for domain in problem.domains):
+        parts.append(["joined", [len(domain.joined) for domain in problem.domains]])
     if problem.unlabelled:
         parts.append("unlabelled")
     return digest(json.dumps(parts))

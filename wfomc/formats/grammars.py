@@ -14,6 +14,8 @@ GRAMMARS = {
     "wfomcs": ("wfomcs", "formula", "declarations"),
     "mln": ("mln", "formula", "declarations"),
     "query": ("query", "formula"),
+    "alchemy": ("alchemy",),
+    "own-line": ("own-line", "formula", "declarations"),
     "polynomial": ("polynomial",),
     "sentence-list": ("sentence-list",),
 }

@@ -44,3 +44,10 @@ def read_integer(text: str, place: Place, limits: Limits) -> int:
     if not isinstance(value, int):
         raise InputError(f"expected a whole number, found '{text[:40]}'", place)
     return value
+
+
+def read_exponent(text: str, place: Place, limits: Limits) -> Fraction:
+    """The weight of a soft rule."""
+    weight = read_number(text, place, limits)
+    limits.check("number_digits", abs(int(weight)) // 2, "e to this power", place)
+    return Fraction(weight)

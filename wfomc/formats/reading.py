@@ -2,38 +2,62 @@
 
 from dataclasses import replace
 
-from wfomc.errors import Source
+from wfomc.errors import InputError, Source
 from wfomc.formats.context import Context
 from wfomc.formats.detection import format_of
+from wfomc.formats.text import read_source
 from wfomc.grounding.ground_problem import GroundProblem
-from wfomc.logic.problem import Problem
+from wfomc.logic.problem import Origin, Problem
 from wfomc.options import Options
 
 
 def read_problem(
-    source: Source, format: str | None, options: Options, n: int | None = None
+    source: Source,
+    format: str | None,
+    options: Options,
+    n: int | None = None,
+    is_final: bool = True,
 ) -> Problem | GroundProblem:
     """`n` replaces the size of a numbered domain before its elements are looked up."""
+    format = format_of(source, format)
+    if format not in ("cnf", "opb"):
+        return read_sentence(Origin(source, format), options, n, is_final)
+    refuse_evidence(options, "a .cnf or .opb file")
     context = Context(source, options)
-    problem = _read(context, format_of(source, format), n)
-    return replace(problem, doubts=tuple(context.doubts))
-
-
-def _read(context: Context, format: str, n: int | None) -> Problem | GroundProblem:
     if format == "cnf":
         from wfomc.formats.dimacs import read_dimacs
 
-        return read_dimacs(context)
-    if format == "opb":
-        from wfomc.formats.opb import read_opb
+        return replace(read_dimacs(context), doubts=tuple(context.doubts))
+    from wfomc.formats.opb import read_opb
 
-        return read_opb(context)
+    return replace(read_opb(context), doubts=tuple(context.doubts))
+
+
+def read_sentence(
+    origin: Origin, options: Options, n: int | None, is_final: bool = True
+) -> Problem:
+    """With the evidence of the origin, and that of the options."""
     from wfomc.formats import first_order
+    from wfomc.formats.alchemy.database import Database
+    from wfomc.formats.alchemy.network import read_alchemy
 
     readers = {
         "wfomcs": first_order.read_wfomcs,
         "mln": first_order.read_mln,
+        "alchemy": read_alchemy,
         "list": first_order.read_only_sentence,
     }
-    with context.limits.room_to_recurse():
-        return readers[format](context, n)
+    origin = origin._replace(
+        databases=(*origin.databases, *(read_source(p, options.limits) for p in options.evidence)),
+        closed=(*origin.closed, *options.closed),
+    )
+    context = Context(origin.source, options, is_final=is_final)
+    with options.limits.room_to_recurse():
+        database = Database(context, origin.databases)
+        problem = database.added_to(readers[origin.format](context, n, database), origin.closed)
+    return replace(problem, doubts=tuple(context.doubts), origin=origin)
+
+
+def refuse_evidence(options: Options, what: str) -> None:
+    if options.evidence or options.closed:
+        raise InputError(f"{what} takes neither --evidence nor --closed")

@@ -1,6 +1,7 @@
 """Running a grammar over a text, with placed errors, and taking its trees apart."""
 
 import os
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -16,6 +17,7 @@ from wfomc.formats.grammars import load_parser
 _STATES_PER_LEVEL = 12
 
 Node = Tree[Token]
+Diagnosis = Callable[[str, Source, int | None, Token | None, set[str]], tuple[str, int]]
 
 
 @cache
@@ -32,9 +34,13 @@ def parse_part(grammar: str, text: str) -> Node | None:
         return None
 
 
-def parse_tree(grammar: str, context: Context) -> Node:
+def parse_tree(
+    grammar: str, context: Context, text: str | None = None, explain: Diagnosis = diagnose
+) -> Node:
+    """`text` is the source's with some of it blanked."""
     source, limits = context.source, context.limits
-    parser: Any = _parser(grammar).parse_interactive(source.text)
+    seen = source if text is None else source._replace(text=text)
+    parser: Any = _parser(grammar).parse_interactive(seen.text)
     stack = parser.parser_state.state_stack
     deepest = _STATES_PER_LEVEL * (limits.nesting + 1)
     # The parser reduces before it fails, and so forgets some of what it would have taken.
@@ -49,7 +55,7 @@ def parse_tree(grammar: str, context: Context) -> Node:
     except (UnexpectedCharacters, UnexpectedToken) as error:
         at_end = isinstance(error, UnexpectedToken) and error.token.type == "$END"
         offset = None if at_end else error.pos_in_stream
-        message, offset = diagnose(grammar, source, offset, last, _accepted(parser, states))
+        message, offset = explain(grammar, seen, offset, last, _accepted(parser, states))
         raise InputError(message, Place(source, offset)) from None
     return tree
 

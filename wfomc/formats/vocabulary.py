@@ -1,13 +1,11 @@
 """The names of a problem: its domains, their elements, and its predicates and functions."""
 
-import re
 from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 from lark import Token
 
-from wfomc.arithmetic.exact import integer_from
-from wfomc.errors import InputError, Place, suggestion
+from wfomc.errors import InputError, Place, Source, suggestion
 from wfomc.formats.context import Context
 from wfomc.formats.syntax import place_of
 from wfomc.logic.axioms import Axiom, Order, built_in_role
@@ -40,10 +38,9 @@ class Vocabulary:
         # With several domains: that of each name's token, by its offset, and that of each position
         # of a symbol, by (symbol, position). `inference` fills it in.
         self.inferred: dict[Hashable, str] = {}
-        self._listed = {
-            domain.name: {name: index for index, name in enumerate(domain.listed)}
+        self._named = {
+            domain.name: {name: index for index, name in enumerate(domain.names)}
             for domain in self.domains.values()
-            if domain.listed is not None
         }
 
     def adopt(self, problem: Problem) -> None:
@@ -113,28 +110,27 @@ class Vocabulary:
         return [domain for domain in self.domains if self._index(name, domain) is not None]
 
     def element(self, token: Token) -> Element | None:
-        place, homes = self.place(token), self.homes(token)
-        if not homes:
+        if not (homes := self.homes(token)):
             return None
-        home = self.domain_of_name(token) if homes[1:] else homes[0]
-        index = self._index(token, home)
-        if index is None or index >= (self.domains[home].size or 0):
-            raise self.unknown_element(token)
-        return Element(home, index, place)
+        return self.element_in(self.domain_of_name(token) if homes[1:] else homes[0], token)
+
+    def element_in(self, domain: str, token: Token, source: Source | None = None) -> Element:
+        """`source` is for a token of another file."""
+        index, place = self._index(token, domain), place_of(source or self.context.source, token)
+        if index is None or index >= (self.domains[domain].size or 0):
+            error = self.unknown_element(token, domain)
+            raise error if source is None else InputError(error.message, place)
+        return Element(domain, index, place)
 
     def _index(self, name: str, domain: str) -> int | None:
-        if domain in self._listed:
-            return self._listed[domain].get(name)
-        digits = name.removeprefix(domain)
-        is_numbered = self.domains[domain].size is not None and digits != name
-        return (
-            integer_from(digits) if is_numbered and re.fullmatch("0|[1-9][0-9]*", digits) else None
-        )
+        if (index := self._named[domain].get(str(name))) is not None:
+            return index
+        return None if self.domains[domain].size is None else self.domains[domain].numbered(name)
 
-    def unknown_element(self, token: Token) -> InputError:
-        domain = self.domains[self.inferred.get(token.start_pos, next(iter(self.domains)))]
-        if domain.listed is not None:
-            detail = suggestion(token, list(domain.listed))
+    def unknown_element(self, token: Token, home: str | None = None) -> InputError:
+        domain = self.domains[home or self.inferred.get(token.start_pos, next(iter(self.domains)))]
+        if domain.listed is not None or domain.joined:
+            detail = suggestion(token, list(domain.names))
         elif domain.size:
             detail = f": the elements are {domain.element(0)} to {domain.element(domain.size - 1)}"
         else:

@@ -16,7 +16,7 @@ from wfomc.formats.syntax import parse_part
 
 def weight_words(line: Token, context: Context) -> tuple[Word, Word, Word]:
     start = line.start_pos or 0
-    if comma := re.search("[0-9]+,[0-9]+", line):
+    if comma := re.search("(?<![0-9])[0-9]+,[0-9]+", line):
         raise InputError(decimal_comma(comma[0]), Place(context.source, start + comma.start()))
     words: list[Word] = []
     depth = 0

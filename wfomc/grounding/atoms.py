@@ -20,13 +20,8 @@ def getter(slots: tuple[int, ...]) -> Callable[[Any], Any]:
     return itemgetter(*slots) if slots else lambda _: ()
 
 
-def table_size(ordered: Ordered) -> int:
-    """How many entries the table will have, at most."""
-    problem = ordered.problem
-    fixed = {*problem.closed, *ordered.pinned}
-    return sum(pinned_size(role, ordered.size) for role in ordered.pinned.values()) + sum(
-        problem.atoms_of(name) for name in problem.signature if name not in fixed
-    )
+def pinned_entries(ordered: Ordered) -> int:
+    return sum(pinned_size(role, ordered.size) for role in ordered.pinned.values())
 
 
 class AtomTable:
@@ -40,6 +35,8 @@ class AtomTable:
         self.is_contradictory = False
         # The true atoms of the predicates that have no others.
         self.closed: dict[str, list[tuple[int, ...]]] = {}
+        # The value that an open predicate's atoms can have in these rows only.
+        self.rare: dict[str, tuple[bool, list[tuple[int, ...]]]] = {}
         self._problem = problem
         self._literals: dict[str, dict[Any, int]] = {name: {} for name in problem.signature}
         self._facts: dict[str, dict[tuple[int, ...], int]] = defaultdict(dict)
@@ -68,13 +65,29 @@ class AtomTable:
         self._literals[predicate] = {row[0] if len(row) == 1 else row: TRUE for row in rows}
         return len(rows)
 
+    def is_open(self, predicate: str) -> bool:
+        """Whether nothing is known of its atoms."""
+        return predicate in self._literals and not (
+            predicate in self.closed or self._facts[predicate]
+        )
+
+    def restrict(self, predicate: str, value: bool, rows: list[tuple[int, ...]]) -> None:
+        """Precondition: it is open."""
+        self.rare[predicate] = value, rows
+        others = prod(self._problem.sizes[d] for d in self._problem.signature[predicate]) - len(
+            rows
+        )
+        if (weight := self._problem.weights_of(predicate)[value]) != 1:
+            self.factors.append((weight, others))
+
     def allocate(self) -> None:
         """Gives every open atom its variable. Readers may be made earlier, but not called."""
         for name, domains in self._problem.predicates:
             if name in self.closed:
                 continue
             known, weights = self._facts[name], self._problem.weights_of(name)
-            for elements in product(*(range(self._problem.sizes[d]) for d in domains)):
+            ranges = (range(self._problem.sizes[d]) for d in domains)
+            for elements in self.rare[name][1] if name in self.rare else product(*ranges):
                 literal = known.get(elements)
                 if literal is None:
                     self.atoms.append(GroundAtom(name, elements))
@@ -83,8 +96,15 @@ class AtomTable:
                         self.weights[literal] = weights
                 self._literals[name][elements[0] if len(domains) == 1 else elements] = literal
 
-    def true_atoms(self, guard: Lookup) -> list[tuple[int, ...]]:
-        """Precondition: its predicate is closed, or is equality."""
+    def is_listed(self, predicate: str, value: bool) -> bool:
+        """Whether there is a list of the atoms that can have this value."""
+        if predicate in self.rare:
+            return self.rare[predicate][0] == value
+        return value and (predicate == EQUALITY or predicate in self.closed)
+
+    def listed_atoms(self, guard: Lookup) -> list[tuple[int, ...]]:
+        if guard.predicate in self.rare:
+            return self.rare[guard.predicate][1]
         if guard.predicate == EQUALITY:
             return [(element, element) for element in range(self.ranges[guard.slots[0]])]
         return self.closed[guard.predicate]
@@ -102,9 +122,10 @@ class AtomTable:
             same = TRUE if positive else FALSE
             return lambda env: same if env[left] == env[right] else -same
         find, key = self._literals[predicate].get, getter(slots)
+        default = TRUE if self.is_listed(predicate, False) else FALSE
         if positive:
-            return lambda env: find(key(env), FALSE)
-        return lambda env: -find(key(env), FALSE)
+            return lambda env: find(key(env), default)
+        return lambda env: -find(key(env), default)
 
     def literals_by_atom(self, predicate: str) -> Mapping[Any, int]:
         """Of its atoms that can be true. The key is the arguments, or the one argument."""

@@ -143,6 +143,8 @@ class GroundProblem:
     sorts: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
     # The domain of each argument of each predicate.
     signature: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # See `Job.accuracy`.
+    accuracy: int | None = None
     # Of a file: whether it calls itself weighted, and the warnings that reading it drew.
     declares_weights: bool = False
     doubts: tuple[InputWarning, ...] = field(default=(), compare=False, repr=False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from wfomc.grounding.atoms import AtomTable, table_size
+from wfomc.grounding.atoms import AtomTable, pinned_entries
 from wfomc.grounding.core import EQUALITY, All, Lookup, Lowering, Node, Xor
 from wfomc.grounding.gates import Gates
 from wfomc.grounding.graph_axioms import PATH, add_axiom
@@ -11,6 +11,7 @@ from wfomc.grounding.instantiation import Instantiator
 from wfomc.grounding.orders import resolve_orders
 from wfomc.grounding.propagation import Propagator
 from wfomc.grounding.rules import rules_of
+from wfomc.grounding.supports import supports
 from wfomc.limits import DEFAULT_LIMITS, Limits
 from wfomc.logic.features import GROUNDABLE, Feature
 from wfomc.logic.partition import Partition
@@ -24,16 +25,23 @@ def ground(problem: Problem, pin_order: bool, limits: Limits = DEFAULT_LIMITS) -
     ordered = resolve_orders(problem, pin_order)
     axioms = ordered.problem.graph_axioms
     problem = ordered.problem.extended(f for axiom in axioms for f in axiom.first_order_part())
-    size: float = problem.size + table_size(ordered)
+    size: float = problem.size + pinned_entries(ordered)
     limits.check("ground_size", size, what)
     lowering = Lowering(problem.sizes)
     sentence = lowering.lower(problem.sentence, {})
 
     # Everything is compiled and sized before the first clause is made.
     table = AtomTable(ordered, lowering.ranges)
+    rules = rules_of(sentence)
+    sparse = {support.atom.predicate: support for support in supports(rules, table)}
+    for name in problem.signature.keys() - table.closed.keys():
+        size += sparse[name].loop.size if name in sparse else problem.atoms_of(name)
+    limits.check("ground_size", size, what)
+    for name, support in sparse.items():
+        table.restrict(name, support.value, support.rows(lowering.environment))
     gates = Gates(table.atoms)
     instantiator = Instantiator(table, gates)
-    compiled = [instantiator.compile(rule) for rule in rules_of(sentence)]
+    compiled = [instantiator.compile(rule) for rule in rules]
     limits.check("ground_size", size + sum(literals for literals, _ in compiled), what)
 
     table.allocate()

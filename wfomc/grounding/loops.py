@@ -9,7 +9,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from wfomc.grounding.atoms import AtomTable, Environment, getter
-from wfomc.grounding.core import EQUALITY, All, Lookup, Signed
+from wfomc.grounding.core import All, Lookup, Signed
 
 
 class _Step(NamedTuple):
@@ -57,23 +57,23 @@ class Loop:
 
 
 def _guards(formula: Signed, table: AtomTable) -> list[Lookup]:
-    """Atoms of closed predicates that are true whenever the formula is."""
+    """Atoms that are in their predicates' lists whenever the formula is true."""
     node, positive = formula
-    if positive and isinstance(node, Lookup):
-        return [node] if node.predicate == EQUALITY or node.predicate in table.closed else []
+    if isinstance(node, Lookup):
+        return [node] if table.is_listed(node.predicate, positive) else []
     if positive and isinstance(node, All):
         return [guard for part in node.parts for guard in _guards(part, table)]
     return []
 
 
 def _join(guard: Lookup, unbound: set[int], table: AtomTable) -> _Step:
-    """The guard's true atoms, indexed by the arguments that are already known."""
+    """The guard's listed atoms, indexed by the arguments that are already known."""
     known = tuple(i for i, slot in enumerate(guard.slots) if slot not in unbound)
     fresh = {slot: i for i, slot in enumerate(guard.slots) if slot in unbound}
     repeated = [(i, fresh[slot]) for i, slot in enumerate(guard.slots) if fresh.get(slot, i) != i]
     index: dict[Any, list[list[int]]] = defaultdict(list)
     key_of_row, key_of_env = getter(known), getter(tuple(guard.slots[i] for i in known))
-    for row in table.true_atoms(guard):
+    for row in table.listed_atoms(guard):
         if all(row[i] == row[j] for i, j in repeated):
             index[key_of_row(row)].append([row[i] for i in fresh.values()])
     fanout = sum(map(len, index.values())) / max(len(index), 1)

@@ -22,3 +22,4 @@ class Bound(NamedTuple):
 
 
 SOME = Bound(AT_LEAST_ONE)
+AT_MOST_ONE = Bound(Condition("<=", 1))

@@ -7,7 +7,7 @@ class Feature(Flag):
     WEIGHTS = auto()
     CARDINALITY_CONSTRAINTS = auto()
     EVIDENCE = auto()
-    NAMED_ELEMENTS = auto()  # in the sentence
+    NAMED_ELEMENTS = auto()  # in the sentence, or in evidence with several arguments
     ORDER = auto()
     SOFT_RULES = auto()
     FUNCTIONS = auto()

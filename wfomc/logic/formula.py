@@ -92,10 +92,10 @@ def implies(premise: Formula, conclusion: Formula) -> Formula:
     return Or((Not(premise), conclusion))
 
 
-def for_all(domains: Mapping[str, str], body: Formula) -> Formula:
+def for_all(domains: Mapping[str, str], body: Formula, place: Place | None = None) -> Formula:
     """`domains` has the variables, from the outermost."""
     for variable, domain in reversed(list(domains.items())):
-        body = ForAll(variable, domain, body)
+        body = ForAll(variable, domain, body, place)
     return body
 
 

@@ -10,13 +10,30 @@ from numbers import Integral
 from typing import NamedTuple
 
 from wfomc.arithmetic.exact import Exact
-from wfomc.errors import InputError, InputWarning, Place, UnsupportedError, expect, suggestion
+from wfomc.errors import (
+    InputError,
+    InputWarning,
+    Place,
+    Source,
+    UnsupportedError,
+    expect,
+    suggestion,
+)
 from wfomc.forking import cached_property
 from wfomc.logic.axioms import LEQ, Axiom, GraphAxiom, Order
 from wfomc.logic.bounds import Bound
 from wfomc.logic.features import Feature
-from wfomc.logic.formula import Exists, Formula, conjunction, elements_in, subformulas
-from wfomc.logic.signature import Domain, Function, Predicate
+from wfomc.logic.formula import (
+    Atom,
+    Exists,
+    Formula,
+    Not,
+    conjunction,
+    conjuncts,
+    elements_in,
+    subformulas,
+)
+from wfomc.logic.signature import RULE, Domain, Function, Predicate
 from wfomc.logic.terms import Element
 
 # No limit is this high, so a larger number of atoms need not be computed.
@@ -38,6 +55,15 @@ class Fact:
     elements: tuple[int, ...]
     value: bool
     place: Place | None = field(default=None, compare=False, repr=False)
+
+
+class Origin(NamedTuple):
+    """What a problem was read from. More evidence can add elements, so it is then read again."""
+
+    source: Source
+    format: str
+    databases: tuple[Source, ...] = ()
+    closed: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -65,6 +91,7 @@ class Problem:
     unlabelled: bool = False
     # The warnings that reading it drew.
     doubts: tuple[InputWarning, ...] = field(default=(), compare=False, repr=False)
+    origin: Origin | None = field(default=None, compare=False, repr=False)
 
     @cached_property
     def features(self) -> Feature:
@@ -73,7 +100,7 @@ class Problem:
             Feature.WEIGHTS: self.weighted,
             Feature.CARDINALITY_CONSTRAINTS: self.constraints,
             Feature.EVIDENCE: self.evidence or self.closed,
-            Feature.NAMED_ELEMENTS: any(elements_in(self.sentence)),
+            Feature.NAMED_ELEMENTS: self.individuals,
             Feature.SOFT_RULES: self.soft,
             Feature.FUNCTIONS: self.functions,
             Feature.SEVERAL_DOMAINS: self.domains[1:],
@@ -85,6 +112,20 @@ class Problem:
         for feature in (*(f for f in signs if signs[f]), *(a.feature for a in self.axioms)):
             found |= feature
         return found
+
+    @cached_property
+    def individuals(self) -> list[Element]:
+        """The elements that the sentence names, or evidence with several arguments."""
+        wide = (fact for fact in self.evidence if fact.elements[1:])
+        found = {
+            pair for f in wide for pair in zip(self.signature[f.predicate], f.elements, strict=True)
+        }
+        found.update((element.domain, element.index) for element in elements_in(self.sentence))
+        return [Element(*pair) for pair in sorted(found)]
+
+    @property
+    def is_a_network(self) -> bool:
+        return any(name.startswith(RULE) for name, _ in self.predicates)
 
     def uses_only(self, known: Feature) -> bool:
         return self.features in known
@@ -234,6 +275,23 @@ class Problem:
             predicates=tuple(dict.fromkeys([*self.predicates, *predicates])),
         )
 
+    def given(self, sentence: Formula) -> "Problem":
+        """With one more sentence. Its literals become evidence, which keeps more symmetry."""
+        found = ((part, _as_fact(part)) for part in conjuncts(sentence))
+        # More evidence on a closed predicate would open that atom again.
+        facts = {part: fact for part, fact in found if fact and fact.predicate not in self.closed}
+        extended = self.extended(part for part in conjuncts(sentence) if part not in facts)
+        return replace(extended, evidence=(*self.evidence, *facts.values())).with_named_afresh()
+
+
+def _as_fact(formula: Formula) -> Fact | None:
+    atom = formula.operand if isinstance(formula, Not) else formula
+    if not isinstance(atom, Atom):
+        return None
+    elements = tuple(term.index for term in atom.terms if isinstance(term, Element))
+    is_ground = 0 < len(elements) == len(atom.terms)
+    return Fact(atom.predicate, elements, atom is formula, atom.place) if is_ground else None
+
 
 def resizing(domains: Sequence[Domain], n: int | None, fixed: Mapping[str, int]) -> dict[str, int]:
     """The new sizes that `-n` and `--size` ask for."""
@@ -254,4 +312,16 @@ def resizing(domains: Sequence[Domain], n: int | None, fixed: Mapping[str, int])
             f"-n cannot resize the listed domain '{name}'; drop -n, or write '{name} = {n}'"
         )
     others = {} if n is None else {name: n for name in listed if not listed[name]}
-    return {name: int(size) for name, size in {**others, **fixed}.items()}
+    wanted = {**others, **fixed}
+    return {d.name: _with_joined(d, int(wanted[d.name])) for d in domains if d.name in wanted}
+
+
+def _with_joined(domain: Domain, numbered: int) -> int:
+    size = len(domain.joined) + numbered
+    for name in domain.joined:
+        if (index := domain.numbered(name)) is not None and index < size:
+            raise InputError(
+                f"'{name}' was read as an element outside the range of '{domain.name}', "
+                "which this size takes in; widen the range in the file"
+            )
+    return size

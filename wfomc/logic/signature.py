@@ -1,9 +1,14 @@
 """Domains, and the predicates and functions over them."""
 
+import re
 from typing import NamedTuple
+
+from wfomc.arithmetic.exact import integer_from
 
 # No name in a file can begin with this, so the symbols that a pass invents never clash.
 INTERNAL = "@"
+# With its number, the predicate that is true where a soft rule holds.
+RULE = f"{INTERNAL}rule"
 
 
 class Domain(NamedTuple):
@@ -18,9 +23,29 @@ class Domain(NamedTuple):
     # For an axiom of blocks: the elements in order are cut into blocks, and those into layers, of
     # these sizes.
     blocks: tuple[tuple[int, ...], ...] | None = None
+    # Of a numbered domain: the elements that come before the numbered ones, whatever `-n` says.
+    joined: tuple[str, ...] = ()
+    # Of a range: the numeral of its first element.
+    first: int | None = None
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of the elements that have no number."""
+        return self.joined if self.listed is None else self.listed
 
     def element(self, index: int) -> str:
-        return f"{self.name}{index}" if self.listed is None else self.listed[index]
+        if (number := index - len(self.names)) < 0:
+            return self.names[index]
+        return f"{self.name}{number}" if self.first is None else str(self.first + number)
+
+    def numbered(self, name: str) -> int | None:
+        """The index that a numbered element has, or would have if the domain were large enough."""
+        prefix = self.name if self.first is None else ""
+        digits = name.removeprefix(prefix) if name.startswith(prefix) else ""
+        if self.listed is not None or not re.fullmatch("0|-?[1-9][0-9]*", digits):
+            return None
+        number = integer_from(digits) - (self.first or 0)
+        return len(self.joined) + number if number >= 0 else None
 
 
 class Predicate(NamedTuple):

@@ -7,7 +7,7 @@ from functools import partial
 from wfomc.jobs import AnyProblem, Prepared
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
-from wfomc.rewrites import blocks, burnside, components, functions
+from wfomc.rewrites import blocks, burnside, components, functions, names
 from wfomc.rewrites.base import Prepare, Target
 
 # Each gives None where it does not apply. The first that applies is used, and hands the problems
@@ -17,6 +17,7 @@ REWRITES: tuple[Callable[[Problem, Target, Prepare], Prepared | None], ...] = (
     components.rewrite,
     burnside.rewrite,
     blocks.rewrite,
+    names.rewrite,
 )
 
 

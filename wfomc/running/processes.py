@@ -151,6 +151,8 @@ class Child(Generic[T]):
                 with notices.listening(lambda notice: send("notice", notice)):
                     for message in self._messages(produce):
                         send(*message)
+        except BaseException as error:
+            os.write(output, f"{error!r}\n".encode(errors="replace"))
         finally:
             os._exit(1)
 

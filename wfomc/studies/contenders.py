@@ -165,15 +165,24 @@ def _resized_copy(entry: Entry) -> str:
         raise UnsupportedError("an outside program needs the problem as a file")
     text = entry.source.text
     domains = entry.problem.domains if isinstance(entry.problem, Problem) else ()
+    origin = entry.problem.origin if isinstance(entry.problem, Problem) else None
+    if origin is not None and (origin.databases or origin.closed):
+        raise UnsupportedError("an outside program gets neither --evidence nor --closed")
     for domain in domains if entry.format != "list" else ():
         if domain.listed is None:
-            line = rf"#.*|((?<![\w|]){re.escape(domain.name)}\s*=\s*)[0-9][0-9eE.]*"
-            text = re.sub(line, partial(_with_size, size=domain.size), text)
-    return scratch_file(f"problem.{'in' if entry.format == 'list' else entry.format}", [text])
+            size = (domain.size or 0) - len(domain.joined)
+            before = r"\s*" if domain.first is None else r"\s*\{[^{}]*\.\.[.,\s]*"
+            line = rf"#.*|((?<![\w|]){re.escape(domain.name)}\s*={before})[0-9][0-9eE.]*"
+            last = size if domain.first is None else domain.first + size - 1
+            if entry.format == "alchemy" and not any(re.findall(line, text)):
+                text = f"{domain.name} = 0\n{text}"
+            text = re.sub(line, partial(_with_number, number=last), text)
+    suffix = {"list": "in", "alchemy": "mln"}.get(entry.format, entry.format)
+    return scratch_file(f"problem.{suffix}", [text])
 
 
-def _with_size(match: re.Match[str], size: int | None) -> str:
-    return f"{match[1]}{size}" if match[1] else match[0]
+def _with_number(match: re.Match[str], number: int) -> str:
+    return f"{match[1]}{number}" if match[1] else match[0]
 
 
 def _sentence(problem: AnyProblem) -> str:

@@ -38,7 +38,7 @@ def models(
     settings = Options.of(**options | {"backend": "sat"})
     if limit is not None and not (isinstance(limit, int) and 0 <= limit < 2**63):
         raise InputError("--limit must be a whole number from 0")
-    sized = at_size(checked(problem, settings), n, settings)
+    sized = at_size(checked(problem, settings, n), n, settings)
     return within_limits(lambda: written_models(sized, settings, limit, json, to), settings)
 
 

@@ -29,7 +29,7 @@ def ground(problem: AnyProblem, n: int | None = None, to: str = "cnf", **options
     Orders are fully grounded. With `order="semi"`, a comment states the factor that is left out.
     """
     settings = Options.of(**{"order": "full"} | options)
-    sized = at_size(checked(problem, settings), n, settings)
+    sized = at_size(checked(problem, settings, n), n, settings)
     return "".join(within_limits(lambda: ground_text(sized, to, settings), settings))
 
 

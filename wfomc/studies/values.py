@@ -5,24 +5,31 @@ from sys import float_info
 from typing import Any
 
 from wfomc.arithmetic.decimals import Rounded
-from wfomc.arithmetic.exact import Polynomial, text_of, to_sympy
+from wfomc.arithmetic.exact import Polynomial, from_sympy, text_of, to_sympy
 from wfomc.errors import InputError
+from wfomc.formats.reading import read_sentence, refuse_evidence
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.jobs import AnyProblem, Value
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
+from wfomc.rewrites.soft_rules import Ratio
 
 
-def value_text(value: Value) -> str:
+def value_text(value: Value | Ratio) -> str:
+    if isinstance(value, Ratio):
+        top, bottom = (text_of(from_sympy(part)) for part in public(value).as_numer_denom())
+        return top if bottom == "1" else f"({top})/({bottom})"
     return str(value) if isinstance(value, Rounded) else text_of(value)
 
 
-def is_approximate(value: Value) -> bool:
+def is_approximate(value: Value | Ratio) -> bool:
     return isinstance(value, Rounded) and not value.is_certified
 
 
-def public(value: Value) -> Any:
+def public(value: Value | Ratio) -> Any:
     """An int, a Fraction, a SymPy expression, or a float; a SymPy Float where no float holds it."""
+    if isinstance(value, Ratio):
+        return (to_sympy(value.part) / to_sympy(value.whole)).cancel()
     if isinstance(value, Polynomial):
         return to_sympy(value)
     if not isinstance(value, Rounded):
@@ -40,13 +47,17 @@ def public(value: Value) -> Any:
     return sympy.Float(libmp.mpf_mul(libmp.from_int(value.mantissa), scale, bits), value.digits)
 
 
-def checked(problem: object, options: Options) -> AnyProblem:
+def checked(problem: object, options: Options, n: int | None = None) -> AnyProblem:
+    """The problem that a Python function was given, with the evidence of its options."""
     if not isinstance(problem, Problem | GroundProblem):
         raise InputError(
             f"expected what wfomc.load or wfomc.parse returns, not a {type(problem).__name__}"
         )
     if options.strict and problem.doubts:
         raise problem.doubts[0].as_error()
+    if isinstance(problem, Problem) and problem.origin and (options.evidence or options.closed):
+        return read_sentence(problem.origin, options, n, is_final=False)
+    refuse_evidence(options, "a .cnf or .opb file")
     return problem
 
 

@@ -1,15 +1,17 @@
 """`auto` splits a sentence into independent parts, and picks a route for each."""
 
+from collections import Counter
 from math import inf
 
 from wfomc.backends.auto.choice import Choice, Route, tried
 from wfomc.backends.auto.grounded import Grounded
 from wfomc.backends.auto.listing import listed_or_grounded
+from wfomc.backends.auto.reach import check_growth
 from wfomc.backends.base import Backend
 from wfomc.backends.registry import find_backend
 from wfomc.errors import LimitError, UnsupportedError
 from wfomc.forking import cached_property
-from wfomc.jobs import AnyProblem, Job, Prepared
+from wfomc.jobs import AnyProblem, Job, Prepared, Value
 from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
@@ -56,8 +58,23 @@ class _LiftedOrGrounded(Choice):
     def _grounded(self) -> Prepared:
         return listed_or_grounded(self._problem, self._options)
 
+    def count(self, job: Job) -> Value:
+        try:
+            if self.lifted is None and job.sentence.is_a_network and job.budget is None:
+                check_growth(self._grounded, job, self._obstacle)
+            return super().count(job)
+        except LimitError as error:
+            if (
+                self.lifted is not None
+                or not job.sentence.is_a_network
+                or self._obstacle in error.message
+            ):
+                raise
+            why = f"it does not lift, because of {self._obstacle}"
+            raise type(error)(f"{error.message}; {why}", error.place, error.note) from None
+
     def _route(self, job: Job) -> Route:
-        lifted, n = self.lifted, job.sentence.size
+        lifted, n = self.lifted, _crowd(job.sentence)
         if lifted is None:
             return Route(self._grounded, f"not liftable, because of {self._obstacle}")
         # On a few elements, a polynomial of high degree is no better than a search.
@@ -76,6 +93,12 @@ class _LiftedOrGrounded(Choice):
 
     def _lifted_route(self, lifted: Prepared, job: Job) -> Route | None:
         steps = lifted.steps(job, inf)
-        if steps < (_TOO_MANY_STEPS if job.sentence.size <= _FEW_ELEMENTS else inf):
+        if steps < (_TOO_MANY_STEPS if _crowd(job.sentence) <= _FEW_ELEMENTS else inf):
             return Route(lifted, f"two variables, so polynomial in n: about {steps:.1g} steps")
         return None
+
+
+def _crowd(problem: Problem) -> int:
+    """The most elements of one domain that a lifted count need not tell apart one by one."""
+    named = Counter(element.domain for element in problem.individuals)
+    return max(size - named[domain] for domain, size in problem.sizes.items())

@@ -1,8 +1,10 @@
 """The choice between the search and decision diagrams."""
 
 from collections.abc import Iterable, Iterator
+from math import log2
 
 from wfomc.backends.auto.choice import SHORT_SEARCH, Choice, Route, tried
+from wfomc.backends.auto.reach import HOPELESS_WIDTH, check_width
 from wfomc.backends.base import Backend
 from wfomc.backends.registry import find_backend
 from wfomc.errors import LimitError
@@ -17,6 +19,7 @@ from wfomc.options import Options
 _CHEAP, _NARROW = 2.0**16, 2.0**26
 # A width only bounds the size. Variables that determine each other leave diagrams far below it.
 _WORTH_A_TRY, _LONGEST_TRY = 2.0**60, 300 * SHORT_SEARCH
+_LAST_TRY = 10 * SHORT_SEARCH  # before a network is called too wide
 # A search copies its formula at every decision, so a huge one is first checked for low width.
 _MOST_SEARCHED = 20_000
 
@@ -59,6 +62,10 @@ class _SearchOrDiagrams(Choice):
         nodes = self._diagrams.steps(job, _WORTH_A_TRY)
         if _NARROW < nodes <= _WORTH_A_TRY and (route := self._in_turns(job)):
             return route
+        if nodes > _WORTH_A_TRY and isinstance(problem, Problem) and problem.is_a_network:
+            if (count := tried(search, job, _LAST_TRY)) is not None:
+                return Route(search, "every plan for decision diagrams is too wide", count)
+            check_width(problem, log2(self._diagrams.steps(job, 2.0**HOPELESS_WIDTH)))
         if nodes > _NARROW:
             return Route(search, "every plan for decision diagrams is too wide")
         if nodes > _CHEAP and (count := tried(search, job)) is not None:

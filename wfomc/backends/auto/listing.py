@@ -19,7 +19,7 @@ from wfomc.options import Options
 from wfomc.rewrites.pipeline import prepare
 
 # What the grounder makes in about the time of a short search.
-_FEW_LITERALS = 100_000
+_FEW_LITERALS = 20_000
 
 
 def listed_or_grounded(problem: Problem, options: Options) -> Prepared:
@@ -50,7 +50,7 @@ class _ListedOrGrounded(Choice):
             other = self._grounded if self._winner is self._listed else self._listed
             try:
                 return other.prepared.count(job)
-            except (UnsupportedError, LimitError):
+            except UnsupportedError:
                 raise error from None
 
     def _route(self, job: Job) -> Route:

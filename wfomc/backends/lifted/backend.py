@@ -10,9 +10,9 @@ from wfomc.options import Options
 
 
 class Lifted(Backend):
-    summary = "polynomial in n, for two variables with counting, an order and unary evidence"
+    summary = "polynomial in n, for two variables with counting, an order and a few named elements"
     takes = "sentence"
-    accepts = RELATIONAL | Feature.GRAPH_AXIOMS | Feature.A_PERMUTATION
+    accepts = RELATIONAL & ~Feature.NAMED_ELEMENTS | Feature.GRAPH_AXIOMS | Feature.A_PERMUTATION
     gains_from_sums = True
     lifts_axioms = True
     needs_isolation = False

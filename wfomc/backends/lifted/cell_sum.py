@@ -7,14 +7,16 @@ Their independent cells come last, and need no sum at all: m elements weigh (Σ 
 """
 
 from collections.abc import Sequence
+from itertools import compress
 from math import comb, gcd
+from operator import add, mul
 
-from wfomc.arithmetic.ring import Element
-from wfomc.backends.lifted.cells import FAR
+from wfomc.arithmetic.ring import Element, Ring, is_zero
 from wfomc.backends.lifted.graph import Graph, summed
 
 _Field = tuple[Element, ...]
 _Layer = dict[_Field, Element]
+_Joins = list[list[Element]]
 
 # Beyond this many cells, choosing their order would take longer than it saves.
 _MOST_ORDERED = 40
@@ -23,33 +25,40 @@ _MOST_ORDERED = 40
 class CellSum:
     def __init__(self, graph: Graph, class_sizes: Sequence[int]) -> None:
         """`class_sizes` leaves out the last class, which takes the other elements."""
-        self._ring = graph.ring
+        self._ring = ring = graph.ring
         self._class_sizes = class_sizes
-        self._joins = joins = graph.weights(FAR)
+        joins, one = graph.joins()
         # A factor of every pair is taken out, to keep the numbers short.
         self._common = 1
-        if not graph.ring.symbols:
+        if not ring.symbols and not ring.precision:
             self._common = gcd(*(int(weight) for row in joins for weight in row)) or 1
-            self._joins = joins = [[weight // self._common for weight in row] for row in joins]
-        self._independent = _independent_cells(list(graph.starts[-1]), joins)
-        self._last_weights = [graph.starts[-1][cell] for cell in self._independent]
-        later = self._independent
+            joins = [[weight // self._common for weight in row] for row in joins]
+        later = independent = _independent_cells(list(graph.starts[-1]), joins)
+        self._last_weights = [graph.starts[-1][cell] for cell in independent]
+        self._last_within = (joins[later[0]][later[0]] if later else one) * ring.one
         self._stages: list[list[_Stage]] = []
-        self.degree = 1  # of the number of steps, as a polynomial in n
+        self._ranks: list[int] = []  # for each class, in how many ways its cells differ
         for start in reversed(graph.starts):
-            cells = [c for c in start if self._stages or c not in self._independent]
+            cells = [c for c in start if self._stages or c not in independent]
+            twins: dict[_Field, list[int]] = {}
+            for cell in cells:
+                twins.setdefault(tuple(joins[cell][c] for c in (*cells, *later)), []).append(cell)
+            groups = {group[0]: group for group in twins.values()}
+            order, rank = _filling_order(list(groups), later, joins)
             stages: list[_Stage] = []
-            order, rank = _filling_order(cells, later, joins)
             for cell in reversed(order):
-                stages.insert(
-                    0, _Stage(start[cell], joins[cell][cell], [joins[cell][c] for c in later])
-                )
-                later = [cell, *later]
+                weights, row = [start[twin] for twin in groups[cell]], joins[cell]
+                stages.insert(0, _Stage(weights, row[cell], [row[c] for c in later], ring))
+                later = [*groups[cell], *later]
             self._stages.insert(0, stages)
-            self.degree = self.degree + rank
-        self._first_field = (self._ring.one,) * len(later)
+            self._ranks.insert(0, rank)
+        self._first_field = (one,) * len(later)
         # By the number of the last class's elements that are not in independent cells.
         self._layers: list[_Layer] = []
+        self.degree = 1 + self._ranks[-1]
+        self.repeats = 1
+        for rank, size in zip(self._ranks, class_sizes, strict=False):
+            self.repeats *= comb(size + max(rank - 1, 0), size)
 
     def count(self, sizes: Sequence[int]) -> Element:
         ring, n, size = self._ring, sum(sizes), sizes[-1]
@@ -61,17 +70,15 @@ class CellSum:
         ways = ring.integer(1)
         for filled, layer in enumerate(self._layers[: size + 1]):
             rest = size - filled
-            bases = summed((self._base(field), value) for field, value in layer.items())
-            powers = (value if base == 1 else value * base**rest for base, value in bases.items())
+            bases = [
+                (_dot(field, self._last_weights, ring), value) for field, value in layer.items()
+            ]
+            if not ring.precision:
+                bases = list(summed(bases).items())
+            powers = (value if base == 1 else value * base**rest for base, value in bases)
             terms.append((sum(powers, ring.zero) * ways, comb(rest, 2)))
-            ways = ways * rest // (filled + 1)
-        cells = self._independent
-        total = _polynomial_at(self._joins[cells[0]][cells[0]] if cells else ring.one, terms)
-        return total * ring.integer(self._common) ** comb(n, 2)
-
-    def _base(self, field: _Field) -> Element:
-        """The weight of one more element, in any of the independent cells."""
-        return sum((w * f for w, f in zip(self._last_weights, field, strict=True)), self._ring.zero)
+            ways = ring.quotient(ways * rest, filled + 1)
+        return _polynomial_at(self._last_within, terms) * ring.integer(self._common) ** comb(n, 2)
 
     def _named(self) -> _Layer:
         """The fields after all the classes but the last."""
@@ -81,6 +88,11 @@ class CellSum:
             for _ in range(size):
                 layer = _next_layer(stages, {})
         return layer
+
+
+def _dot(field: _Field, weights: Sequence[Element], ring: Ring) -> Element:
+    """The weight of one more element, in any of the field's first cells."""
+    return sum(map(mul, field[1:], weights[1:]), field[0] * weights[0]) if weights else ring.zero
 
 
 def _polynomial_at(x: Element, terms: list[tuple[Element, int]]) -> Element:
@@ -102,59 +114,79 @@ def _next_layer(stages: Sequence["_Stage"], layer: _Layer) -> _Layer:
 
 
 class _Stage:
-    """Fills one cell. Each call is for one more element in it and the earlier ones together."""
+    """Fills cells that look alike to the later ones, and so count as one.
 
-    def __init__(self, weight: Element, within: Element, onward: list[Element]) -> None:
-        self._weight = weight
-        self._within = within
+    Each call is for one more element in them and the earlier ones together. The fillings are kept
+    as columns, since a loop over them in Python would take longer than their arithmetic.
+    """
+
+    def __init__(
+        self, weights: list[Element], within: Element, onward: list[Element], ring: Ring
+    ) -> None:
+        self._weights = weights
+        self._within = None if within == 1 else within * ring.one
         self._onward = onward
+        self._ring = ring
+        self._values: list[Element] = []
+        self._steps: list[Element] = []  # the weight of one more element
+        self._fields: list[int] = []
+        self._befores: list[int] = []  # how many elements the earlier cells have
+        self._ways: list[Element] = []  # to pick those, by their number, as far as it occurs
         self._total = -1
-        # For each filling so far: its weight, the weight of one more element, its field, and how
-        # many elements the earlier cells have.
-        self._fillings: list[tuple[Element, Element, int, int]] = []
-        self._ways: dict[int, int] = {}  # to pick the earlier cells' elements, by their number
-        self._fields: list[_Field] = []
+        self._known: list[_Field] = []
         self._numbers: dict[_Field, int] = {}
         self._successors: dict[int, int] = {}
 
     def __bool__(self) -> bool:
         """Whether any filling can still grow."""
-        return bool(self._fillings)
+        return bool(self._values)
 
     def advance(self, earlier: _Layer) -> _Layer:
         """`earlier` has the fields of the earlier cells when they hold all the elements."""
-        self._total = total = self._total + 1
-        within, successor = self._within, self._successor
-        self._fillings = [
-            (grown, step * within, successor(field), before)
-            for value, step, field, before in self._fillings
-            if (grown := value * step)
-        ]
-        self._fillings += [
-            (value, self._weight * field[0], self._number(field[1:]), total)
-            for field, value in earlier.items()
-        ]
-        ways = self._ways = {
-            before: self._ways[before] * total // (total - before) if before < total else 1
-            for before in {filling[3] for filling in self._fillings}
-        }
-        layer = summed((field, value * ways[before]) for value, _, field, before in self._fillings)
-        return {self._fields[field]: value for field, value in layer.items()}
+        self._total += 1
+        self._grow()
+        for field, value in earlier.items():
+            self._values.append(value)
+            self._steps.append(_dot(field, self._weights, self._ring))
+            self._fields.append(self._number(field[len(self._weights) :]))
+            self._befores.append(self._total)
+        terms = map(mul, self._values, map(self._binomials().__getitem__, self._befores))
+        if len(set(self._fields)) == 1:
+            return summed([(self._known[self._fields[0]], sum(terms, self._ring.zero))])
+        layer = summed(zip(self._fields, terms, strict=True))
+        return {self._known[field]: value for field, value in layer.items()}
+
+    def _grow(self) -> None:
+        if 0 in self._steps:
+            alive = [not is_zero(step) for step in self._steps]
+            for column in (self._values, self._steps, self._fields, self._befores):
+                column[:] = compress(column, alive)
+        self._values = list(map(mul, self._values, self._steps))
+        if self._within is not None:
+            self._steps = [step * self._within for step in self._steps]
+        for number in set(self._fields) - self._successors.keys():
+            self._successors[number] = self._number(
+                tuple(map(mul, self._known[number], self._onward))
+            )
+        self._fields = list(map(self._successors.__getitem__, self._fields))
+
+    def _binomials(self) -> list[Element]:
+        """The next row of Pascal's triangle."""
+        ring, ways, total = self._ring, self._ways, self._total
+        ways = [ring.integer(1), *map(add, ways, ways[1:])]
+        for k in range(len(ways), self._befores[-1] + 1 if self._befores else 0):
+            ways.append(ring.quotient(ways[-1] * (total - k + 1), k))
+        self._ways = ways
+        return ways
 
     def _number(self, field: _Field) -> int:
-        number = self._numbers.setdefault(field, len(self._fields))
-        if number == len(self._fields):
-            self._fields.append(field)
+        number = self._numbers.setdefault(field, len(self._known))
+        if number == len(self._known):
+            self._known.append(field)
         return number
 
-    def _successor(self, number: int) -> int:
-        if number not in self._successors:
-            pairs = zip(self._fields[number], self._onward, strict=True)
-            self._successors[number] = self._number(tuple([f * w for f, w in pairs]))
-        return self._successors[number]
 
-
-def _independent_cells(cells: list[int], joins: list[list[Element]]) -> list[int]:
+def _independent_cells(cells: list[int], joins: _Joins) -> list[int]:
     """A large set of cells in which every join has one and the same weight, found greedily."""
     best: list[int] = []
     for first in cells:
@@ -170,9 +202,7 @@ def _independent_cells(cells: list[int], joins: list[list[Element]]) -> list[int
     return best
 
 
-def _filling_order(
-    cells: list[int], later: list[int], joins: list[list[Element]]
-) -> tuple[list[int], int]:
+def _filling_order(cells: list[int], later: list[int], joins: _Joins) -> tuple[list[int], int]:
     """An order that keeps the fields few, and the most ways in which filled cells differ."""
     order: list[int] = []
     left = list(cells)

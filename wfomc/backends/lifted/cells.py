@@ -46,6 +46,7 @@ class Profile(NamedTuple):
     domain: str
     bits: Bits
     length: int = 1
+    twists: tuple[int, ...] = ()  # of the counters; see `graph.twisted`
 
 
 class Cell(NamedTuple):

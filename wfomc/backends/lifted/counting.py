@@ -4,13 +4,17 @@ Tables are built once. A recurrence is kept from one size to the next for as lon
 are long enough; then it is started again with room to spare.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from contextlib import nullcontext
+from functools import partial
 from itertools import islice
-from math import comb, gcd, inf, prod
+from math import gcd, inf, prod
 from sys import maxsize
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from wfomc.arithmetic.condition import ALWAYS, NEVER, Condition
+from wfomc.arithmetic.decimals import precision as at_precision
+from wfomc.arithmetic.enclosure import enclosed, precisions
 from wfomc.arithmetic.exact import (
     LONG_BITS,
     Exact,
@@ -21,19 +25,14 @@ from wfomc.arithmetic.exact import (
     symbols_of,
 )
 from wfomc.arithmetic.partitions import number_of_partitions
-from wfomc.arithmetic.ring import Element, Ring
+from wfomc.arithmetic.ring import Ring
 from wfomc.arithmetic.tally import Tally, Total, Window, dimension, tally_symbol, windows
-from wfomc.backends.lifted.cell_sum import CellSum
-from wfomc.backends.lifted.cells import FAR, Cells, Class, Weights
+from wfomc.backends.lifted.cells import Cells, Weights
 from wfomc.backends.lifted.classes import Classes
 from wfomc.backends.lifted.cycles import CycleCells
-from wfomc.backends.lifted.graph import build_graph, starting_kinds
-from wfomc.backends.lifted.graph_axioms import POSITIONS, axiom_recurrence
-from wfomc.backends.lifted.incremental import Incremental, positions
 from wfomc.backends.lifted.normal_form import NormalForm
 from wfomc.backends.lifted.propositions import Key, TooLargeError, atom, junction, keys_of, tabulate
-from wfomc.backends.lifted.removal import Removal
-from wfomc.backends.lifted.rows import Rows, factored_pairs
+from wfomc.backends.lifted.recurrences import Chosen, Setting, choose
 from wfomc.jobs import Explanation, Job, Prepared
 from wfomc.limits import Limits
 from wfomc.logic.axioms import Shape
@@ -52,29 +51,8 @@ _FEW_KINDS, _MOST_KINDS = 24, 150
 _MOST_PREDICATES = 200
 
 
-class Recurrence(Protocol):
-    # About the degree of its number of steps, as a polynomial in n.
-    degree: int
-
-    def count(self, sizes: Sequence[int]) -> Element:
-        """With so many elements in each class."""
-
-
-class _Shape(NamedTuple):
-    """What a recurrence takes from n. Sizes with the same shape can share one."""
-
-    classes: tuple[Class, ...]
-    sizes: tuple[int, ...]  # of all classes but the last, unless any sizes can be asked for
-    conditions: tuple[Condition, ...]  # of the counters
-    components: tuple[Condition, ...]  # on their number
-    reach: int
-    is_alone: bool
-    is_long: bool
-
-
 class _Run(NamedTuple):
-    recurrence: Recurrence
-    ring: Ring
+    chosen: Chosen
     horizon: int
     degrees: dict[str, int]
 
@@ -82,7 +60,7 @@ class _Run(NamedTuple):
 class _Term(NamedTuple):
     """One window of one assignment to the nullary predicates."""
 
-    run: _Run
+    chosen: Chosen
     window: Window
     powers: list[tuple[Exact, int]]
     coefficients: int
@@ -106,41 +84,48 @@ class LiftedCounter(Prepared):
         self._cases: list[dict[Key, bool]] | None = None
         self._cells: dict[object, Cells] = {}
         self._has_cycles = Feature.A_PERMUTATION in problem.features
-        # For the latest two shapes.
-        self._runs: dict[_Shape, dict[object, _Run]] = {}
+        # For the latest two settings.
+        self._runs: dict[Setting, dict[object, _Run]] = {}
 
     def count(self, job: Job) -> Exact:
-        problem = job.sentence
-        bits = self._checked_bits(problem)
+        bits = self._bits(job.sentence)
         job.record.add_backend("lifted")
-        total = Total()
-        for run, (sign, conditions, _), powers, _, sizes in self._terms(problem, bits, inf):
-            value = run.recurrence.count(sizes)
+        return enclosed(partial(self._count, job.sentence, bits), job.accuracy, bits)
+
+    def _count(self, problem: Problem, bits: int, precision: int) -> Exact:
+        total = Total(precision)
+        for chosen, window, powers, _, sizes in self._terms(problem, bits, precision, inf):
+            ring, value = chosen.ring, chosen.recurrence.count(sizes)
             for base, exponent in powers:
-                value = value * run.ring.embed(base) ** exponent
-            total.add(run.ring, value, sign, conditions)
-        integer = Ring((), {}, bits).integer
-        denominator = integer(1)
-        for predicate, scale in self._scales.items():
-            denominator *= integer(scale) ** self._atoms(problem, predicate)
-        return total.over(denominator)
+                value = value * ring.embed(base) ** exponent
+            total.add(
+                ring,
+                value,
+                window.sign,
+                window.conditions,
+                ring.integer(chosen.scale) ** sum(sizes),
+            )
+        return total.over(((s, self._atoms(problem, p)) for p, s in self._scales.items()), bits)
 
     def steps(self, job: Job, most: float) -> float:
         problem = job.sentence
-        bits, n = self._checked_bits(problem), sum(problem.sizes.values())
+        bits, n = self._bits(problem), sum(problem.sizes.values())
         if len(self._form.signature) > _MOST_PREDICATES:
             return inf
+        first, most_kinds = (
+            next(precisions(job.accuracy, bits), 0),
+            _FEW_KINDS if most < inf else _MOST_KINDS,
+        )
         try:
-            terms = list(self._terms(problem, bits, _FEW_KINDS if most < inf else _MOST_KINDS))
+            with at_precision(first) if first else nullcontext():
+                terms = list(self._terms(problem, bits, first, most_kinds))
         except TooLargeError:
             return inf
         if self._has_cycles and not self._form.order:  # censuses of cycles, for all types together
-            degrees = (term.run.recurrence.degree for term in terms)
+            degrees = (term.chosen.recurrence.degree for term in terms)
             counts = (number_of_partitions(n, 10**100, colours) for colours in degrees)
             return sum(c * term.coefficients for c, term in zip(counts, terms, strict=True))
-        return sum(
-            min(comb(n + t.run.recurrence.degree, n), 10**100) * t.coefficients for t in terms
-        )
+        return sum(term.chosen.steps(n) * term.coefficients for term in terms)
 
     def explain(self, job: Job) -> Explanation:
         for axiom in self._form.axioms[:1]:
@@ -150,18 +135,20 @@ class LiftedCounter(Prepared):
     def _atoms(self, problem: Problem, predicate: str) -> int:
         return problem.tuples_over(self._form.signature[predicate])
 
-    def _checked_bits(self, problem: Problem) -> int:
+    def _bits(self, problem: Problem) -> int:
         """An upper bound on the length of the count, and of its denominator."""
-        bits = problem.size + sum(
+        return problem.size + sum(
             (1 + max(map(bits_of, (*self._weights[p], self._scales[p])))) * self._atoms(problem, p)
             for p in self._form.signature
         )
-        self._limits.check("count_digits", bits * 3 // 10, "the most that this count can be")
-        return bits
 
-    def _terms(self, problem: Problem, bits: int, most_kinds: float) -> Iterator[_Term]:
-        shape, sizes = self._shape(problem, bits, is_estimate=most_kinds < inf)
-        self._runs = {shape: self._runs.pop(shape, {})} | dict(islice(self._runs.items(), 1))
+    def _terms(
+        self, problem: Problem, bits: int, precision: int, most_kinds: float
+    ) -> Iterator[_Term]:
+        digits = 0 if precision else bits * 3 // 10
+        self._limits.check("count_digits", digits, "the most that this count can be")
+        setting, sizes = self._setting(problem, bits, precision, is_estimate=most_kinds < inf)
+        self._runs = {setting: self._runs.pop(setting, {})} | dict(islice(self._runs.items(), 1))
         n = sum(sizes)
         for index, case in enumerate(self._nullary_cases(most_kinds)):
             weights, tallies = self._with_tallies(case, problem)
@@ -177,9 +164,9 @@ class LiftedCounter(Prepared):
             powers = [*cells.untouched_atoms(problem), *self._nullary_weights(case, weights)]
             for window in windows([t for t in tallies if t.condition.verdict(t.largest) is None]):
                 run = self._run(
-                    cells, shape, window, n, most_kinds, any(t.is_sparse for t in tallies)
+                    cells, setting, window, n, most_kinds, any(t.is_sparse for t in tallies)
                 )
-                yield _Term(run, window, powers, dimension(tallies), sizes)
+                yield _Term(run.chosen, window, powers, dimension(tallies), sizes)
 
     def _nullary_cases(self, most_rows: float) -> list[dict[Key, bool]]:
         """The assignments to the nullary predicates that occur, as far as they are allowed."""
@@ -234,9 +221,9 @@ class LiftedCounter(Prepared):
                 weights[predicate] = (true * mark, false) if on_true else (true, false * mark)
         return weights, tallies
 
-    def _shape(
-        self, problem: Problem, bits: int, is_estimate: bool
-    ) -> tuple[_Shape, tuple[int, ...]]:
+    def _setting(
+        self, problem: Problem, bits: int, precision: int, is_estimate: bool
+    ) -> tuple[Setting, tuple[int, ...]]:
         """With the sizes of its classes. An estimate needs no tables for longer cycles."""
         form, n = self._form, problem.size
         is_open = self._has_cycles and not form.order
@@ -244,7 +231,7 @@ class LiftedCounter(Prepared):
             self._classes.of_cycles(problem, is_estimate) if is_open else self._classes.at(problem)
         )
         classes, sizes = zip(*found, strict=True)
-        shape = _Shape(
+        setting = Setting(
             classes,
             () if is_open or form.axioms else sizes[:-1],
             tuple(_within_reach(counter.bound.at(problem.sizes), n) for counter in form.counters),
@@ -252,15 +239,22 @@ class LiftedCounter(Prepared):
             form.reach(max(n, _SMALL_BOUND)),
             is_alone=form.is_circular and problem.sizes[form.ordered_domain or ""] == 1,
             is_long=bits > LONG_BITS,
+            precision=precision,
         )
-        return shape, sizes
+        return setting, sizes
 
     def _run(
-        self, cells: Cells, shape: _Shape, window: Window, n: int, most_kinds: float, sparse: bool
+        self,
+        cells: Cells,
+        setting: Setting,
+        window: Window,
+        n: int,
+        most_kinds: float,
+        sparse: bool,
     ) -> _Run:
         key = cells, tuple(window.degrees), sparse
         degrees, horizon = window.degrees, n
-        if (old := self._runs[shape].get(key)) is not None:
+        if (old := self._runs[setting].get(key)) is not None:
             degrees = {
                 s: old.degrees[s] if d <= old.degrees[s] else 2 * d for s, d in degrees.items()
             }
@@ -268,37 +262,13 @@ class LiftedCounter(Prepared):
                 return old
             horizon = 2 * n
         # Only an order's recurrence gains from knowing how many of the last class will come.
-        horizon = horizon if self._form.order and shape.sizes else maxsize
-        ring = Ring([*self._symbols, *degrees], degrees, inf if shape.is_long else 0, sparse)
-        recurrence = self._recurrence(cells, shape, ring, horizon, most_kinds)
-        self._runs[shape][key] = _Run(recurrence, ring, horizon, degrees)
-        return self._runs[shape][key]
-
-    def _recurrence(
-        self, cells: Cells, shape: _Shape, ring: Ring, horizon: int, most_kinds: float
-    ) -> Recurrence:
-        classes, sizes, conditions, components, reach, is_alone, _ = shape
-        starts = [starting_kinds(cells, of, is_alone, conditions, ring) for of in classes]
-        if sum(map(len, starts)) > most_kinds * len(starts):
-            raise TooLargeError
-        if self._form.order:
-            is_circular = self._form.is_circular
-            graph = build_graph(cells, starts, positions(reach, is_circular), ring, most_kinds)
-            unordered = sum(of.domain != self._form.ordered_domain for of in classes)
-            return Incremental(graph, sizes, unordered, horizon, reach, is_circular)
-        longest = {of.domain: of.length for of in classes} if self._has_cycles else None
-        if axioms := self._form.axioms:
-            graph = build_graph(cells, starts, POSITIONS, ring, most_kinds, longest)
-            in_graph = [of.domain == axioms[0].domain for of in classes]
-            return axiom_recurrence(graph, in_graph, {axiom.shape for axiom in axioms}, components)
-        if self._has_cycles:
-            return Removal(build_graph(cells, starts, [FAR], ring, most_kinds, longest))
-        demands = {demand for start in starts for _, each in start for demand in each}
-        counts = not demands <= {ALWAYS, Condition("=", 0)}
-        if counts and (factors := factored_pairs(cells, starts, ring)) is not None:
-            return Rows(factors, starts, ring)
-        graph = build_graph(cells, starts, [FAR], ring, most_kinds)
-        return CellSum(graph, sizes) if graph.is_static else Removal(graph)
+        horizon = horizon if self._form.order and setting.sizes else maxsize
+        ring = partial(
+            Ring, [*self._symbols, *degrees], degrees, inf if setting.is_long else 0, sparse
+        )
+        chosen = choose(self._form, cells, setting, ring, horizon, most_kinds)
+        self._runs[setting][key] = _Run(chosen, horizon, degrees)
+        return self._runs[setting][key]
 
 
 def _within_reach(condition: Condition, n: int) -> Condition:

@@ -11,11 +11,14 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from math import prod
+from operator import mul
 from typing import TypeAlias, TypeVar
 
+from wfomc.arithmetic.ball_ring import BallRing
 from wfomc.arithmetic.condition import ALWAYS, Condition
-from wfomc.arithmetic.ring import Element, Ring
-from wfomc.backends.lifted.cells import Cells, Class, Gains, Position, Profile
+from wfomc.arithmetic.ring import Element, Ring, is_zero
+from wfomc.backends.lifted.cells import FAR, Cells, Class, Gains, Position, Profile
+from wfomc.backends.lifted.products import traced
 from wfomc.backends.lifted.propositions import TooLargeError
 from wfomc.forking import cached_property
 
@@ -31,7 +34,7 @@ def summed(entries: Iterable[tuple[K, Element]]) -> dict[K, Element]:
     totals: dict[K, Element] = {}
     for key, value in entries:
         totals[key] = totals[key] + value if key in totals else value
-    return {key: total for key, total in totals.items() if total}
+    return {key: total for key, total in totals.items() if not is_zero(total)}
 
 
 def after(demands: Demands, gains: Gains) -> Demands | None:
@@ -79,6 +82,30 @@ def starting_kinds(
     return summed(entries())
 
 
+def twisted(start: dict[Kind, Element], moduli: Sequence[int], ring: Ring) -> dict[Kind, Element]:
+    """The kinds without their congruences, with weights that are the moduli times too large.
+
+    For a k-th root of unity w, the sum of w^(j(g - r)) over all j is k if g = r mod k, and else 0.
+    So an element picks a j, its twist, and then each gain only multiplies its weight by w^j.
+    """
+
+    def choices(demand: Condition, modulus: int) -> Iterator[tuple[int, Element]]:
+        if not demand.modulus:
+            yield 0, modulus or 1
+        for twist in range(0, ring.roots, ring.roots // modulus) if demand.modulus else ():
+            weight = ring.root(-twist * demand.bound)
+            yield twist, weight if demand.comparison == "=" else weight * -1 + modulus * (not twist)
+
+    def entries() -> Iterator[tuple[Kind, Element]]:
+        for (profile, demands), weight in start.items():
+            rests = tuple(ALWAYS if demand.modulus else demand for demand in demands)
+            for chosen in product(*map(choices, demands, moduli)):
+                twists, factors = zip(*chosen, strict=True)
+                yield (profile._replace(twists=twists), rests), prod(factors, start=weight)
+
+    return summed(entries())
+
+
 @dataclass
 class Graph:
     """Kinds are numbered from 0."""
@@ -89,6 +116,7 @@ class Graph:
     accepts: list[bool]
     # By the second element's position after the first, then by the two kinds.
     moves: dict[Position, list[list[Moves]]]
+    exact: "Graph | None" = None  # the one whose weights these balls are around
 
     @property
     def size(self) -> int:
@@ -126,10 +154,27 @@ class Graph:
                 distances[old] = min(distances[old], distances[new] + 1)
         return distances
 
-    def weights(self, position: Position) -> list[list[Element]]:
-        """Precondition: the graph is static."""
-        zero = self.ring.zero
-        return [[next(iter(moves.values()), zero) for moves in row] for row in self.moves[position]]
+    def joins(self) -> tuple[list[list[Element]], Element]:
+        """The weight of joining two kinds from afar, and 1. Their products can be compared.
+
+        Precondition: the graph is static.
+        """
+        graph = self.exact or self
+        zero, table = graph.ring.zero, graph.moves[FAR]
+        joins = [[next(iter(moves.values()), zero) for moves in row] for row in table]
+        return (
+            traced(joins, self.ring) if isinstance(self.ring, BallRing) else (joins, self.ring.one)
+        )
+
+    def in_ring(self, ring: Ring) -> "Graph":
+        if not isinstance(ring, BallRing):
+            return self
+
+        def around(weights: dict[K, Element]) -> dict[K, Element]:
+            return {key: ring.around(weight) for key, weight in weights.items()}
+
+        moves = {p: [list(map(around, row)) for row in table] for p, table in self.moves.items()}
+        return Graph(ring, list(map(around, self.starts)), self.accepts, moves, self)
 
     def simplified(self) -> "Graph":
         graph = self
@@ -220,15 +265,18 @@ def build_graph(
     def outcomes(
         first: Kind, second: Kind, position: Position
     ) -> Iterator[tuple[tuple[int, int], Element]]:
-        (domain, _, length), (other_domain, _, other_length) = first[0], second[0]
+        (domain, _, length, twists), (other_domain, _, other_length, others) = first[0], second[0]
         if longest and domain == other_domain and length + other_length > max(longest[domain], 2):
             return
-        for (gains, other_gains), weight in cells.pair(first[0], second[0], position).items():
+        table = cells.pair(first[0]._replace(twists=()), second[0]._replace(twists=()), position)
+        for (gains, other_gains), weight in table.items():
             mine, theirs = after(first[1], gains), after(second[1], other_gains)
             if mine is not None and theirs is not None:
                 if weight not in embedded:
                     embedded[weight] = ring.embed(weight)
-                yield (number((first[0], mine)), number((second[0], theirs))), embedded[weight]
+                turn = sum(map(mul, (*twists, *others), (*gains, *other_gains)))
+                turned = embedded[weight] * ring.root(turn) if turn else embedded[weight]
+                yield (number((first[0], mine)), number((second[0], theirs))), turned
 
     found: dict[tuple[Position, int, int], Moves] = {}
     for latest, _ in enumerate(kinds):  # which grows as new kinds turn up

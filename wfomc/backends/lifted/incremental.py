@@ -6,6 +6,7 @@ their field, which is the weight of joining each kind to all of them.
 """
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from math import factorial, prod
 from typing import Any, NamedTuple
 
@@ -26,6 +27,36 @@ def positions(reach: int, is_circular: bool) -> list[Position]:
     return [Position(d, wraps) for d in distances for wraps in (False, True)[: 1 + is_circular]]
 
 
+def _changes_to_the_earlier(graph: Graph) -> set[tuple[int, int]]:
+    table = graph.moves[FAR]
+    return {
+        (a, new) for a, row in enumerate(table) for moves in row for new, _ in moves if new != a
+    }
+
+
+def _in_the_better_direction(graph: Graph) -> Graph:
+    """An order can be built from either end. It is best if new elements leave the others alone."""
+    if graph.is_static:
+        return graph
+    every = range(graph.size)
+    moves = {
+        position: [
+            [{pair[::-1]: w for pair, w in table[b][a].items()} for b in every] for a in every
+        ]
+        for position, table in graph.moves.items()
+    }
+    return min(graph, replace(graph, moves=moves), key=lambda g: len(_changes_to_the_earlier(g)))
+
+
+def _hopeful(graph: Graph) -> set[int]:
+    """The kinds that can still meet their demands through later elements that are far away."""
+    kinds = {kind for kind, accepts in enumerate(graph.accepts) if accepts}
+    changes = _changes_to_the_earlier(graph)
+    while more := {old for old, new in changes if new in kinds} - kinds:
+        kinds |= more
+    return kinds
+
+
 class Incremental:
     def __init__(
         self,
@@ -40,13 +71,14 @@ class Incremental:
 
         The first `unordered` classes are of other domains than the order's.
         """
-        self._graph = graph
+        self._graph = graph = _in_the_better_direction(graph) if not unordered else graph
         self._starts = graph.starts[unordered:]
         self._class_sizes = tuple(class_sizes[unordered:])
         self._room = (*self._class_sizes, horizon - sum(class_sizes))
         self._reach = reach
         self._is_circular = is_circular
         self._past = _Fields(graph) if graph.is_static else _Censuses(graph)
+        self._hopeful = _hopeful(graph)
         self._size = 0
         self._others = list(zip(graph.starts, class_sizes[:unordered], strict=False))
         self._layer: dict[_State, Element] = {}
@@ -103,6 +135,8 @@ class Incremental:
                     for (newest, others), rest in self._past.join(kind, past):
                         kept = [*joined, newest]
                         if len(kept) > self._reach + first:
+                            if kept[first] not in self._hopeful:
+                                continue
                             others = self._past.with_one(others, kept.pop(first))
                         yield _State(more, tuple(kept), others), weight * (factor * rest)
 
@@ -130,8 +164,9 @@ class _Fields:
     empty = 0
 
     def __init__(self, graph: Graph) -> None:
-        self._joins = graph.weights(FAR)
-        self._fields = [(graph.ring.one,) * graph.size]
+        self._joins, one = graph.joins()
+        self._fields = [(one,) * graph.size]
+        self._unit = graph.ring.one
         self._numbers = {self._fields[0]: 0}
         self._successors: dict[tuple[int, int], int] = {}
         self.degree = (
@@ -140,7 +175,7 @@ class _Fields:
 
     def join(self, kind: int, past: Any) -> Iterable[tuple[tuple[int, Any], Element]]:
         weight = self._fields[past][kind]
-        return [((kind, past), weight)] if weight else []
+        return [((kind, past), weight * self._unit)] if weight else []
 
     def with_one(self, past: Any, kind: int) -> int:
         if (past, kind) not in self._successors:

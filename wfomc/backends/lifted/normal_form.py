@@ -64,7 +64,8 @@ def outside(cause: str, place: Place | None) -> UnsupportedError:
 
 def _third(quantifier: logic.Quantifier) -> UnsupportedError:
     name = quantifier.variable
-    example = "the value of the function" if name.startswith(INTERNAL) else f"'{name}'"
+    made = "a named element" if name.startswith(f"{INTERNAL}named") else "the value of the function"
+    example = made if name.startswith(INTERNAL) else f"'{name}'"
     return outside(f"a third variable, such as {example}", quantifier.place)
 
 
@@ -101,8 +102,6 @@ class NormalForm:
             raise outside(f"a second linear order, such as '{second.predicates[0]}'", second.place)
         self.order = dict(problem.orders[0].roles) if problem.orders else {}
         self.ordered_domain = problem.orders[0].domain if problem.orders else None
-        for element in logic.elements_in(problem.sentence):
-            raise outside("a sentence that names an element", element.place)
         self._read_evidence(problem)
         self.axioms = _liftable_axioms(problem)
         for outer, formula in logic.universal_conjuncts(problem.without(self.axioms).sentence):
@@ -111,8 +110,6 @@ class NormalForm:
     def _read_evidence(self, problem: Problem) -> None:
         """All but the literals about one element, which sort the elements into classes."""
         for fact in problem.evidence:
-            if len(fact.elements) > 1:
-                raise outside("evidence on a predicate of two or more arguments", fact.place)
             if not fact.elements:
                 literal = atom(fact.predicate)
                 self.closed.append(literal if fact.value else negation(literal))

@@ -7,10 +7,11 @@ same to all others form a group, and only the groups' sizes are summed over.
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations_with_replacement, product
+from itertools import chain, combinations_with_replacement, compress, product
 from math import comb, factorial, gcd, prod
 from typing import NamedTuple
 
+from wfomc.arithmetic.condition import ALWAYS, Condition
 from wfomc.arithmetic.ring import Element, Ring
 from wfomc.backends.lifted.cells import FAR, Cells, Gains, Profile
 from wfomc.backends.lifted.graph import Demands, Kind, after, is_met, summed
@@ -24,18 +25,42 @@ class Factor(NamedTuple):
 
 
 _Factors = dict[tuple[Profile, Profile], Factor]
+_NONE = Condition("=", 0)
 
 
 def factored_pairs(
     cells: Cells, starts: Sequence[dict[Kind, Element]], ring: Ring
-) -> _Factors | None:
-    """None unless every pair table factors. That takes a division, so only over the integers."""
+) -> tuple[_Factors, list[dict[Kind, Element]]] | None:
+    """None unless every pair table factors. That takes a division, so only over the integers.
+
+    A counter that only ever demands "none" or "anything" is not kept in the rows. It becomes one
+    more bit of the profiles, in the starts that are returned.
+    """
     if ring.symbols:
         return None
+    demands = zip(*(each for start in starts for _, each in start), strict=True)
+    is_fixed = [set(column) <= {ALWAYS, _NONE} for column in demands]
+
+    def widened(profile: Profile, each: Demands) -> Kind:
+        bits = [fixed and demand == _NONE for fixed, demand in zip(is_fixed, each, strict=True)]
+        rest = tuple(ALWAYS if bit else demand for bit, demand in zip(bits, each, strict=True))
+        return profile._replace(bits=(*profile.bits, *bits)), rest
+
+    def table_of(*pair: Profile) -> Iterator[tuple[tuple[Gains, ...], int]]:
+        plain = (p._replace(bits=p.bits[: -len(is_fixed)]) for p in pair)
+        forbidden = [bit for p in pair for bit in p.bits[-len(is_fixed) :]]
+        for gains, weight in cells.pair(next(plain), next(plain), FAR).items():
+            if not any(compress(chain(*gains), forbidden)):
+                kept = (
+                    tuple(g * (not f) for g, f in zip(own, is_fixed, strict=True)) for own in gains
+                )
+                yield tuple(kept), int(ring.embed(weight))
+
+    starts = [{widened(*kind): weight for kind, weight in start.items()} for start in starts]
     profiles = dict.fromkeys(profile for start in starts for profile, _ in start)
     factors = {}
     for p, q in combinations_with_replacement(profiles, 2):
-        table = summed((gains, int(ring.embed(w))) for gains, w in cells.pair(p, q, FAR).items())
+        table = summed(table_of(p, q))
         x, y = next(iter(table), ((), ()))
         mine = _primitive({a: w for (a, b), w in table.items() if b == y})
         theirs = _primitive({b: w for (a, b), w in table.items() if a == x})
@@ -44,7 +69,7 @@ def factored_pairs(
             return None
         factors[p, q] = Factor(tuple(mine.items()), scale)
         factors[q, p] = Factor(tuple(theirs.items()), scale)
-    return factors
+    return factors, starts
 
 
 def _primitive(row: dict[Gains, int]) -> dict[Gains, int]:
@@ -101,7 +126,7 @@ class Rows:
                         sum(w * self._row_weight(kind, others) for kind, w in start[group].items())
                         ** count
                     )
-        return weight // divisor
+        return self._ring.quotient(weight, divisor)
 
     def _row_weight(self, kind: Kind, others: dict[Profile, int]) -> Element:
         profile, demands = kind

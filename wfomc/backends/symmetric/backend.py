@@ -10,7 +10,6 @@ from wfomc.backends.symmetric.quotients import Quotients
 from wfomc.backends.symmetric.searches import Searches, Shared
 from wfomc.jobs import AnyProblem, Explanation, Job, Prepared
 from wfomc.logic.problem import Problem
-from wfomc.logic.signature import Domain
 from wfomc.options import Options
 
 
@@ -78,4 +77,4 @@ def _whole(job: Job) -> AnyProblem:
     problem = job.problem
     if not isinstance(problem, Problem):
         return problem
-    return problem.over(Domain(name, size, listed) for name, size, listed, *_ in problem.domains)
+    return problem.over(domain._replace(cycles=None, blocks=None) for domain in problem.domains)

@@ -1,0 +1,47 @@
+"""Predicates that can differ from a default only where closed predicates allow it.
+
+With `Closed[Edge]`, the rule `Matched(X,Y) -> Edge(X,Y)` leaves `Matched` a variable for each edge,
+and none for the other pairs. A soft rule about closed predicates has such a rule too.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import permutations
+from typing import NamedTuple
+
+from wfomc.grounding.atoms import AtomTable, Environment
+from wfomc.grounding.core import Lookup, Signed
+from wfomc.grounding.loops import Loop
+from wfomc.grounding.rules import Rule
+from wfomc.logic.signature import RULE
+
+
+class Support(NamedTuple):
+    atom: Lookup
+    value: bool  # that it can have within the support only
+    loop: Loop
+
+    def rows(self, env: Environment) -> list[tuple[int, ...]]:
+        return sorted(tuple([env[slot] for slot in self.atom.slots]) for _ in self.loop.turns(env))
+
+
+def supports(rules: Iterable[Rule], table: AtomTable) -> list[Support]:
+    found: dict[str, tuple[Lookup, bool, list[Signed]]] = {}
+    for (atom, sign), (guard, is_needed) in (
+        p for r in rules if len(r) == 2 for p in permutations(r)
+    ):
+        if not (isinstance(atom, Lookup) and isinstance(guard, Lookup) and is_needed):
+            continue
+        is_general = len(atom.free) == len(atom.slots) > 1 and guard.free <= atom.free
+        # A listed model shows the atoms that have variables, so only hidden ones may default to true.
+        is_open = table.is_open(atom.predicate) and (not sign or atom.predicate.startswith(RULE))
+        if is_general and is_open and guard.free and guard.predicate in table.closed:
+            first, value, guards = found.setdefault(atom.predicate, (atom, not sign, []))
+            renaming = dict(zip(atom.slots, first.slots, strict=True))
+            slots = tuple(renaming.get(slot, slot) for slot in guard.slots)
+            moved = replace(guard, free=first.free.intersection(slots), slots=slots)
+            guards += [Signed(moved)] * (value != sign)
+    return [
+        Support(atom, value, Loop(atom.slots, guards, table))
+        for atom, value, guards in found.values()
+    ]

@@ -1,0 +1,44 @@
+"""Atoms that a problem does not tell apart, and which therefore have one probability."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from itertools import product
+
+from wfomc.logic.formula import elements_in
+from wfomc.logic.problem import Problem
+
+
+class Orbits:
+    """Two elements are alike if swapping them leaves the sentence and the evidence as they are."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._known = {(fact.predicate, fact.elements) for fact in problem.evidence}
+        # What is said of each element, with None in its own place.
+        said: dict[tuple[str, int], set[Hashable]] = defaultdict(set)
+        for element in elements_in(problem.sentence):
+            said[element.domain, element.index].add(element.index)
+        for fact in problem.evidence:
+            arguments = list(zip(problem.signature[fact.predicate], fact.elements, strict=True))
+            for own in arguments:
+                others = tuple(None if other == own else other for other in arguments)
+                said[own].add((fact.predicate, others, fact.value))
+        numbers: dict[Hashable, int] = {}
+        self._classes = {
+            domain: [
+                numbers.setdefault((domain, frozenset(said.get((domain, i), ()))), len(numbers))
+                for i in range(size)
+            ]
+            for domain, size in problem.sizes.items()
+        }
+
+    def unknown_atoms(self, predicate: str) -> Iterator[tuple[tuple[int, ...], Hashable]]:
+        """The arguments of each atom that the evidence leaves open, and its orbit."""
+        if predicate in self._problem.closed:
+            return
+        classes = [self._classes[domain] for domain in self._problem.signature[predicate]]
+        every = product(*(range(len(each)) for each in classes))
+        for elements, kinds in zip(every, product(*classes), strict=True):
+            if (predicate, elements) not in self._known:
+                pairs = list(zip(kinds, elements, strict=True))
+                yield elements, (predicate, kinds, tuple(map(pairs.index, pairs)))

@@ -1,0 +1,113 @@
+"""Saying what a problem says of named elements in two variables, with a unary mark on each.
+
+The mark of c is a closed predicate that is true of c alone. `R(c,Y)` becomes a new predicate of Y,
+which equals `R(X,Y)` for the marked X. Each new predicate is defined, so the count is kept.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from wfomc.errors import UnsupportedError
+from wfomc.jobs import Prepared
+from wfomc.logic.features import Feature
+from wfomc.logic.formula import (
+    Atom,
+    Equals,
+    Formula,
+    Iff,
+    Not,
+    children,
+    conjunction,
+    disjunction,
+    for_all,
+    implies,
+    truth,
+    with_children,
+)
+from wfomc.logic.problem import Fact, Problem
+from wfomc.logic.signature import INTERNAL, Predicate
+from wfomc.logic.terms import Element, Term, Variable
+from wfomc.rewrites.base import Equivalent, Prepare, Target
+
+# Each can double the work.
+_MOST_MARKS = 24
+
+
+def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
+    if Feature.NAMED_ELEMENTS not in problem.features & ~target.accepts:
+        return None
+    if len(problem.individuals) > _MOST_MARKS:
+        cause = f"more than {_MOST_MARKS} elements that rules or binary evidence name"
+        message = f"the {target.name} back end cannot count {cause}; use --backend symmetric"
+        raise UnsupportedError.because_of(cause, message)
+    return Equivalent(_Marking(problem).result(), prepare)
+
+
+def _mark(element: Element) -> str:
+    return f"{INTERNAL}is {element.domain} {element.index}"
+
+
+class _Marking:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._predicates: dict[str, tuple[str, ...]] = {
+            _mark(e): (e.domain,) for e in problem.individuals
+        }
+        self._definitions: list[Formula] = []
+
+    def result(self) -> Problem:
+        problem = self._problem
+        sentence = self._without_names(problem.sentence)
+        wide = [fact for fact in problem.evidence if fact.elements[1:]]
+        true: dict[str, list[Formula]] = {}
+        for fact in dict.fromkeys(wide):
+            domains = problem.signature[fact.predicate]
+            elements = tuple(map(Element, domains, fact.elements))
+            atom = Atom(fact.predicate, elements, fact.place)
+            self._require(atom, (lambda general: general) if fact.value else Not)
+            if fact.value and fact.predicate in problem.closed:
+                marks = (Atom(_mark(e), (Variable(f"X{i}"),)) for i, e in enumerate(elements))
+                true.setdefault(fact.predicate, []).append(conjunction(marks))
+        for name, ways in true.items():
+            ranges = {f"X{i}": domain for i, domain in enumerate(problem.signature[name])}
+            every = Atom(name, tuple(map(Variable, ranges)))
+            self._definitions.append(for_all(ranges, implies(every, disjunction(ways))))
+        marked = [Fact(_mark(e), (e.index,), True) for e in problem.individuals]
+        return replace(
+            problem,
+            sentence=sentence,
+            evidence=(*(fact for fact in problem.evidence if not fact.elements[1:]), *marked),
+            closed=(*(p for p in problem.closed if p not in true), *(f.predicate for f in marked)),
+        ).extended(self._definitions, (Predicate(*pair) for pair in self._predicates.items()))
+
+    def _without_names(self, formula: Formula) -> Formula:
+        if not isinstance(formula, Atom | Equals):
+            return with_children(formula, [self._without_names(p) for p in children(formula)])
+        elements = [term for term in formula.terms if isinstance(term, Element)]
+        free = tuple(dict.fromkeys(term for term in formula.terms if isinstance(term, Variable)))
+        if not elements:
+            return formula
+        if isinstance(formula, Equals):
+            return Atom(_mark(elements[0]), free) if free else truth(elements[0] == elements[1])
+        domains = dict(zip(formula.terms, self._problem.signature[formula.predicate], strict=True))
+        pattern = [_mark(t) if isinstance(t, Element) else free.index(t) for t in formula.terms]
+        defined = Atom(f"{INTERNAL}{formula.predicate}{pattern}", free, formula.place)
+        if defined.predicate not in self._predicates:
+            self._predicates[defined.predicate] = tuple(domains[variable] for variable in free)
+            self._require(formula, lambda general: Iff((defined, general)))
+        return defined
+
+    def _require(self, atom: Atom, said: Callable[[Atom], Formula]) -> None:
+        """What is said of the atom holds wherever marked elements stand for its named ones."""
+        names: dict[Term, Any] = {
+            term: Variable(f"{INTERNAL}named{i}") if isinstance(term, Element) else term
+            for i, term in enumerate(dict.fromkeys(atom.terms))
+        }
+        marks = [Atom(_mark(e), (names[e],)) for e in names if isinstance(e, Element)]
+        general = replace(atom, terms=tuple(names[term] for term in atom.terms))
+        domains = zip(atom.terms, self._problem.signature[atom.predicate], strict=True)
+        ranges = {names[term].name: domain for term, domain in domains}
+        self._definitions.append(
+            for_all(ranges, implies(conjunction(marks), said(general)), atom.place)
+        )

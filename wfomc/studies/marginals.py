@@ -1,0 +1,146 @@
+"""`marginals`: the probability of every atom that the evidence leaves open.
+
+Interchangeable atoms form an orbit, and share one answer. A back end that counts the sentence
+itself is asked once for each orbit. Any other is asked once: the true atoms of each orbit get a
+probe in their weight, whose coefficient in the count is how many of them are expected.
+"""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from wfomc import notices
+from wfomc.arithmetic.enclosure import by_degree
+from wfomc.arithmetic.exact import PROBE, product, symbol
+from wfomc.arithmetic.gradient import probe_of
+from wfomc.backends.registry import find_backend
+from wfomc.counting import Director, sentence_at_size, within_limits
+from wfomc.errors import InputError, LimitError, UnsupportedError, expect, suggestion
+from wfomc.grounding.grounder import ground
+from wfomc.jobs import AnyProblem, Budget, OverBudgetError, Record, Value
+from wfomc.logic.orbits import Orbits
+from wfomc.logic.problem import Fact, Problem
+from wfomc.logic.signature import INTERNAL
+from wfomc.options import Options
+from wfomc.rewrites.base import exact
+from wfomc.rewrites.independent_parts import independent_parts
+from wfomc.rewrites.pipeline import groundable
+from wfomc.rewrites.soft_rules import Ratio, StandIn, with_soft_rules
+from wfomc.studies.probabilities import conditioned
+from wfomc.studies.values import checked, public, sentence_only
+
+# One pass is tried first if the grounding is this small, for about a tenth of a second.
+_FEW_LITERALS, _SHORT_SEARCH = 30_000, 3_000_000
+
+_Atom = tuple[str, tuple[int, ...]]
+
+
+def marginals(
+    problem: AnyProblem,
+    predicates: str | Iterable[str] | None = None,
+    n: int | None = None,
+    backend: str = "auto",
+    *,
+    given: str | None = None,
+    **options: Any,
+) -> dict[str, Any]:
+    """The probability of each unknown atom of the predicates, by default of all."""
+    settings = Options.of(backend=backend, **options)
+    expect("predicates", predicates, Iterable | None, "a predicate's name, or a list of them")
+    names = [predicates] if isinstance(predicates, str) else list(predicates or ())
+    sized = sentence_at_size(sentence_only(checked(problem, settings, n), "marginals"), n, settings)
+    (found,) = within_limits(
+        lambda: [list(probabilities(sized, names, given, settings, Record()))], settings
+    )
+    values = {id(value): value for _, value in found}
+    converted = {key: public(value) for key, value in values.items()}
+    return {atom: converted[id(value)] for atom, value in found}
+
+
+def probabilities(
+    problem: Problem, predicates: Sequence[str], given: str | None, options: Options, record: Record
+) -> Iterator[tuple[str, Value | Ratio]]:
+    """Each atom as text, in the order of the predicates and of the elements."""
+    if problem.unlabelled:
+        raise UnsupportedError("an atom is not the same up to isomorphism; drop --unlabelled")
+    known = [name for name, _ in problem.predicates if not name.startswith(INTERNAL)]
+    for name in predicates:
+        expect("a predicate", name, str, "a name")
+        if name not in known:
+            raise InputError(f"unknown predicate '{name}'{suggestion(name, known)}")
+    problem, wanted = conditioned(problem, given, options), dict.fromkeys(predicates or known)
+    atoms = sum(problem.atoms_of(name) for name in wanted if name not in problem.closed)
+    options.limits.check("ground_size", atoms, "the list of atoms")
+    with options.limits.room_to_recurse(), record.timing("total"):
+        lines: dict[str, list[tuple[tuple[int, ...], Hashable]]] = {}
+        answers: dict[Hashable, Value | Ratio] = {}
+        for part in independent_parts(problem):
+            orbits = Orbits(part)
+            own = {p: list(orbits.unknown_atoms(p)) for p in wanted if p in part.signature}
+            members: dict[Hashable, list[_Atom]] = {}
+            for name, rows in own.items():
+                for elements, orbit in rows:
+                    members.setdefault(orbit, []).append((name, elements))
+            shares = _Shares(part, list(members.values()), options, record)
+            # A part of hard rules alone is still printed in decimals, as the whole network is.
+            settings = replace(options, decimal=options.decimal or bool(problem.soft))
+            values = with_soft_rules(part, shares.evaluate, settings, as_ratios=True)
+            answers |= zip(members, values, strict=True)
+            lines |= own
+    for name in wanted:
+        yield from ((problem.atom_text(name, row), answers[orbit]) for row, orbit in lines[name])
+
+
+class _Shares:
+    """For each orbit, the count of the models that have a given atom of it. Last, that of all."""
+
+    def __init__(
+        self, problem: Problem, orbits: list[list[_Atom]], options: Options, record: Record
+    ) -> None:
+        self._problem, self._orbits, self._options, self._record = problem, orbits, options, record
+
+    def evaluate(self, stand_in: StandIn) -> list[Value]:
+        problem, options = stand_in(self._problem), self._options
+        if options.backend == "auto" and self._orbits[1:]:
+            few = replace(
+                options.limits, ground_size=min(options.limits.ground_size, _FEW_LITERALS)
+            )
+            with suppress(LimitError, OverBudgetError):
+                return self._in_one_pass(
+                    stand_in, replace(options, limits=few), Budget(_SHORT_SEARCH)
+                )
+        whole = Director(problem, options).run(problem, route := Record(), stand_in)
+        if self._orbits[1:] and any(
+            find_backend(name).takes != "sentence" for name in route.backends
+        ):
+            with suppress(UnsupportedError):  # it takes no symbols
+                return self._in_one_pass(stand_in, options, None)
+        counts = []
+        for done, ((name, elements), *_) in enumerate(self._orbits):
+            notices.progress_of(done, len(self._orbits), "kinds of atoms")
+            narrowed = replace(problem, evidence=(*problem.evidence, Fact(name, elements, True)))
+            narrowed = narrowed.with_named_afresh()
+            counts.append(Director(narrowed, options).run(narrowed, self._record, stand_in))
+        return [*counts, whole]
+
+    def _in_one_pass(
+        self, stand_in: StandIn, options: Options, budget: Budget | None
+    ) -> list[Value]:
+        sentence: Any = groundable(stand_in(self._problem))
+        grounded = ground(sentence, pin_order=False, limits=options.limits)
+        variables = {tuple(atom): number for number, atom in enumerate(grounded.atoms, 1)}
+        weights = dict(grounded.weights)
+        for number, atoms in enumerate(self._orbits):  # an atom without a variable is false
+            true, false = sentence.weights_of(atoms[0][0])
+            probed = true * (symbol(f"{PROBE}{number}") + 1), false
+            weights |= dict.fromkeys(filter(None, map(variables.get, atoms)), probed)
+        grounded = replace(grounded, weights=weights)
+        count = Director(grounded, options).run(grounded, self._record, stand_in, budget=budget)
+        parts = by_degree(exact(count), probe_of)
+        shares = (
+            product([parts.get(f"{PROBE}{number}", 0), Fraction(1, len(atoms))])
+            for number, atoms in enumerate(self._orbits)
+        )
+        return [*shares, parts.get(None, 0)]
