@@ -7,13 +7,18 @@ import re
 import subprocess
 import tempfile
 from argparse import ArgumentParser
+from fractions import Fraction
 from functools import partial
+from math import log
 from pathlib import Path
 from statistics import geometric_mean
+from typing import Any
+
+import mpmath
 
 import wfomc
 from benchmarks.measuring import Timed, example, example_text, heading, row, time_call, time_wfomc
-from wfomc.arithmetic.exact import text_of
+from wfomc.arithmetic.exact import integer_from, text_of
 
 ALGORITHMS = ("fastv2", "incremental3", "incremental", "recursive")
 # Each with the algorithm to try first: the others then get only as long as it took.
@@ -28,13 +33,21 @@ PROBLEMS = [
     ("digraphs-2-regular", 14, "incremental3"),
     ("head-middle-tail", 900, "recursive"),
 ]
+# The peer's own networks, in its folder `models`, at sizes where it needs about a second or more.
+NETWORKS = [
+    ("friends-smokes.mln", 120, "fastv2"),
+    ("deskmate.mln", 100, "incremental3"),
+    ("unary_evidence/friends-smokes.mln", 40, "fastv2"),
+    ("unary_evidence/molecule.mln", 40, "fastv2"),
+    ("predk/3Markov_chain.mln", 30, "incremental"),
+]
 _START_UP = 3
 
 
-def run_peer(peer: str, text: str, algorithm: str, timeout: float) -> Timed:
+def run_peer(peer: str, text: str, format: str, algorithm: str, timeout: float) -> Timed:
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "in.wfomcs").write_text(text)
-        command = [peer, "-i", "in.wfomcs", "-a", algorithm, "-o", "log"]
+        Path(folder, f"in.{format}").write_text(text)
+        command = [peer, "-i", f"in.{format}", "-a", algorithm, "-o", "log"]
         try:
             run = subprocess.run(
                 command, cwd=folder, capture_output=True, text=True, timeout=timeout
@@ -46,23 +59,37 @@ def run_peer(peer: str, text: str, algorithm: str, timeout: float) -> Timed:
     return Timed(count[1], float(seconds[1])) if count and seconds else Timed(None, timeout)
 
 
+def agree(printed: str | None, count: Any) -> bool:
+    """The peer rounds a network's weights, so there only the logarithms agree."""
+    if printed is None or isinstance(count, int | Fraction):
+        return printed == text_of(count)
+    top, _, bottom = printed.partition("/")
+    ratio = (log(integer_from(top)) - log(integer_from(bottom or "1"))) / mpmath.log(count)
+    return bool(abs(ratio - 1) < 1e-6)
+
+
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--peer", type=Path, required=True, help="the path of its wfomc command")
+    parser.add_argument("--models", type=Path, help="its folder of models")
     parser.add_argument("files", nargs="*", type=Path, help="more problems, at their own sizes")
     arguments = parser.parse_args()
     cases = [(f"{name} {n}", example_text(name, n), first) for name, n, first in PROBLEMS]
     cases += [(path.name, path.read_text(), "incremental") for path in arguments.files]
+    for name, n, first in NETWORKS if arguments.models else ():
+        text = (arguments.models / name).read_text()
+        cases.append((f"{name} {n}", re.sub(r"(?m)^(\w+ = )[0-9]+", rf"\g<1>{n}", text), first))
     heading("Solve time (s)", "problem", "peer", "its algorithm", "lifted", "ratio")
     ratios = []
     for name, text, first in cases:
-        ours = time_call(partial(wfomc.count, wfomc.parse(text), backend="lifted"), 60)
+        format = "mln" if ".mln" in name else "wfomcs"
+        ours = time_call(partial(wfomc.count, wfomc.parse(text, format), backend="lifted"), 60)
         best, winner = Timed(None, 60), "none"
         for algorithm in dict.fromkeys([first, *ALGORITHMS]):
             run = run_peer(
-                str(arguments.peer.absolute()), text, algorithm, best.seconds + _START_UP
+                str(arguments.peer.absolute()), text, format, algorithm, best.seconds + _START_UP
             )
-            if run.result == text_of(ours.result) and run.seconds < best.seconds:
+            if agree(run.result, ours.result) and run.seconds < best.seconds:
                 best, winner = run, algorithm
         ratios += [best.seconds / ours.seconds] if best.result else []
         row(name, best, winner, ours, f"{ratios[-1]:.0f}" if best.result else "")

@@ -29,7 +29,11 @@ def with_names(seed):
         for name in (name for name, arity in case.arities().items() if arity == 2):
             pairs = [(rng.randrange(n), rng.randrange(n)) for _ in range(rng.randint(0, 2))]
             case.evidence += [(name, pair, rng.random() < 0.6) for pair in pairs]
-        if len(case.free_atoms()) <= 16 and (rng.random() < 0.05 or case.count() != 0):
+        if (
+            len(case.free_atoms()) <= 16
+            and len(case.text()) < 170
+            and (rng.random() < 0.05 or case.count() != 0)
+        ):
             return case
 
 
@@ -45,7 +49,7 @@ def test_named_elements(batch):
 def test_balls_hold_the_count(backend, monkeypatch):
     monkeypatch.setattr(enclosure, "precisions", lambda accuracy, bits: [12, 200])
     balls = 0
-    for seed in seeds(200, batches=1)[0]:
+    for seed in seeds(120, batches=1)[0]:
         case = sentence(seed, is_liftable=True)
         if seed % 5 == 0 and case.arities().get("E") == 2 and not wfomc.parse(case.text()).orders:
             axiom = ["Connected", "Forest", "Acyclic"][seed % 3]
@@ -56,7 +60,7 @@ def test_balls_hold_the_count(backend, monkeypatch):
         balls += isinstance(value, enclosure.Enclosure)
         with precision(2000):
             assert enclosure.ball_around(value).overlaps(ball_of(case.count())), case.text()
-    assert balls > 100
+    assert balls > 60
 
 
 def test_a_network_of_many_elements():

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from wfomc import machine
@@ -97,6 +97,12 @@ class Options:
         closed = _several("closed", given.get("closed"), "a predicate's name")
         given["closed"] = tuple(name.strip() for names in closed for name in names.split(","))
         return cls(**given)
+
+    def grounding_at_most(self, size: int) -> "Options":
+        """For a grounding that is only worth making if it is small."""
+        return replace(
+            self, limits=replace(self.limits, ground_size=min(self.limits.ground_size, size))
+        )
 
     @property
     def threads(self) -> int:

@@ -132,7 +132,7 @@ std::tuple<uint64_t, uint64_t, Var> inspect(const Formula& formula, const Settin
   });
   if (component.vars.size() == 0) return {key.a, key.b, 0};
   return with_arity(formula, [&](auto arity) -> std::tuple<uint64_t, uint64_t, Var> {
-    Renaming<decltype(arity)::value> renaming(formula);
+    Renaming<decltype(arity)::value> renaming(formula, true);
     renaming.rename(component);
     key += Keys<decltype(arity)::value>(formula, settings.seed).fingerprint(component, renaming);
     Brancher<decltype(arity)::value> brancher(formula, settings.branching);

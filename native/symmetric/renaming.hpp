@@ -18,8 +18,10 @@ class Renaming {
  public:
   using Atom = symmetric::Atom<Arity>;
 
-  explicit Renaming(const Formula& formula)
-      : tags_(2 * size_t(formula.variables)),
+  // Without `refines`, many elements are ranked by their own atoms only.
+  Renaming(const Formula& formula, bool refines)
+      : refines_(refines),
+        tags_(2 * size_t(formula.variables)),
         scores_(tags_.size()),
         ranks_(formula.elements),
         degrees_(formula.elements),
@@ -58,7 +60,7 @@ class Renaming {
       for (uint32_t e : atom.elements) *live = e, live += degrees_[e]++ == 0;
     });
     live_.end_at(live);
-    roles_ = sparse_.rank();
+    roles_ = sparse_.rank(refines_ || live_.size() <= kFewElements);
     for (uint32_t i = 0; i < live_.size(); i++) ranks_[live_[i]] = i;
   }
 
@@ -71,6 +73,9 @@ class Renaming {
   uint32_t degree(uint32_t element) const { return degrees_[element]; }
 
  private:
+  static constexpr size_t kFewElements = 12;
+
+  const bool refines_;
   std::vector<uint64_t> tags_, scores_;    // by literal
   std::vector<uint32_t> ranks_, degrees_;  // by element
   Lists<Atom> names_;

@@ -63,7 +63,7 @@ class Search {
         trail_(shared.formula, shared.occurrences),
         restrictor_(shared.formula, trail_),
         splitter_(shared.formula),
-        renaming_(shared.formula),
+        renaming_(shared.formula, settings_.branching.rule != Branching::kConflicts),
         keys_(shared.formula, settings_.seed),
         brancher_(shared.formula, settings_.branching),
         by_conflicts_(shared.formula, settings_.branching),

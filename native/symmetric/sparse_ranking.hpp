@@ -36,12 +36,12 @@ class SparseRanking {
       : atoms_(atoms), live_(live), elements_(elements) {}
 
   // Sorts `live` by rank. Returns the rank of each argument position.
-  std::array<uint32_t, Arity> rank() {
+  std::array<uint32_t, Arity> rank(bool refines) {
     for (const Atom& atom : atoms_)
       for (int p = 0; p < Arity; p++) elements_[atom.elements[p]].seen[p] += atom.invariant;
     colour_by_role();
     size_t classes = sort_by_colour();
-    int rounds = kMaxRounds;
+    int rounds = refines ? kMaxRounds : 0;
     stabilise(classes, rounds);
     break_ties(classes, rounds);
     return roles_;

@@ -33,7 +33,7 @@ def supports(rules: Iterable[Rule], table: AtomTable) -> list[Support]:
         if not (isinstance(atom, Lookup) and isinstance(guard, Lookup) and is_needed):
             continue
         is_general = len(atom.free) == len(atom.slots) > 1 and guard.free <= atom.free
-        # A listed model shows the atoms that have variables, so only hidden ones may default to true.
+        # `models` shows the atoms that have variables, so only hidden ones may default to true.
         is_open = table.is_open(atom.predicate) and (not sign or atom.predicate.startswith(RULE))
         if is_general and is_open and guard.free and guard.predicate in table.closed:
             first, value, guards = found.setdefault(atom.predicate, (atom, not sign, []))

@@ -1,7 +1,5 @@
 """`explain`: what kind of problem this is, and how `auto` would count it."""
 
-from dataclasses import replace
-
 from wfomc.backends.registry import find_backend
 from wfomc.errors import LimitError
 from wfomc.jobs import AnyProblem, Explanation, Job
@@ -46,10 +44,10 @@ def _fragment(problem: Problem) -> str:
 
 
 def _grounding(problem: AnyProblem, options: Options) -> str:
-    limits = replace(options.limits, ground_size=min(options.limits.ground_size, _LARGEST_MEASURED))
+    small = options.grounding_at_most(_LARGEST_MEASURED)
     try:
-        ground = Job(groundable(problem), replace(options, limits=limits)).ground
+        ground = Job(groundable(problem), small).ground
     except LimitError:
-        return f"more than {limits.ground_size:,} variables and literals"
+        return f"more than {small.limits.ground_size:,} variables and literals"
     clauses, constraints = len(ground.clauses), len(ground.constraints)
     return f"{ground.variables:,} variables, {clauses:,} clauses, {constraints:,} constraints"

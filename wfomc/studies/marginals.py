@@ -81,8 +81,8 @@ def probabilities(
             own = {p: list(orbits.unknown_atoms(p)) for p in wanted if p in part.signature}
             members: dict[Hashable, list[_Atom]] = {}
             for name, rows in own.items():
-                for elements, orbit in rows:
-                    members.setdefault(orbit, []).append((name, elements))
+                for row, orbit in rows:
+                    members.setdefault(orbit, []).append((name, row))
             shares = _Shares(part, list(members.values()), options, record)
             # A part of hard rules alone is still printed in decimals, as the whole network is.
             settings = replace(options, decimal=options.decimal or bool(problem.soft))
@@ -90,7 +90,11 @@ def probabilities(
             answers |= zip(members, values, strict=True)
             lines |= own
     for name in wanted:
-        yield from ((problem.atom_text(name, row), answers[orbit]) for row, orbit in lines[name])
+        domains = (problem.domain(domain) for domain in problem.signature[name] if lines[name])
+        elements = [[*map(domain.element, range(domain.size or 0))] for domain in domains]
+        for row, orbit in lines[name]:
+            arguments = ",".join(map(list.__getitem__, elements, row))
+            yield f"{name}({arguments})" if row else name, answers[orbit]
 
 
 class _Shares:
@@ -104,13 +108,9 @@ class _Shares:
     def evaluate(self, stand_in: StandIn) -> list[Value]:
         problem, options = stand_in(self._problem), self._options
         if options.backend == "auto" and self._orbits[1:]:
-            few = replace(
-                options.limits, ground_size=min(options.limits.ground_size, _FEW_LITERALS)
-            )
+            few = options.grounding_at_most(_FEW_LITERALS)
             with suppress(LimitError, OverBudgetError):
-                return self._in_one_pass(
-                    stand_in, replace(options, limits=few), Budget(_SHORT_SEARCH)
-                )
+                return self._in_one_pass(stand_in, few, Budget(_SHORT_SEARCH))
         whole = Director(problem, options).run(problem, route := Record(), stand_in)
         if self._orbits[1:] and any(
             find_backend(name).takes != "sentence" for name in route.backends

@@ -1,6 +1,8 @@
 """`auto` splits a sentence into independent parts, and picks a route for each."""
 
 from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
 from math import inf
 
 from wfomc.backends.auto.choice import Choice, Route, tried
@@ -20,7 +22,8 @@ from wfomc.rewrites.pipeline import prepare
 
 # On this few elements, a search competes with a lifted count of more than a few steps.
 _FEW_ELEMENTS = 12
-_FEW_STEPS, _TOO_MANY_STEPS = 20_000, 1e9
+_FEW_STEPS, _MANY_STEPS, _TOO_MANY_STEPS = 20_000, 1e6, 1e9
+_FEW_LITERALS = 300_000
 # With more parts than this, their set-up would cost more than one grounding of them all.
 _MOST_PARTS = 200
 
@@ -77,6 +80,8 @@ class _LiftedOrGrounded(Choice):
         lifted, n = self.lifted, _crowd(job.sentence)
         if lifted is None:
             return Route(self._grounded, f"not liftable, because of {self._obstacle}")
+        if job.sentence.individuals and (route := self._unmarked_route(lifted, job)):
+            return route
         # On a few elements, a polynomial of high degree is no better than a search.
         is_worth_a_try = n <= self._searchable and lifted.steps(job, _FEW_STEPS) > _FEW_STEPS
         if not is_worth_a_try and (route := self._lifted_route(lifted, job)):
@@ -90,6 +95,17 @@ class _LiftedOrGrounded(Choice):
         self._searchable = min(self._searchable, n - 1)
         reason = "liftable, but with too many kinds of elements"
         return self._lifted_route(lifted, job) or Route(self._grounded, reason)
+
+    def _unmarked_route(self, lifted: Prepared, job: Job) -> Route | None:
+        """Each named element can double a lifted count, and costs a grounding nothing."""
+        if _crowd(job.sentence) <= _FEW_ELEMENTS:
+            return Route(self._grounded, "liftable, but few of its elements are unnamed")
+        if lifted.steps(job, inf) > _MANY_STEPS:
+            small = replace(job, options=job.options.grounding_at_most(_FEW_LITERALS))
+            with suppress(LimitError):
+                if (count := tried(self._grounded, small)) is not None:
+                    return Route(self._grounded, "liftable, but a short search is quicker", count)
+        return None
 
     def _lifted_route(self, lifted: Prepared, job: Job) -> Route | None:
         steps = lifted.steps(job, inf)

@@ -4,8 +4,6 @@ Listing pays for each class of models, and grounding for each variable of the se
 can be told in advance, so they are compared at the largest size that is listed in a moment.
 """
 
-from dataclasses import replace
-
 from wfomc.backends.auto.choice import Choice, Route, tried
 from wfomc.backends.auto.grounded import Grounded
 from wfomc.backends.registry import find_backend
@@ -74,8 +72,7 @@ class _ListedOrGrounded(Choice):
         """Whether a grounding does. As a rule its cost grows slower, so it need not be ahead."""
         if self._quick is None:
             return True
-        limits = replace(options.limits, ground_size=min(options.limits.ground_size, _FEW_LITERALS))
-        job = Job(self._quick, replace(options, limits=limits))
+        job = Job(self._quick, options.grounding_at_most(_FEW_LITERALS))
         return _in_a_moment(self._grounded, job) is not None
 
 
