@@ -36,6 +36,7 @@ PROBLEMS = [
 # The peer's own networks, in its folder `models`, at sizes where it needs about a second or more.
 NETWORKS = [
     ("friends-smokes.mln", 120, "fastv2"),
+    ("employment.mln", 1000, "fastv2"),
     ("deskmate.mln", 100, "incremental3"),
     ("unary_evidence/friends-smokes.mln", 40, "fastv2"),
     ("unary_evidence/molecule.mln", 40, "fastv2"),

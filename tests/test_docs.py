@@ -65,7 +65,7 @@ def test_python(page):
     assert (results.failed, results.attempted > 0) == (0, True)
 
 
-@pytest.mark.parametrize("format", ["wfomcs", "mln", "cnf", "opb"])
+@pytest.mark.parametrize("format", ["wfomcs", "mln", "alchemy", "cnf", "opb"])
 def test_problems(format):
     """Each ends in a comment that gives its count."""
     texts = [text for page in PAGES for text in blocks(page, format)]
