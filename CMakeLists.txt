@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.18...4.4)
 project(wfomc LANGUAGES CXX)
 
-option(WFOMC_SANITIZE "Build the kernels with AddressSanitizer and UBSan" OFF)
+set(WFOMC_SANITIZE OFF CACHE STRING "ON for AddressSanitizer and UBSan, or thread for ThreadSanitizer")
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -12,12 +12,15 @@ find_package(Threads REQUIRED)
 # NOMINSIZE keeps -O3: by default nanobind optimises for size.
 nanobind_add_module(_native NOMINSIZE
   native/module.cpp native/symmetric/bind.cpp native/diagrams/bind.cpp native/lifted/bind.cpp
-  native/tables/bind.cpp)
+  native/symmetric/bind_sweep.cpp native/tables/bind.cpp)
 target_link_libraries(_native PRIVATE Threads::Threads)
 target_compile_options(_native PRIVATE -Wall -Wextra)
 
 if(WFOMC_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  if(WFOMC_SANITIZE STREQUAL "thread")
+    set(sanitizers -fsanitize=thread)
+  endif()
   target_compile_options(_native PRIVATE ${sanitizers} -g -O1 -D_GLIBCXX_ASSERTIONS)
   target_link_options(_native PRIVATE ${sanitizers})
 endif()

@@ -62,7 +62,9 @@ def run_peer(peer: str, text: str, format: str, algorithm: str, timeout: float) 
 
 def agree(printed: str | None, count: Any) -> bool:
     """The peer rounds a network's weights, so there only the logarithms agree."""
-    if printed is None or isinstance(count, int | Fraction):
+    if printed is None:
+        return False
+    if isinstance(count, int | Fraction):
         return printed == text_of(count)
     top, _, bottom = printed.partition("/")
     ratio = (log(integer_from(top)) - log(integer_from(bottom or "1"))) / mpmath.log(count)

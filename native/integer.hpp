@@ -11,6 +11,7 @@
 #include <string>
 #include <utility>
 
+#include "bytes.hpp"
 #include "hash.hpp"
 
 namespace wfomc {
@@ -54,6 +55,19 @@ class Integer {
       for (int shift = 60; shift >= 0; shift -= 4)
         text += "0123456789abcdef"[(limbs()[i] >> shift) & 15];
     return text;
+  }
+
+  void write(std::string& out) const {
+    write_number(out, 2 * uint64_t(size_) + negative_);
+    write_words(out, limbs(), size_);
+  }
+
+  static Integer read(Reader& reader) {
+    const uint64_t header = reader.number();
+    Integer result;
+    reader.words(result.allocate(header / 2), header / 2);
+    result.negative_ = header & 1;
+    return result;
   }
 
   bool is_zero() const { return size_ == 0; }

@@ -45,6 +45,7 @@ NB_MODULE(_native, module) {
   module.attr("TRUE") = wfomc::kTrueLiteral;
   module.def("follow_parent", follow_parent);
   wfomc::bind_symmetric(module);
+  wfomc::bind_sweep(module);
   wfomc::bind_lifted(module);
   wfomc::bind_diagrams(module);
   wfomc::bind_tables(module);

@@ -19,6 +19,7 @@ namespace nb = nanobind;
 constexpr int kTrueLiteral = INT32_MAX;
 
 void bind_symmetric(nb::module_& module);
+void bind_sweep(nb::module_& module);
 void bind_lifted(nb::module_& module);
 void bind_diagrams(nb::module_& module);
 void bind_tables(nb::module_& module);

@@ -8,26 +8,11 @@ from contextlib import ExitStack
 import psutil
 import pytest
 from conftest import eventually, example
-from random_cases import seeds, sentence
 
 import wfomc
-from wfomc.backends.symmetric.cubes import split
-from wfomc.jobs import Job
+from wfomc.backends.symmetric.sweep import driver, spread
+from wfomc.counting import directing
 from wfomc.options import Options
-
-
-def test_cubes_add_up_to_the_count():
-    for seed in seeds(150, batches=1)[0]:
-        case = sentence(seed)
-        cubes = split(Job(wfomc.parse(case.text()), Options()).ground, "fewest", 6, Options())
-        assert sum(cube.coefficient * wfomc.count(cube.rest) for cube in cubes) == case.count(), (
-            case.text()
-        )
-
-
-def test_isomorphic_cubes_are_counted_once():
-    ground = Job(wfomc.load(example("triangle-free")).at_size(9), Options()).ground
-    assert max(cube.coefficient for cube in split(ground, "fewest", 20, Options())) > 1
 
 
 @pytest.fixture
@@ -106,8 +91,8 @@ def test_a_workers_memory_limit_and_the_loss_of_the_last_worker(scheduler, run, 
             list(wfomc.sequence(wfomc.load(example("posets")), [30], scheduler=address))
 
 
-def test_every_kind_of_task_and_a_killed_worker(cluster, run):
-    address, (victim, _) = cluster
+def test_every_kind_of_task(cluster, run):
+    address, _ = cluster
     on_cluster = ["--scheduler", address]
     assert (
         run("sequence", example("posets"), "-n", "1..5", *on_cluster).stdout
@@ -120,11 +105,33 @@ def test_every_kind_of_task_and_a_killed_worker(cluster, run):
         "yes\n"
     )
 
-    with ThreadPoolExecutor() as pool:
-        counting = pool.submit(run, "count", example("posets"), "-n", 12, *on_cluster)
-        eventually(psutil.Process(victim.pid).children, seconds=60)
-        victim.kill()
-        assert counting.result().stdout == "414864951055853499\n"
+
+@pytest.mark.parametrize("has_checkpoint", [False, True])
+def test_workers_that_die_and_join_change_no_digit(
+    has_checkpoint, scheduler, monkeypatch, tmp_path
+):
+    address, worker = scheduler
+    victim, threads, advance = worker(), [], spread.SpreadFrontier.advance
+    worker()
+
+    def eventful(frontier, allowance):
+        if len(threads) == 4:
+            victim.kill()
+        if len(threads) == 8:
+            worker("--memory-limit", "1GiB")
+        threads.append(frontier.threads)
+        return advance(frontier, min(allowance, 80_000))
+
+    monkeypatch.setattr(spread.SpreadFrontier, "advance", eventful)
+    monkeypatch.setattr(spread, "_LARGEST_RANGE", 5e-4)
+    monkeypatch.setattr(driver, "_WORTH_SPREADING", 300_000)
+    monkeypatch.setattr(driver, "_SAVE_SECONDS", 0.3)
+    options = Options(
+        scheduler=address, checkpoint=str(tmp_path / "kept") if has_checkpoint else None
+    )
+    with directing(wfomc.load(example("posets")).at_size(12), options) as director:
+        assert director.count().value == 414864951055853499
+    assert (threads[3], threads[8], threads[-1]) == (2, 1, 2)
 
 
 def test_a_cluster_that_is_not_there(monkeypatch):

@@ -5,7 +5,7 @@ of its gates, as `Circuit` reads them, and its root. Kernels raise MemoryError a
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 MAX_ARITY: int
 TRUE: int  # the literal that is always true
@@ -14,6 +14,14 @@ def follow_parent(parent: int) -> None: ...
 
 class SearchMemory:
     """A cache of integer counts. Searches may share one if their seeds and inputs agree."""
+
+    @property
+    def work(self) -> int:
+        """Of all its searches, those under way too."""
+
+    @property
+    def halvings(self) -> float:
+        """How often it has had to forget half of its counts."""
 
     def halt(self, is_halted: bool, /) -> None:
         """While it is halted, its searches end as if their budget had run out."""
@@ -63,8 +71,33 @@ class SearchFormula:
     ) -> tuple[tuple[bytes, int] | None, int]:
         """The circuit, or None if the budget ran out, and the work done."""
 
-    def inspect(self, settings: SearchSettings, /) -> tuple[int, int, int]:
-        """The two halves of the formula's key, and the first decision, or 0 if none is needed."""
+    def packed(self) -> bytes: ...
+
+SLOTS: int  # into which the sweep's keys fall
+
+def has_vector_path() -> bool: ...
+def return_free_memory() -> None: ...
+
+# What is settled of the count, the work, and pieces, each with its level and its part of the slots.
+_Offspring: TypeAlias = tuple[str, int, list[tuple[int, int, bytes]]]
+
+class Sweeper:
+    def __init__(
+        self,
+        # each packed, with its tiers and its rule
+        formulas: Sequence[tuple[bytes, Sequence[int], int]],
+        inputs: Sequence[str],
+        seed: int,
+        uses_vectors: bool,
+        cache_bytes: int,
+        /,
+    ) -> None: ...
+    def start(self, coefficients: Sequence[str], /) -> _Offspring: ...
+    def expand(self, pieces: Sequence[tuple[bytes, int, int]], parts: int, /) -> _Offspring:
+        """Of each piece, the states from one slot to before another."""
+
+    def halt(self) -> None:
+        """Its expansions raise OutOfWork from now on."""
 
 class OutOfWork(Exception): ...
 

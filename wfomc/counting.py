@@ -1,8 +1,9 @@
 """Counting a problem with the chosen back end, within the limits."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from wfomc.backends.registry import installed_backend
 from wfomc.errors import InputError, UnsupportedError
@@ -12,6 +13,9 @@ from wfomc.options import Options
 from wfomc.rewrites.pipeline import prepare
 from wfomc.rewrites.soft_rules import StandIn, with_soft_rules
 from wfomc.running import processes
+
+if TYPE_CHECKING:
+    from wfomc.running.checkpoints import Checkpoint
 
 T = TypeVar("T")
 
@@ -42,8 +46,11 @@ def sentence_at_size(problem: Problem, n: int | None, options: Options) -> Probl
 class Director:
     """Counts one problem, at any number of sizes, in this process. Work is shared between them."""
 
-    def __init__(self, problem: AnyProblem, options: Options) -> None:
+    def __init__(
+        self, problem: AnyProblem, options: Options, checkpoint: "Checkpoint | None" = None
+    ) -> None:
         self._problem = problem
+        self._checkpoint = checkpoint
         self._options = options
         self._backend = installed_backend(options.backend)
         self._prepared: dict[object, Prepared] = {}
@@ -52,12 +59,17 @@ class Director:
     def count(self, n: int | None = None) -> Result:
         problem = at_size(self._problem, n, self._options)
         record = Record()
-        with record.timing("total"):
-            (value,) = with_soft_rules(
-                problem,
-                lambda stand_in: [self.run(stand_in(problem), record, stand_in)],
-                self._options,
-            )
+        name, checkpoint = f"n = {n}", self._checkpoint
+        if (value := checkpoint.count(name) if checkpoint else None) is None:
+            with record.timing("total"):
+                (value,) = with_soft_rules(
+                    problem,
+                    lambda stand_in: [self.run(stand_in(problem), record, stand_in)],
+                    self._options,
+                )
+            if checkpoint is not None:
+                checkpoint.finish(name, value)
+                checkpoint.save_if_due()
         return Result(problem.size if isinstance(problem, Problem) else None, value, record)
 
     def run(
@@ -70,7 +82,7 @@ class Director:
     ) -> Value:
         """For a problem that `stand_in` has made. Those with equal keys differ in size only."""
         options, key = self._options, (key, stand_in)
-        job = Job(problem, options, record, self._gauge, budget, stand_in.bits)
+        job = Job(problem, options, record, self._gauge, budget, stand_in.bits, self._checkpoint)
         if job.is_projected and not self._backend.can_project:
             raise UnsupportedError(
                 f"the back end '{options.backend}' cannot count projected; use --backend add"
@@ -84,11 +96,38 @@ class Director:
             raise processes.out_of_memory(options.memory_limit) from None
 
 
+@contextmanager
+def directing(problem: AnyProblem, options: Options, purpose: str = "count") -> Iterator[Director]:
+    """A director with the checkpoint that the options ask for.
+
+    For a "sequence", the sizes that `n` changes are not part of what that belongs to.
+    """
+    if options.checkpoint is None:
+        yield Director(problem, options)
+        return
+    from wfomc.formats.fingerprints import digest
+    from wfomc.running.checkpoints import opened
+
+    posed = at_size(problem, None, options)
+    if isinstance(posed, Problem) and purpose == "sequence":
+        fixed = dict(options.sizes)
+        posed = posed.over(
+            d._replace(size=0) for d in posed.domains if d.listed is None and d.name not in fixed
+        )
+    with options.limits.room_to_recurse():
+        is_exact = installed_backend(options.backend).is_exact or options.backend
+        identity = digest(repr([posed, purpose, options.digits, options.decimal, is_exact]))
+    with opened(options.checkpoint, identity) as checkpoint:
+        yield Director(problem, options, checkpoint)
+        checkpoint.save()
+
+
 def within_limits(produce: Callable[[], Iterable[T]], options: Options) -> Iterator[T]:
     """What `produce` yields: from a child process, wherever something calls for one."""
     needs_child = (
         options.timeout is not None
         or options.memory is not None
+        or options.checkpoint is not None
         or processes.is_watched()
         or installed_backend(options.backend).needs_isolation
     )

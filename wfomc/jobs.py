@@ -2,15 +2,16 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from itertools import tee
 from math import inf
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from wfomc import machine
+from wfomc import machine, notices
 from wfomc.arithmetic.decimals import Rounded
-from wfomc.arithmetic.exact import Exact
+from wfomc.arithmetic.exact import Exact, Rational, product
 from wfomc.forking import cached_property
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.logic.problem import Problem
@@ -18,6 +19,7 @@ from wfomc.options import Options
 
 if TYPE_CHECKING:
     from wfomc.encodings.cnf import Cnf
+    from wfomc.running.checkpoints import Checkpoint
 
 AnyProblem: TypeAlias = Problem | GroundProblem
 Value: TypeAlias = Exact | Rounded
@@ -78,6 +80,12 @@ class Job:
     budget: Budget | None = None
     # Where this is set, an `Enclosure` with so many right bits will do for the count.
     accuracy: int | None = None
+    checkpoint: "Checkpoint | None" = None
+
+    @property
+    def is_long(self) -> bool:
+        """Whether the user has asked for what only a long count needs."""
+        return self.checkpoint is not None or self.options.scheduler is not None
 
     @property
     def sentence(self) -> Problem:
@@ -130,6 +138,14 @@ class Job:
         return max(0, int(0.8 * (self.options.memory_limit - self.gauge.before_kernels)))
 
 
+class Sum(NamedTuple):
+    """Counts of problems that differ in their domains only, each with a coefficient."""
+
+    each: Callable[[], Iterable[tuple[Job, Rational]]]
+    number: int
+    what: str  # the terms are called
+
+
 class Prepared(ABC):
     """Made once for a sentence, and asked at each size. It keeps what the sizes have in common.
 
@@ -143,6 +159,17 @@ class Prepared(ABC):
     def count_each(self, jobs: Iterable[Job]) -> Iterator[Value]:
         """The counts, in order. It may work on several at once."""
         return map(self.count, jobs)
+
+    def total(self, terms: Sum) -> Exact:
+        pairs, again = tee(terms.each())
+        total: Exact = 0
+        notices.progress_of(0, terms.number, terms.what)
+        counts = self.count_each(job for job, _ in again)
+        for done, ((_, coefficient), count) in enumerate(zip(pairs, counts, strict=True), 1):
+            assert not isinstance(count, Rounded)
+            total = total + product([count, coefficient])
+            notices.progress_of(done, terms.number, terms.what)
+        return total
 
     def steps(self, job: Job, most: float) -> float:
         """About how many steps the count takes. Infinite if unknown, or if far above `most`."""

@@ -57,6 +57,7 @@ class Options:
     decimal: bool = False  # a rational result is rounded to `digits` digits
     evidence: tuple[str, ...] = ()  # paths
     closed: tuple[str, ...] = ()  # predicates
+    checkpoint: str | None = None  # a folder
 
     def __post_init__(self) -> None:
         expect("backend", self.backend, str, "a back end's name")
@@ -94,6 +95,8 @@ class Options:
         expect("sizes", sizes := given.get("sizes") or {}, Mapping, "a dict of domains and sizes")
         given["sizes"] = tuple(sizes.items())
         given["evidence"] = _several("evidence", given.get("evidence"), "a file's path")
+        expect("checkpoint", folder := given.get("checkpoint"), str | os.PathLike | None, "a path")
+        given["checkpoint"] = None if folder is None else os.fspath(folder)
         closed = _several("closed", given.get("closed"), "a predicate's name")
         given["closed"] = tuple(name.strip() for names in closed for name in names.split(","))
         return cls(**given)

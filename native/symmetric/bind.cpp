@@ -3,7 +3,8 @@
 
 #include "../python.hpp"
 #include "building.hpp"
-#include "search.hpp"
+#include "memory.hpp"
+#include "transport.hpp"
 
 namespace wfomc::symmetric {
 namespace {
@@ -63,25 +64,6 @@ Formula assuming(Formula formula, const Literals& literals) {
   return formula;
 }
 
-// Calls use(arity) with the smallest compiled arity that fits the formula's atoms.
-template <class Use>
-auto with_arity(const Formula& formula, Use use) {
-  size_t arity = 0;
-  for (const Name& name : formula.names) arity = std::max(arity, name.elements.size());
-  if (arity <= 2) return use(std::integral_constant<int, 2>());
-  if (arity == 3) return use(std::integral_constant<int, 3>());
-  if (arity > kMaxArity) throw std::invalid_argument("an atom has too many arguments");
-  return use(std::integral_constant<int, kMaxArity>());
-}
-
-// What outlives one search over the integers, so that others can use it, later or at the same time.
-struct Memory {
-  Cache<Integers> cache;
-  FullKeys full_keys;
-  Visits visits;
-  std::atomic<bool> is_halted{false};  // searches then end as if their budget had run out
-};
-
 template <class Algebra>
 std::pair<std::optional<typename Algebra::Value>, uint64_t> search(const Formula& formula,
                                                                    const Settings& settings,
@@ -93,8 +75,9 @@ std::pair<std::optional<typename Algebra::Value>, uint64_t> search(const Formula
   std::atomic<uint64_t> work{0};
   Crew crew;
   Visits* visits = settings.threads > 1 || settings.has_company ? &memory.visits : nullptr;
-  const Shared<Algebra> shared{formula,          occurrences, settings, algebra,         cache,
-                               memory.full_keys, crew,        visits,   memory.is_halted};
+  const Shared<Algebra> shared{
+      formula,          occurrences, settings, algebra,          cache,
+      memory.full_keys, crew,        visits,   memory.is_halted, memory.work};
   run_interruptibly(crew, settings.threads, kStackBytes, [&](unsigned thread) {
     with_arity(formula, [&](auto arity) {
       Search<Algebra, decltype(arity)::value> search(shared);
@@ -120,27 +103,6 @@ Settings make_settings(std::vector<uint32_t> tiers, int rule, double pull, uint6
           has_company};
 }
 
-// The key of the whole formula, and the variable that a search would branch on first.
-std::tuple<uint64_t, uint64_t, Var> inspect(const Formula& formula, const Settings& settings) {
-  const Occurrences occurrences(formula);
-  Trail trail(formula, occurrences);
-  if (!trail.start()) return {0, 0, 0};
-  Component component;
-  Fingerprint key = absorb({1, 2}, settings.seed);
-  Restrictor(formula, trail).restrict(whole(formula), component, [&](uint32_t input) {
-    key += absorb(absorb({3, 4}, settings.seed), input);
-  });
-  if (component.vars.size() == 0) return {key.a, key.b, 0};
-  return with_arity(formula, [&](auto arity) -> std::tuple<uint64_t, uint64_t, Var> {
-    Renaming<decltype(arity)::value> renaming(formula, true);
-    renaming.rename(component);
-    key += Keys<decltype(arity)::value>(formula, settings.seed).fingerprint(component, renaming);
-    Brancher<decltype(arity)::value> brancher(formula, settings.branching);
-    const Var first = brancher.choose(component, renaming, Decision().focus).var;
-    return {key.a, key.b, settings.branching.tiers[first] == Branching::kHidden ? 0 : first};
-  });
-}
-
 }  // namespace
 }  // namespace wfomc::symmetric
 
@@ -150,6 +112,8 @@ void wfomc::bind_symmetric(nb::module_& module) {
   module.attr("MAX_ARITY") = kMaxArity;
   nb::class_<Memory>(module, "SearchMemory")
       .def(nb::init<>())
+      .def_prop_ro("work", [](const Memory& memory) { return memory.work.load(); })
+      .def_prop_ro("halvings", [](const Memory& memory) { return memory.cache.halvings(); })
       .def("halt", [](Memory& memory, bool is_halted) { memory.is_halted = is_halted; });
   nb::class_<Settings>(module, "SearchSettings")
       .def(nb::new_(&make_settings), "tiers"_a, "rule"_a, "pull"_a, "seed"_a, "threads"_a,
@@ -158,7 +122,11 @@ void wfomc::bind_symmetric(nb::module_& module) {
       .def(nb::new_(&make_formula), "clauses"_a, "sums"_a, "weights"_a, "names"_a)
       .def("substituted", &substituted)
       .def("assuming", &assuming)
-      .def("inspect", &inspect)
+      .def("packed",
+           [](const Formula& formula) {
+             const std::string bytes = packed(formula);
+             return nb::bytes(bytes.data(), bytes.size());
+           })
       .def("count",
            [](const Formula& formula, const Settings& settings,
               const std::vector<std::string>& inputs, Memory& memory) {

@@ -38,13 +38,16 @@ class Cache {
     if (is_crowded && (shard.size < 8 || grown * sizeof(Entry) + shard.heap_bytes <= share))
       rebuild(shard, grown, 0);
     else if (is_crowded || (shard.size >= 8 && shard.bytes() > share))
-      evict(shard, share);
+      evict(shard, share), evictions_++;
     Entry& entry = slot(shard.entries, key);
     if (entry.cost() != 0) return;
     entry = {{key.a, (key.b & ~kShardMask) | uint64_t(64 - __builtin_clzll(work | 1))}, value};
     shard.size++;
     shard.heap_bytes += Algebra::heap_bytes(value);
   }
+
+  // How often it has had to forget half of what it knew.
+  double halvings() const { return double(evictions_) / kShards; }
 
  private:
   static constexpr uint64_t kShards = 256, kShardMask = kShards - 1;
@@ -64,6 +67,7 @@ class Cache {
   };
 
   std::array<Shard, kShards> shards_;
+  std::atomic<uint64_t> evictions_{0};
 
   // The key's entry, or the empty one where it belongs.
   static Entry& slot(std::vector<Entry>& entries, Fingerprint key) {

@@ -40,8 +40,9 @@ class FullKeys {
 template <int Arity>
 class Keys {
  public:
-  Keys(const Formula& formula, uint64_t seed)
+  Keys(const Formula& formula, uint64_t seed, bool is_vector)
       : formula_(formula),
+        is_vector_(is_vector),
         seed_(absorb({0x243f6a8885a308d3, 0x13198a2e03707344}, seed)),
         labels_(2 * size_t(formula.variables)),
         placed_(size_t(formula.elements) * Arity) {
@@ -99,7 +100,7 @@ class Keys {
 
  private:
   const Formula& formula_;
-  const bool is_vector_ = has_vector_path();
+  const bool is_vector_;
   const Fingerprint seed_;
   std::vector<Fingerprint> predicates_;  // by name and phase, with the weights
   std::vector<Fingerprint> arguments_;   // by rank and role

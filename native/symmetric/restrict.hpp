@@ -46,6 +46,16 @@ class Restrictor {
     child.vars.end_at(kept);
   }
 
+  // For a component that is only to be restricted further: it is not normal, and may list
+  // variables that do not occur in it.
+  void restrict_roughly(const Component& parent, Component& child) {
+    restrict_clauses(parent, child);
+    restrict_rests(parent, child);
+    Var* kept = child.vars.reset(parent.vars.size() + 1);
+    for (Var v : parent.vars) *kept = v, kept += trail_.values()[positive(v)] == Trail::kUnset;
+    child.vars.end_at(kept);
+  }
+
  private:
   enum Mark : uint8_t { kAbsent, kOccurs, kDefinedOnly };
 

@@ -34,7 +34,8 @@ struct Settings {
   size_t memory = SIZE_MAX;
   uint64_t budget = UINT64_MAX;  // of work, for each thread
   bool full_keys = false;
-  bool has_company = false;  // other searches use the cache at the same time
+  bool has_company = false;               // other searches use the cache at the same time
+  bool uses_vectors = has_vector_path();  // which changes the keys
 };
 
 // What the threads of one search have in common.
@@ -49,6 +50,7 @@ struct Shared {
   const Crew& crew;
   Visits* visits;  // null for a single thread
   const std::atomic<bool>& is_halted;
+  std::atomic<uint64_t>& work;  // of all threads, as they go
 };
 
 template <class Algebra, int Arity>
@@ -64,7 +66,7 @@ class Search {
         restrictor_(shared.formula, trail_),
         splitter_(shared.formula),
         renaming_(shared.formula, settings_.branching.rule != Branching::kConflicts),
-        keys_(shared.formula, settings_.seed),
+        keys_(shared.formula, settings_.seed, settings_.uses_vectors),
         brancher_(shared.formula, settings_.branching),
         by_conflicts_(shared.formula, settings_.branching),
         exponents_(algebra_.inputs()),
@@ -82,27 +84,8 @@ class Search {
     const Component all = whole(shared_.formula);
     if (solver_ && !solve(all)) return zero();
     const Value factor = restrict(all, frame_at(0).component);
-    std::optional<Value> returned = open(0, false);
-    size_t& depth = depth_;
-    depth = returned ? 0 : 1;
-    while (depth > 0) {
-      shared_.crew.poll();
-      if (work_ > settings_.budget || shared_.is_halted.load(std::memory_order_relaxed))
-        return std::nullopt;
-      Frame& frame = frames_[depth - 1];
-      if (returned) absorb(frame, *returned);
-      returned.reset();
-      if (advance(frame, frame_at(depth).component)) {
-        returned = open(depth, !frame.parts.empty());
-        depth += !returned;
-      } else {
-        shared_.cache.store(frame.key, frame.value, work_ - frame.work_before, cache_budget());
-        if (shared_.visits) shared_.visits->leave(frame.key);
-        returned = std::move(frame.value);
-        depth--;
-      }
-    }
-    return algebra_.multiply(factor, *returned);
+    const std::optional<Value> rest = count_first_frame();
+    return rest ? std::optional(algebra_.multiply(factor, *rest)) : std::nullopt;
   } catch (const OutOfWork&) {
     return std::nullopt;
   }
@@ -110,7 +93,7 @@ class Search {
   // The sizes of all components looked up: a measure of time that repeats exactly.
   uint64_t work() const { return work_; }
 
- private:
+ protected:
   // A product over `parts` or, if there are none, a sum over the two values of `decision`.
   struct Frame {
     Component component;
@@ -123,7 +106,7 @@ class Search {
     Value value{}, coefficient{};
   };
 
-  static constexpr uint64_t kWorkPerLookup = 40;
+  static constexpr uint64_t kWorkPerLookup = 40, kWorkPerReport = 100'000;
 
   const Shared<Algebra>& shared_;
   const Settings& settings_;
@@ -151,6 +134,38 @@ class Search {
     return frames_[depth];
   }
 
+  std::optional<Value> count_first_frame() {
+    std::optional<Value> returned = open(0, false);
+    size_t& depth = depth_;
+    depth = returned ? 0 : 1;
+    for (uint64_t reported = work_; depth > 0;) {
+      shared_.crew.poll();
+      if (work_ > settings_.budget || shared_.is_halted.load(std::memory_order_relaxed))
+        return std::nullopt;
+      if (work_ > reported + kWorkPerReport) shared_.work += work_ - std::exchange(reported, work_);
+      Frame& frame = frames_[depth - 1];
+      if (returned) absorb(frame, *returned);
+      returned.reset();
+      if (advance(frame, frame_at(depth).component)) {
+        returned = open(depth, !frame.parts.empty());
+        depth += !returned;
+      } else {
+        shared_.cache.store(frame.key, frame.value, work_ - frame.work_before, cache_budget());
+        if (shared_.visits) shared_.visits->leave(frame.key);
+        returned = std::move(frame.value);
+        depth--;
+      }
+    }
+    return returned;
+  }
+
+  Fingerprint key_of(const Component& component) {
+    work_ += component.size() + kWorkPerLookup;
+    renaming_.rename(component);
+    return settings_.full_keys ? shared_.full_keys.number(keys_.full_key(component, renaming_))
+                               : keys_.fingerprint(component, renaming_);
+  }
+
   // Starts on the component of the frame at `depth`. Returns its count if that is known already.
   std::optional<Value> open(size_t depth, bool is_connected) {
     Frame& frame = frames_[depth];
@@ -160,10 +175,7 @@ class Search {
     };
     if (std::all_of(component.vars.begin(), component.vars.end(), is_hidden)) return one();
     frame.work_before = work_;
-    work_ += component.size() + kWorkPerLookup;
-    renaming_.rename(component);
-    frame.key = settings_.full_keys ? shared_.full_keys.number(keys_.full_key(component, renaming_))
-                                    : keys_.fingerprint(component, renaming_);
+    frame.key = key_of(component);
     if (std::optional<Value> known = shared_.cache.find(frame.key)) return known;
 
     // Splitting comes after the look-up, since half of the look-ups hit.

@@ -2,10 +2,14 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import reduce
+from math import prod
+from operator import or_
 
 from wfomc.arithmetic.circuit import Circuit
 from wfomc.arithmetic.enclosure import enclosed
 from wfomc.arithmetic.exact import (
+    PROBE,
     Exact,
     Polynomial,
     bits_of,
@@ -13,14 +17,17 @@ from wfomc.arithmetic.exact import (
     polynomial,
     product,
     symbols_of,
+    terms_of,
 )
 from wfomc.arithmetic.ring import Element, Ring
 from wfomc.arithmetic.tally import Tally, constrained
+from wfomc.backends.packing import Packing
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.limits import Limits
 
 # The kernels multiply by the schoolbook method. Longer counts are left to FLINT, through a circuit.
 _KERNEL_BITS = 60_000
+_MOST_PACKED_BITS = 1_000_000
 
 
 class Inputs:
@@ -84,7 +91,22 @@ class Weighing:
             self._bits <= _KERNEL_BITS and len(symbols) == 1 and symbols_of(self._used) == symbols
         )
 
-    def of_integer(self, count: int, limits: Limits) -> Exact:
+    @property
+    def denominator(self) -> int:
+        """What scaling the weights has multiplied the count by."""
+        return prod(scale**times for scale, times in self._denominators.items())
+
+    def packing(self, spare_bits: int) -> Packing | None:
+        """For a count that may be so many bits longer. None if that would not pay."""
+        degrees: Counter[str] = Counter()
+        for pair, times in Counter(self._ground.weights.values()).items():
+            powers = (Counter(dict(monomial)) for weight in pair for monomial in terms_of(weight))
+            degrees.update({name: times * p for name, p in reduce(or_, powers).items()})
+        packing = Packing(degrees, self._bits + spare_bits)
+        has_probes = any(name.startswith(PROBE) for name in degrees)
+        return None if has_probes or packing.bits > _MOST_PACKED_BITS else packing
+
+    def of_integer(self, count: Exact, limits: Limits) -> Exact:
         """The problem's count, from the count of its models under the scaled weights."""
         return self._finish(lambda ring: ring.embed(count), limits)
 

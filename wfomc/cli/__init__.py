@@ -31,15 +31,18 @@ def _run(argv: Sequence[str] | None) -> int:
     from wfomc.cli.arguments import build_parser, options_of
     from wfomc.cli.terminal import Terminal
     from wfomc.errors import WfomcError
+    from wfomc.running.processes import OutOfTimeError
 
     arguments = build_parser().parse_args(argv)
-    terminal = Terminal()
+    terminal = Terminal(getattr(arguments, "log", None))
     try:
         module, _, function = arguments.run.partition(":")
         command = getattr(import_module(f"wfomc.cli.{module}"), function)
         with terminal.showing_progress(), notices.listening(terminal.hear):
             return int(command(arguments, options_of(arguments), terminal) or 0)
     except WfomcError as error:
+        if isinstance(error, OutOfTimeError):
+            error.note = terminal.reached()
         terminal.report(error)
         return error.exit_code
 

@@ -5,6 +5,7 @@ This is argparse, since a framework's import alone would take longer than a smal
 
 import re
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
@@ -85,6 +86,7 @@ def build_parser() -> ArgumentParser:
     add("--by", metavar="PREDICATE", help="the counts for 0, 1, 2, ... true atoms of it")
     add("--json", action="store_true", help="add the back end, encoding, sizes and times")
     add("--competition", action="store_true", help="print the Model Counting Competition's lines")
+    _long_run_options(add)
 
     add = command("ground", "commands:ground", "Write a DIMACS or OPB file with the same count.")
     add("--to", choices=("cnf", "opb"), help="default: by the suffix of -o, else cnf")
@@ -102,6 +104,7 @@ def build_parser() -> ArgumentParser:
     add("-o", "--output", metavar="OUT", help="keeps every finished term, and resumes")
     add("--overwrite", action="store_true", help="start OUT afresh")
     add("--oeis", metavar="FILE", help="look the terms up in your copy of the OEIS 'stripped' file")
+    _long_run_options(add)
 
     add = command(
         "compare", "compare:compare", "Compare back ends: counts, times, agreement.", False
@@ -146,6 +149,11 @@ def build_parser() -> ArgumentParser:
         run="tables:backends"
     )
     return parser
+
+
+def _long_run_options(add: Callable[..., object]) -> None:
+    add("--checkpoint", metavar="DIRECTORY", help="keeps the progress; the same command goes on")
+    add("--log", metavar="FILE", help="adds a line of progress a minute; - is standard error")
 
 
 def _common_options() -> ArgumentParser:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from wfomc.backends.registry import installed_backend
 from wfomc.cli.records import competition_lines, json_record, plain_text
 from wfomc.cli.terminal import Terminal
-from wfomc.counting import Director, at_size
+from wfomc.counting import at_size
 from wfomc.errors import InputError, printable
 from wfomc.formats.detection import format_by_suffix
 from wfomc.formats.reading import read_problem
@@ -18,6 +18,7 @@ from wfomc.formats.text import read_source
 from wfomc.jobs import AnyProblem, Record
 from wfomc.options import Options
 from wfomc.running import processes
+from wfomc.studies.counts import counts_by, single_count
 from wfomc.studies.values import sentence_only, value_text
 
 
@@ -37,14 +38,13 @@ def count(arguments: Namespace, options: Options, terminal: Terminal) -> None:
     if arguments.competition and (arguments.json or arguments.by):
         raise InputError("--competition goes with neither --json nor --by")
     installed_backend(options.backend)
+    terminal.status = "counting" if arguments.n is None else f"n = {arguments.n}"
 
     def work(problem: AnyProblem) -> Iterator[str]:
         if arguments.by is None:
-            _, value, record = Director(problem, options).count()
+            _, value, record = single_count(problem, options)
             values = [value]
         else:
-            from wfomc.studies.counts import counts_by
-
             record = Record()
             values = counts_by(sentence_only(problem, "--by"), arguments.by, options, record)
         if not (arguments.json or arguments.competition):

@@ -109,6 +109,8 @@ def _of_sentence(
             known.append(value_text(value))
             sink.append(_item(n, value, known[-1], arguments.to))
             terminal.status = f"n = {n + sizes.step}"
+    if sizes.last is None and terminal.detail:
+        terminal.note(f"wfomc: {terminal.reached()}")
     _look_up(known, stored, oeis, "", terminal)
 
 
@@ -145,6 +147,8 @@ def _of_list(
 ) -> int:
     """The exit code is that of the first line that failed."""
     refuse_evidence(options, "a list of sentences")
+    if options.checkpoint is not None:
+        raise InputError("a list of sentences takes no --checkpoint; -o keeps its finished terms")
     sizes, as_json = Sizes(*arguments.n), arguments.to == "json"
     lines = list(sentence_lines(source))
     if not lines:

@@ -6,11 +6,11 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from wfomc.errors import BackendError, WfomcError, WfomcWarning, printable
+from wfomc.errors import BackendError, InputError, WfomcError, WfomcWarning, printable
 from wfomc.notices import Notice
 from wfomc.running import processes
 
-_QUIET_SECONDS = 0.5
+_QUIET_SECONDS, _LOG_SECONDS = 0.5, 60
 _SPINNER = "|/-\\"
 # The status is drawn after the cursor, without wrapping, so it can follow half a line of terms.
 _DRAW = "\x1b7\x1b[?7l\x1b[2m  {}\x1b[0m\x1b[K\x1b[?7h\x1b8"
@@ -18,20 +18,58 @@ _ERASE = "\x1b[K"
 
 
 class Terminal:
-    def __init__(self) -> None:
-        self.status = "counting"
-        self._started = time.monotonic()
+    def __init__(self, log: str | None = None) -> None:
+        self.detail = ""  # how far the present count is
+        self._status = "counting"
+        self._log = log
+        self._started = self._logged = time.monotonic()
         self._drawn = ""
-        self._detail = ""
+
+    @property
+    def status(self) -> str:
+        return self._status
+
+    @status.setter
+    def status(self, status: str) -> None:
+        self._status, self.detail = status, ""
 
     @contextmanager
     def showing_progress(self) -> Iterator[None]:
         is_live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+
+        def beat() -> None:
+            if is_live:
+                self._draw()
+            if time.monotonic() - self._logged > _LOG_SECONDS:
+                with suppress(OSError):  # a log is not worth a count
+                    self._add_to_log(self._progress())
+
         try:
-            with processes.heartbeat(self._draw if is_live else lambda: None):
+            self._add_to_log("started")
+        except OSError as error:
+            raise InputError(f"cannot write {self._log}: {error.strerror}") from None
+        try:
+            with processes.heartbeat(beat):
                 yield
         finally:
             self._erase()
+
+    def reached(self) -> str:
+        """Where a time limit has stopped the work, if there is something to say."""
+        is_plain = not self.detail and not self._status.startswith("n = ")
+        return "" if is_plain else f"it stopped at {self._progress().removeprefix('counting, ')}"
+
+    def _progress(self) -> str:
+        return printable(", ".join(filter(None, [self._status, self.detail])))
+
+    def _add_to_log(self, text: str) -> None:
+        self._logged = time.monotonic()
+        line = f"{time.strftime('%Y-%m-%d %H:%M:%S')} {text}"
+        if self._log == "-":
+            self.note(line)
+        elif self._log is not None:
+            with open(self._log, "a") as file:
+                print(line, file=file)
 
     def write(self, text: str) -> None:
         self._erase()
@@ -58,14 +96,13 @@ class Terminal:
 
     def hear(self, notice: Notice) -> None:
         if isinstance(notice, str):
-            self._detail = f", {notice}"
+            self.detail = notice
         else:
             self.report(notice)
 
     def _draw(self) -> None:
         elapsed = time.monotonic() - self._started
-        status = printable(self.status + self._detail)
-        text = f"{_SPINNER[int(4 * elapsed) % 4]} {status}, {elapsed:.0f} s"
+        text = f"{_SPINNER[int(4 * elapsed) % 4]} {self._progress()}, {elapsed:.0f} s"
         if elapsed > _QUIET_SECONDS and text != self._drawn:
             self._drawn = text
             print(_DRAW.format(text), end="", file=sys.stderr, flush=True)

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import ClassVar, Protocol, TypeAlias
 
 from wfomc.arithmetic.decimals import Rounded
-from wfomc.arithmetic.exact import Exact
-from wfomc.jobs import AnyProblem, Explanation, Job, Prepared, Value
+from wfomc.arithmetic.exact import Exact, Rational
+from wfomc.jobs import AnyProblem, Explanation, Job, Prepared, Sum, Value
 from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
@@ -52,6 +52,12 @@ class Equivalent(Prepared):
 
     def count_each(self, jobs: Iterable[Job]) -> Iterator[Value]:
         return self._inner.count_each(job.for_rewritten(self._problem) for job in jobs)
+
+    def total(self, terms: Sum) -> Exact:
+        def each() -> Iterator[tuple[Job, Rational]]:
+            return ((job.for_rewritten(self._problem), share) for job, share in terms.each())
+
+        return self._inner.total(terms._replace(each=each))
 
     def steps(self, job: Job, most: float) -> float:
         return self._inner.steps(self._job(job), most)

@@ -24,7 +24,7 @@ from math import factorial, prod
 from wfomc import notices
 from wfomc.arithmetic.exact import Exact, Rational, product
 from wfomc.arithmetic.partitions import compositions, number_of_partitions, partitions
-from wfomc.jobs import Explanation, Job, Prepared
+from wfomc.jobs import Explanation, Job, Prepared, Sum
 from wfomc.logic.axioms import BLOCK_SHAPES, GraphAxiom, Shape
 from wfomc.logic.features import RELATIONAL, Feature
 from wfomc.logic.problem import Problem
@@ -67,6 +67,14 @@ class _BlockSum(Prepared):
 
     def count(self, job: Job) -> Exact:
         problem, number = job.sentence, self._number_of_terms(job)
+
+        def each() -> Iterator[tuple[Job, Rational]]:
+            for blocks in self._cuts(problem.sizes[self._domain]):
+                yield self._job(job, blocks), self._weight(problem, blocks, {}) * _ways(blocks)
+
+        if not self._marked:
+            return product([self._inner.total(Sum(each, number, "terms"))])
+        # A term's coefficient then depends on the number of arcs.
         cuts, again = tee(self._cuts(problem.sizes[self._domain]))
         counts = self._inner.count_each(self._job(job, blocks) for blocks in again)
         total: Exact = 0

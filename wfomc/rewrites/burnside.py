@@ -9,18 +9,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product as each_choice
-from itertools import tee
 from math import factorial, prod
 
-from wfomc import notices
 from wfomc.arithmetic.exact import Exact, common_denominator, product, quotient
 from wfomc.arithmetic.partitions import number_of_partitions, partitions, permutations_of_type
 from wfomc.errors import BackendError, UnsupportedError
-from wfomc.jobs import Explanation, Job, Prepared
+from wfomc.jobs import Explanation, Job, Prepared, Sum
 from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
 from wfomc.logic.signature import Domain
-from wfomc.rewrites.base import Prepare, Target, exact
+from wfomc.rewrites.base import Prepare, Target
 
 
 def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
@@ -50,14 +48,12 @@ class _Burnside(Prepared):
         self._inner = prepare(self._labelled.over(identity))
 
     def count(self, job: Job) -> Exact:
-        number, total = self._number_of_types(job), product([0])
-        types, again = tee(self._types(job.sentence))
-        notices.progress_of(0, number, "cycle types")
-        counts = self._inner.count_each(self._job(job, domains) for domains in again)
-        for done, (domains, count) in enumerate(zip(types, counts, strict=True), 1):
-            renamings = prod(permutations_of_type(domain.cycles or ()) for domain in domains)
-            total = total + product([exact(count), renamings])
-            notices.progress_of(done, number, "cycle types")
+        def each() -> Iterator[tuple[Job, int]]:
+            for domains in self._types(job.sentence):
+                renamings = prod(permutations_of_type(domain.cycles or ()) for domain in domains)
+                yield self._job(job, domains), renamings
+
+        total = self._inner.total(Sum(each, number := self._number_of_types(job), "cycle types"))
         job.record.add_sizes(cycle_types=number)
         every = prod(factorial(size) for size in _unnamed_sizes(job.sentence).values())
         if isinstance(total, int):

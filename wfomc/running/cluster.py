@@ -1,6 +1,7 @@
 """Running tasks on Dask. Tasks are pure, so those of a lost worker are simply run again."""
 
 import logging
+import os
 import pickle
 import time
 import warnings
@@ -9,35 +10,27 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import cache
-from hashlib import sha256
 from itertools import islice
-from pathlib import Path
-from typing import Any
+from operator import getitem
+from typing import Any, NamedTuple
 
-import wfomc
 from wfomc import notices
 from wfomc.errors import BackendError, InputError, UnsupportedError, WfomcError, WfomcWarning
 from wfomc.options import Options
 from wfomc.running import processes
+from wfomc.running.release import release
 from wfomc.running.tasks import LocalRunner, Task, TaskResult, preload
 
 _CONNECT_SECONDS = 10
 # How long a run waits for a new worker after the last one has gone.
 _DESERTED_SECONDS = 30
 _TASKS_PER_WORKER = 4
-
-
-@cache
-def release() -> str:
-    """The version, and a digest of the source, which tells apart the commits of one version."""
-    files = sorted(Path(wfomc.__file__).parent.rglob("*.py"))
-    digest = sha256(b"".join(file.read_bytes() for file in files))
-    return f"{wfomc.__version__} ({digest.hexdigest()[:8]})"
+_POLL_SECONDS = 0.2
+_MISMATCH = "another wfomc"
 
 
 @contextmanager
-def connect(address: str) -> Iterator[Any]:
+def connect(address: str) -> Iterator["Cluster"]:
     try:
         from distributed import Client
         from distributed.versions import VersionMismatchWarning
@@ -66,7 +59,7 @@ def connect(address: str) -> Iterator[Any]:
         with client:
             with _failures_reported():
                 _check_versions(client, address)
-            yield client
+            yield Cluster(client)
     finally:
         logger.setLevel(level)
 
@@ -79,6 +72,11 @@ def _failures_reported() -> Iterator[None]:
     except WfomcError:
         raise
     except (Exception, CancelledError) as error:
+        if error.args[:1] == (_MISMATCH,):
+            raise BackendError(
+                f"a worker has {error.args[1]}, but this is wfomc {release()}; "
+                "install the same version on every machine"
+            ) from None
         note = "every machine needs the same versions of Python, Dask and wfomc"
         raise BackendError(f"the cluster failed: {error!r}", note=note) from None
 
@@ -104,12 +102,90 @@ def _check_versions(client: Any, address: str) -> None:
                 )
 
 
-class ClusterRunner(LocalRunner):
-    def __init__(self, client: Any, options: Options, timeout: float | None) -> None:
-        super().__init__(options, timeout, workers=1)
+class WorkerLostError(Exception):
+    """For a caller that would rather go back to its checkpoint than have Dask redo the work."""
+
+
+class Worker(NamedTuple):
+    address: str
+    memory: int  # for each of its threads; 0 if it has no limit
+
+
+class Cluster:
+    def __init__(self, client: Any) -> None:
         self._client = client
+        self._entry = _checked_entry()
+        self._known: set[str] = set()
+
+    def threads(self) -> list[Worker]:
+        """One for each thread. It waits if there is none."""
+        deserted = _Deserted()
+        while True:
+            with _failures_reported():
+                workers = self._client.sync(self._client.scheduler.identity, n_workers=-1)[
+                    "workers"
+                ]
+            if not deserted.note(bool(workers)):
+                break
+            time.sleep(_POLL_SECONDS)
+        self._known |= workers.keys()
+        return [
+            Worker(address, (worker["memory_limit"] or 0) // worker["nthreads"])
+            for address, worker in sorted(workers.items())
+            for _ in range(worker["nthreads"])
+        ]
+
+    def submit(
+        self, function: Callable[..., Any], *arguments: Any, near: Worker | None = None
+    ) -> Any:
+        """A future of one of wfomc's functions. Futures among the arguments are resolved."""
+        hints = {} if near is None else {"workers": [near.address], "allow_other_workers": True}
+        with _failures_reported(), warnings.catch_warnings(action="ignore", category=UserWarning):
+            name = f"{function.__module__}:{function.__name__}"
+            key = f"{function.__name__}-{os.urandom(16).hex()}"
+            return self._client.submit(self._entry, name, *arguments, key=key, **hints)
+
+    def parts(self, future: Any, number: int) -> list[Any]:
+        """A future for each item of a list."""
         with _failures_reported():
-            self.workers = max(1, sum(client.nthreads().values()))
+            return list(self._client.map(getitem, [future] * number, range(number), pure=False))
+
+    def result(self, future: Any, minds_losses: bool = False) -> Any:
+        deserted = _Deserted()
+        while True:
+            with _failures_reported():
+                with suppress(TimeoutError):
+                    return future.result(timeout=_POLL_SECONDS)
+                present = self._client.nthreads().keys()
+            if minds_losses and not self._known <= present:
+                self._known.clear()
+                raise WorkerLostError
+            deserted.note(bool(present))
+            processes.beat()
+
+
+class _Deserted:
+    def __init__(self) -> None:
+        self._since: float | None = None
+
+    def note(self, has_workers: bool) -> bool:
+        """Whether the cluster is deserted. Raises if it has been for too long."""
+        if has_workers:
+            self._since = None
+        elif self._since is None:
+            self._since = time.monotonic()
+            message = f"the cluster has lost its last worker; waiting {_DESERTED_SECONDS} s"
+            notices.emit(WfomcWarning(f"{message} for another"))
+        elif time.monotonic() - self._since > _DESERTED_SECONDS:
+            raise BackendError("the cluster has lost its last worker, and no other has joined")
+        return not has_workers
+
+
+class ClusterRunner(LocalRunner):
+    def __init__(self, cluster: Cluster, options: Options, timeout: float | None) -> None:
+        super().__init__(options, timeout, workers=1)
+        self._cluster = cluster
+        self.workers = len(cluster.threads())
         self.task_options = replace(self.task_options, jobs=1)
 
     def run(self, tasks: Iterable[Task]) -> Iterator[TaskResult]:
@@ -118,51 +194,31 @@ class ClusterRunner(LocalRunner):
         while True:
             for task in islice(pending, _TASKS_PER_WORKER * self.workers - len(due)):
                 order = pickle.dumps((task, self._timeout, self.task_options))
-                with _failures_reported():
-                    due.append(self._client.submit(_checked_entry(), order, pure=False))
+                due.append(self._cluster.submit(on_worker, order))
             if not due:
                 return
-            yield self._outcome_of(due.popleft())
-
-    def _outcome_of(self, future: Any) -> TaskResult:
-        deserted_since = None
-        while True:
-            with _failures_reported():
-                with suppress(TimeoutError):
-                    outcome: TaskResult | str = future.result(timeout=0.2)
-                    break
-                has_workers = bool(self._client.nthreads())
-            if has_workers:
-                deserted_since = None
-            elif deserted_since is None:
-                deserted_since = time.monotonic()
-                message = f"the cluster has lost its last worker; waiting {_DESERTED_SECONDS} s"
-                notices.emit(WfomcWarning(f"{message} for another"))
-            elif time.monotonic() - deserted_since > _DESERTED_SECONDS:
-                raise BackendError("the cluster has lost its last worker, and no other has joined")
-            processes.beat()
-        if isinstance(outcome, str):
-            raise BackendError(
-                f"a worker has {outcome}, but this is wfomc {release()}; "
-                "install the same version on every machine"
-            )
-        return outcome
+            yield self._cluster.result(due.popleft())
 
 
-def _checked_entry() -> Callable[[bytes], TaskResult | str]:
-    """What a worker runs. It gives the worker's own version instead if that is another.
+def _checked_entry() -> Callable[..., Any]:
+    """What a worker runs. It fails instead if the worker's own version is another.
 
     A nested function travels by value, so it is ours whatever the worker has installed. It checks
     every task, since a worker can join at any time.
     """
-    expected = release()
+    expected, mismatch = release(), _MISMATCH
 
-    def enter(order: bytes) -> Any:
+    def enter(name: str, *arguments: Any) -> Any:
+        from importlib import import_module
+
         try:
-            from wfomc.running.cluster import on_worker, release
+            found = f"wfomc {import_module('wfomc.running.release').release()}"
         except ImportError:
-            return "an older wfomc, or none"
-        return on_worker(order) if release() == expected else f"wfomc {release()}"
+            found = "an older wfomc, or none"
+        if found != f"wfomc {expected}":
+            raise RuntimeError(mismatch, found)
+        module, _, function = name.partition(":")
+        return getattr(import_module(module), function)(*arguments)
 
     return enter
 

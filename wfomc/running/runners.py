@@ -15,5 +15,5 @@ def task_runner(options: Options, timeout: float | None, workers: int = 1) -> It
         return
     from wfomc.running.cluster import ClusterRunner, connect
 
-    with connect(options.scheduler) as client:
-        yield ClusterRunner(client, options, timeout)
+    with connect(options.scheduler) as cluster:
+        yield ClusterRunner(cluster, options, timeout)

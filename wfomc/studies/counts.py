@@ -7,7 +7,7 @@ from wfomc.arithmetic.exact import (
     Monomial,
     symbol,
 )
-from wfomc.counting import Director, sentence_at_size, within_limits
+from wfomc.counting import Result, at_size, directing, sentence_at_size, within_limits
 from wfomc.errors import InputError, expect, suggestion
 from wfomc.jobs import AnyProblem, Record, Value
 from wfomc.logic.problem import Problem
@@ -34,7 +34,7 @@ def count(
     which that predicate has 0, 1, 2, ... true atoms.
     """
     settings = Options.of(backend=backend, **options)
-    problem = checked(problem, settings, n)
+    problem = checked(problem, settings, n, is_a_count=True)
     if by is not None:
         expect("by", by, str, "a predicate's name")
         sized = sentence_at_size(sentence_only(problem, "by"), n, settings)
@@ -42,15 +42,20 @@ def count(
             public(v)
             for v in within_limits(lambda: counts_by(sized, by, settings, Record()), settings)
         ]
-    (result,) = within_limits(lambda: [Director(problem, settings).count(n)], settings)
+    posed = at_size(problem, n, settings)
+    (result,) = within_limits(lambda: [single_count(posed, settings)], settings)
     return public(result.value)
+
+
+def single_count(problem: AnyProblem, options: Options) -> Result:
+    with directing(problem, options) as director:
+        return director.count()
 
 
 def counts_by(problem: Problem, predicate: str, options: Options, record: Record) -> list[Value]:
     """Up to the largest size that has a count, from one count with a symbolic weight."""
     if predicate not in (names := [name for name, _ in problem.predicates]):
         raise InputError(f"unknown predicate '{predicate}'{suggestion(predicate, names)}")
-    counter = Director(problem, options)
 
     def by_size(monomial: Monomial) -> tuple[int, Monomial]:
         return dict(monomial).get(_SIZE, 0), tuple(p for p in monomial if p[0] != _SIZE)
@@ -63,5 +68,5 @@ def counts_by(problem: Problem, predicate: str, options: Options, record: Record
         rows = by_degree(exact(counter.run(marked, record, stand_in)), by_size)
         return [rows.get(size, 0) for size in range(max(rows, default=0) + 1)]
 
-    with record.timing("total"):
+    with directing(problem, options, f"by {predicate}") as counter, record.timing("total"):
         return with_soft_rules(problem, evaluate, options)

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from wfomc.backends.registry import installed_backend
-from wfomc.counting import Director, within_limits
+from wfomc.counting import directing, within_limits
 from wfomc.errors import InputError, Source, WfomcError
 from wfomc.formats.context import Context
 from wfomc.formats.first_order import read_listed_sentence
@@ -34,7 +34,7 @@ def sequence(
     installed_backend(backend)
     if not isinstance(n, Iterable) or isinstance(n, str):
         raise InputError("n must be the sizes to count, such as range(1, 11)")
-    sentence = sentence_only(checked(problem, settings), "sequence")
+    sentence = sentence_only(checked(problem, settings, is_a_count=True), "sequence")
     return (public(value) for _, value in terms(sentence, n, settings))
 
 
@@ -49,7 +49,8 @@ def resized_domains(problem: Problem, options: Options) -> list[str]:
 
 def terms(problem: Problem, sizes: Iterable[int], options: Options) -> Iterator[tuple[int, Value]]:
     resized_domains(problem, options)
-    if options.scheduler is not None or (options.jobs or 1) > 1:
+    # One run holds a checkpoint, so then the sizes take turns, each on all threads or workers.
+    if options.checkpoint is None and (options.scheduler is not None or (options.jobs or 1) > 1):
         found = processes.stream(
             partial(_side_by_side, problem, sizes, options), options.timeout, _NO_LIMIT
         )
@@ -65,9 +66,9 @@ def terms(problem: Problem, sizes: Iterable[int], options: Options) -> Iterator[
 def _one_by_one(
     problem: Problem, sizes: Iterable[int], options: Options
 ) -> Iterator[tuple[int, Value]]:
-    counter = Director(problem, options)
-    for n in sizes:
-        yield n, counter.count(n).value
+    with directing(problem, options, "sequence") as director:
+        for n in sizes:
+            yield n, director.count(n).value
 
 
 def _side_by_side(

@@ -47,12 +47,16 @@ def public(value: Value | Ratio) -> Any:
     return sympy.Float(libmp.mpf_mul(libmp.from_int(value.mantissa), scale, bits), value.digits)
 
 
-def checked(problem: object, options: Options, n: int | None = None) -> AnyProblem:
+def checked(
+    problem: object, options: Options, n: int | None = None, is_a_count: bool = False
+) -> AnyProblem:
     """The problem that a Python function was given, with the evidence of its options."""
     if not isinstance(problem, Problem | GroundProblem):
         raise InputError(
             f"expected what wfomc.load or wfomc.parse returns, not a {type(problem).__name__}"
         )
+    if options.checkpoint is not None and not is_a_count:
+        raise InputError("only count and sequence take a checkpoint")
     if options.strict and problem.doubts:
         raise problem.doubts[0].as_error()
     if isinstance(problem, Problem) and problem.origin and (options.evidence or options.closed):

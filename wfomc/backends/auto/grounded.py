@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Iterator
 from math import log2
 
+from wfomc.arithmetic.exact import Exact
 from wfomc.backends.auto.choice import SHORT_SEARCH, Choice, Route, tried
 from wfomc.backends.auto.reach import HOPELESS_WIDTH, check_width
 from wfomc.backends.base import Backend
 from wfomc.backends.registry import find_backend
 from wfomc.errors import LimitError
 from wfomc.forking import cached_property
-from wfomc.jobs import AnyProblem, Job, Prepared, Value
+from wfomc.jobs import AnyProblem, Job, Prepared, Sum, Value
 from wfomc.logic.axioms import BLOCK_SHAPES
 from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
@@ -46,6 +47,9 @@ class _SearchOrDiagrams(Choice):
     def count_each(self, jobs: Iterable[Job]) -> Iterator[Value]:
         """The terms of a sum have much in common, which only the search's cache can use."""
         return self._search.count_each(jobs)
+
+    def total(self, terms: Sum) -> Exact:
+        return self._search.total(terms)
 
     def _route(self, job: Job) -> Route:
         search, problem = self._search, job.problem

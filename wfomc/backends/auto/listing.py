@@ -53,7 +53,7 @@ class _ListedOrGrounded(Choice):
 
     def _route(self, job: Job) -> Route:
         problem = job.sentence
-        if job.budget is not None or job.options.scheduler is not None:
+        if job.budget is not None:
             return self._grounded
         if self._winner is None:
             sizes = (s for s in smaller_sizes(problem) if not self._quick or s > self._quick.size)

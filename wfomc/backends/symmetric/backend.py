@@ -1,16 +1,21 @@
 """The `symmetric` back end."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import chain, groupby
 
-from wfomc.arithmetic.exact import Exact
+from wfomc import _native, notices
+from wfomc.arithmetic.exact import Exact, Rational
 from wfomc.backends.base import Backend, explain_grounding
-from wfomc.backends.symmetric.pool import count_all, count_within
+from wfomc.backends.symmetric.pool import ThrashingError, count_all, count_within
 from wfomc.backends.symmetric.quotients import Quotients
 from wfomc.backends.symmetric.searches import Searches, Shared
-from wfomc.jobs import AnyProblem, Explanation, Job, Prepared
+from wfomc.errors import WfomcWarning
+from wfomc.jobs import AnyProblem, Explanation, Job, Prepared, Sum
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
+
+_IN_ONE_PIECE = "this count can be neither saved midway nor spread, and runs here in one piece"
 
 
 class Symmetric(Backend):
@@ -28,11 +33,26 @@ class _Searcher(Prepared):
         self._shared = Shared()
         self._latest: Searches | None = None
 
+    def total(self, terms: Sum) -> Exact:
+        """A sweep counts the terms of a sum all in one."""
+        first, _ = next(iter(terms.each()))
+        if first.budget is not None or _whole(first) == first.problem:
+            return super().total(terms)
+        searches = Searches(first.about(_whole(first)), self._shared)
+        if first.is_long and (count := self._swept(searches, terms.each())) is not None:
+            return count
+        with suppress(ThrashingError):
+            return super().total(terms)
+        self._forget()
+        count = self._swept(searches, terms.each())
+        assert count is not None
+        return count
+
     def count_each(self, jobs: Iterable[Job]) -> Iterator[Exact]:
         """The terms of a sum are quotients of one grounding, and are searched side by side."""
         for whole, group in groupby(jobs, _whole):
             first = next(terms := iter(group))
-            if whole == first.problem or first.options.scheduler is not None:
+            if whole == first.problem:
                 yield from map(self.count, chain([first], terms))
                 continue
             # The whole is the heaviest term, as a rule, and the one that chooses the strategy.
@@ -41,31 +61,46 @@ class _Searcher(Prepared):
             assert searches.winner is not None
             quotients = Quotients(searches.kernel(searches.winner), searches.winner.branching)
             tasks = (quotients.of(term.sentence) for term in chain([first], terms))
+            first.record.add_backend("symmetric")
             if first.budget is None:
-                yield from count_all(
-                    tasks, self._shared.session, first.options.threads, first.kernel_memory
-                )
+                session, before = self._shared.session, self._shared.session.memory.work
+                yield from count_all(tasks, session, first.options.threads, first.kernel_memory)
+                first.record.add_sizes(work=session.memory.work - before)
             else:
                 yield from count_within(tasks, first.budget, first.kernel_memory)
-            first.record.add_backend("symmetric")
 
     def count(self, job: Job) -> Exact:
         # A count that follows a short try keeps the try's kernels.
         if self._latest is None or self._latest.job.problem != job.problem:
             self._latest = Searches(job, self._shared)
-        searches = self._latest
-        if job.budget is not None:
-            count = searches.within(job.budget)
-        elif job.options.scheduler is not None:
-            from wfomc.backends.symmetric.cubes import count_in_cubes
-
-            strategy = searches.best(searches.entrants())
-            count = count_in_cubes(searches.grounding(strategy), strategy, job)
-        else:
-            count = searches.count()
-        self._latest = None
+        count = self._latest.attempt() if job.budget is None else self._latest.within(job.budget)
+        searches, self._latest = self._latest, None
+        if count is None and job.is_long:
+            count = self._swept(searches, None)
+        if count is None:
+            with suppress(ThrashingError):
+                count = searches.to_the_end()
+        if count is None:
+            self._forget()
+            count = self._swept(searches, None)
+        assert count is not None
         job.record.add_backend("symmetric")
         return count
+
+    def _swept(
+        self, searches: Searches, terms: Iterable[tuple[Job, Rational]] | None
+    ) -> Exact | None:
+        from wfomc.backends.symmetric.sweeping import swept
+
+        if (count := swept(searches, terms)) is None:
+            notices.emit(WfomcWarning(_IN_ONE_PIECE))
+        searches.job.record.add_backend("symmetric")
+        return count
+
+    def _forget(self) -> None:
+        """Makes room for a sweep."""
+        self._shared.session.memory = _native.SearchMemory()
+        _native.return_free_memory()
 
     def explain(self, job: Job) -> Explanation:
         yield from explain_grounding(job)

@@ -28,6 +28,10 @@ class Branching(NamedTuple):
     rule: Rule = Rule.LOWEST
     pull: float = 0
 
+    @property
+    def needs_solver(self) -> bool:
+        return self.rule is Rule.CONFLICTS or _HIDDEN in self.tiers
+
 
 def branching_rule(name: str, ground: GroundProblem) -> Branching:
     """The orders are:

@@ -85,6 +85,11 @@ class Searchable:
         self.session = session
         self._inputs = weighing.inputs.as_hexadecimal()
 
+    def can_sweep(self, rule: Branching) -> bool:
+        """A sweep has neither a solver nor whole keys."""
+        has_integers = self.weighing.packing(0) is not None
+        return has_integers and not rule.needs_solver and not self.options.full_keys
+
     def run(
         self,
         rule: Branching,
@@ -143,11 +148,6 @@ class Kernel(Searchable):
         if afresh:
             return self.run(self.rule(branching), memory, budget, 1, _native.SearchMemory())
         return self.run(self.rule(branching), memory, budget, self.options.threads)
-
-    def inspect(self, branching: str) -> tuple[tuple[int, int], int]:
-        """The key of `ground` without its factors, and the variable to branch on, or 0."""
-        low, high, decision = self.formula.inspect(self._settings(self.rule(branching), 0, None, 1))
-        return (low, high), decision
 
     def rule(self, branching: str) -> Branching:
         if branching not in self._rules:

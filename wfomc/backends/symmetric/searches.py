@@ -1,10 +1,13 @@
 """The searches for one count: a first attempt, then the best strategy, or all of them in turns."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 from wfomc.arithmetic.exact import Exact
 from wfomc.backends.symmetric.branching import is_sparse
+from wfomc.backends.symmetric.forecast import Forecast, expected_work
 from wfomc.backends.symmetric.kernel import Kernel, Session
+from wfomc.backends.symmetric.pool import check_cache, watched
 from wfomc.backends.symmetric.strategy import (
     BRANCHINGS,
     Strategy,
@@ -36,12 +39,18 @@ class Searches:
         """`keep_free` is for kernels that quotients will be taken of."""
         self.winner: Strategy | None = None  # the one that gave the count
         self._keep_free = keep_free
+        self._is_tried = False
         self.job = job
         self._shared = shared
         self._kernels: dict[tuple[bool, bool], Kernel] = {}
         self._can_shrink = isinstance(job.problem, Problem) and job.problem.can_shrink
 
     def count(self) -> Exact:
+        """Raises ThrashingError where a sweep would do better."""
+        count = self.attempt()
+        return self.to_the_end() if count is None else count
+
+    def attempt(self) -> Exact | None:
         ground, entrants = self.job.ground, self.entrants()
         # While the grounding is small, a brief try of every strategy costs less than a trial.
         is_small = len(ground.clauses) + ground.variables < _SMALL_GROUNDING
@@ -49,11 +58,27 @@ class Searches:
             budget = self.first_budget if strategy == entrants[0] else _BRIEF_BUDGET
             if (count := self.run(strategy, budget)) is not None:
                 return count
-        if len(entrants) > 1 and not self._can_shrink:
+        return None
+
+    def to_the_end(self) -> Exact:
+        if len(entrants := self.entrants()) > 1 and not self._can_shrink:
             return self._in_turns(entrants)
-        count = self.run(self.best(entrants), None)
-        assert count is not None
-        return count
+        strategy = self.likeliest()
+        kernel, memory = self.kernel(strategy), self._shared.session.memory
+        forecast, before = Forecast(partial(expected_work, self.job, strategy)), memory.work
+
+        def watch() -> None:
+            forecast.report(
+                f"{(memory.work - before) / 1e6:,.0f} million steps", memory.work - before
+            )
+            check_cache(kernel, kernel.rule(strategy.branching))
+
+        search = partial(kernel.search, strategy.branching, self.job.kernel_memory)
+        _, finish = watched(search, memory, watch)
+        assert finish is not None
+        self.job.record.add_sizes(work=memory.work - before)
+        self.winner = strategy
+        return finish()
 
     def within(self, budget: Budget) -> Exact:
         """By the likeliest strategy."""
@@ -87,14 +112,14 @@ class Searches:
         entrants = strategies(job.problem, job.ground, branchings)
         return sorted(entrants, key=lambda strategy: strategy != self._shared.strategy)
 
-    def best(self, entrants: list[Strategy]) -> Strategy:
+    def likeliest(self) -> Strategy:
+        """By a trial, where the problem can shrink."""
         job = self.job
-        if not self._can_shrink:
-            return entrants[0]
-        with job.record.timing("trial"):
-            best = best_by_trial(job.sentence, entrants, job.options, job.kernel_memory)
-        self._shared.strategy = best
-        return best
+        if self._can_shrink and not self._is_tried:
+            with job.record.timing("trial"):
+                best = best_by_trial(job.sentence, self.entrants(), job.options, job.kernel_memory)
+            self._shared.strategy, self._is_tried = best, True
+        return self.entrants()[0]
 
     def _in_turns(self, entrants: list[Strategy]) -> Exact:
         """Gives each strategy a growing budget until one ends. The cache keeps their progress."""

@@ -1,0 +1,158 @@
+// The forward sweep as Python sees it.
+#include "../python.hpp"
+#include "memory.hpp"
+#include "sweep.hpp"
+#include "transport.hpp"
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+namespace wfomc::symmetric {
+namespace {
+
+using FormulaRow = std::tuple<nb::bytes, std::vector<uint32_t>, int>;  // with its tiers and rule
+using PieceRow = std::tuple<nb::bytes, uint64_t, uint64_t>;
+
+std::string_view view_of(const nb::bytes& bytes) { return {bytes.c_str(), bytes.size()}; }
+
+// Expands the states of some formulas. Any number of threads may use it at once.
+class Sweeper {
+ public:
+  Memory memory;
+
+  Sweeper(const std::vector<FormulaRow>& formulas, const std::vector<std::string>& inputs,
+          uint64_t seed, bool uses_vectors, size_t cache_bytes)
+      : integers_(inputs) {
+    for (auto [bytes, tiers, rule] : formulas) {
+      tiers.insert(tiers.begin(), 0);
+      Settings settings{{std::move(tiers), Branching::Rule(rule)}, seed, 1, cache_bytes};
+      settings.uses_vectors = uses_vectors && has_vector_path();
+      roots_.emplace_back(std::string(view_of(bytes)), std::move(settings));
+    }
+  }
+
+  nb::tuple start(const std::vector<std::string>& coefficients) {
+    return offspring_of(1, [&](Offspring& offspring) {
+      for (size_t i = 0; i < roots_.size(); i++)
+        with_expander(i, [&](Expander& expander) {
+          expander.start(i, Integer::from_hex(coefficients.at(i)), offspring);
+        });
+    });
+  }
+
+  nb::tuple expand(const std::vector<PieceRow>& pieces, uint64_t parts) {
+    std::vector<std::string_view> views;
+    for (const PieceRow& piece : pieces) views.push_back(view_of(std::get<0>(piece)));
+    return offspring_of(parts, [&](Offspring& offspring) {
+      Batch batch;
+      for (size_t i = 0; i < views.size(); i++)
+        batch.read(views[i], std::get<1>(pieces[i]), std::get<2>(pieces[i]));
+      const auto& entries = batch.sorted();
+      const auto formula_of = [&](const auto& entry) { return Reader(batch.path(entry)).number(); };
+      for (auto first = entries.begin(), last = first; first != entries.end(); first = last) {
+        while (last != entries.end() && formula_of(*last) == formula_of(*first)) last++;
+        with_expander(formula_of(*first),
+                      [&](Expander& expander) { expander.expand(batch, first, last, offspring); });
+      }
+    });
+  }
+
+ private:
+  struct Root {
+    Root(std::string packed, Settings own) : bytes(std::move(packed)), settings(std::move(own)) {}
+    const std::string bytes;
+    const Settings settings;
+  };
+
+  // An expander, with all that it refers to.
+  struct Tools {
+    Tools(const Root& root, Sweeper& owner)
+        : formula(unpacked(root.bytes)),
+          occurrences(formula),
+          shared{formula,
+                 occurrences,
+                 root.settings,
+                 owner.integers_,
+                 owner.memory.cache,
+                 owner.memory.full_keys,
+                 owner.crew_,
+                 nullptr,
+                 owner.memory.is_halted,
+                 owner.memory.work} {
+      with_arity(formula, [&](auto arity) {
+        expander = std::make_unique<ExpanderOf<decltype(arity)::value>>(shared);
+      });
+    }
+
+    const Formula formula;
+    const Occurrences occurrences;
+    const Shared<Integers> shared;
+    std::unique_ptr<Expander> expander;
+  };
+
+  // About how much larger an expander is than its packed formula.
+  static constexpr size_t kGrowth = 60;
+
+  Integers integers_;
+  Crew crew_;
+  std::deque<Root> roots_;
+  std::mutex mutex_;
+  // A sum can have thousands of formulas, so these take no more memory than the cache may.
+  std::multimap<size_t, std::unique_ptr<Tools>> idle_;
+  size_t idle_bytes_ = 0;
+
+  template <class Use>
+  void with_expander(size_t root, Use use) {
+    const size_t bytes = kGrowth * roots_.at(root).bytes.size();
+    std::unique_lock lock(mutex_);
+    auto idle = idle_.extract(root);
+    idle_bytes_ -= idle ? bytes : 0;
+    lock.unlock();
+    auto tools = idle ? std::move(idle.mapped()) : std::make_unique<Tools>(roots_[root], *this);
+    use(*tools->expander);
+    lock.lock();
+    if (idle_bytes_ > roots_[root].settings.memory) return;
+    idle_.emplace(root, std::move(tools));
+    idle_bytes_ += bytes;
+  }
+
+  template <class Fill>
+  static nb::tuple offspring_of(uint64_t parts, Fill fill) {
+    Offspring offspring(parts);
+    {
+      const nb::gil_scoped_release released;
+      fill(offspring);
+    }
+    nb::list pieces;
+    for (auto& [where, piece] : offspring.pieces) {
+      const std::string bytes = std::move(piece.bytes);
+      pieces.append(
+          nb::make_tuple(where.first, where.second, nb::bytes(bytes.data(), bytes.size())));
+    }
+    return nb::make_tuple(offspring.total.hex(), offspring.work, pieces);
+  }
+};
+
+// The allocator keeps what is freed, and a limit on memory would count that.
+void return_free_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
+
+}  // namespace
+}  // namespace wfomc::symmetric
+
+void wfomc::bind_sweep(nb::module_& module) {
+  using namespace symmetric;
+  module.attr("SLOTS") = kSlots;
+  module.def("has_vector_path", &has_vector_path);
+  module.def("return_free_memory", &return_free_memory);
+  nb::class_<Sweeper>(module, "Sweeper")
+      .def(nb::init<const std::vector<FormulaRow>&, const std::vector<std::string>&, uint64_t, bool,
+                    size_t>())
+      .def("start", &Sweeper::start)
+      .def("expand", &Sweeper::expand)
+      .def("halt", [](Sweeper& sweeper) { sweeper.memory.is_halted = true; });
+}

@@ -1,0 +1,106 @@
+"""Files that only grow, each known by its length and checksum."""
+
+import os
+import zlib
+from collections.abc import Collection, Hashable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+
+from wfomc.errors import BackendError
+
+_CHUNK = 1 << 22
+
+
+@dataclass(eq=False, slots=True)
+class Stored:
+    """Whatever the file has beyond `length` is not part of it."""
+
+    name: str
+    length: int = 0
+    checksum: int = 0
+
+    def __len__(self) -> int:
+        return self.length
+
+
+class Store:
+    def __init__(self, folder: str) -> None:
+        self.folder = folder
+        self._growing: dict[Hashable, Stored] = {}
+        self._unsynced: set[str] = set()
+        self._protected: Collection[str] = ()
+
+    def append(self, key: Hashable, data: bytes) -> Stored:
+        """To the file of this key, which is a new one if the key is new or was sealed."""
+        stored = self._growing.setdefault(key, Stored(os.urandom(8).hex()))
+        with self.writing():
+            os.makedirs(self.folder, exist_ok=True)
+            with open(self._path(stored.name), "ab") as file:
+                file.write(data)
+        stored.length += len(data)
+        stored.checksum = zlib.crc32(data, stored.checksum)
+        self._unsynced.add(stored.name)
+        return stored
+
+    def seal(self, files: Collection[Stored] | None = None) -> None:
+        """By default, all of them."""
+        growing = self._growing.items() if files is not None else ()
+        self._growing = {key: file for key, file in growing if file not in (files or ())}
+
+    def read(self, stored: Stored) -> bytes:
+        data = b"".join(self._chunks(stored))
+        if (len(data), zlib.crc32(data)) != (stored.length, stored.checksum):
+            raise BackendError(f"{self._path(stored.name)} has changed since it was written")
+        return data
+
+    def is_intact(self, stored: Stored) -> bool:
+        length = checksum = 0
+        for chunk in self._chunks(stored):
+            length, checksum = length + len(chunk), zlib.crc32(chunk, checksum)
+        return (length, checksum) == (stored.length, stored.checksum)
+
+    def _chunks(self, stored: Stored) -> Iterator[bytes]:
+        with suppress(OSError), open(self._path(stored.name), "rb") as file:
+            for start in range(0, stored.length, _CHUNK):
+                yield file.read(min(_CHUNK, stored.length - start))
+
+    def discard(self, files: Collection[Stored]) -> None:
+        """Those that a checkpoint still needs stay until the next one."""
+        self.seal(files)
+        for name in {file.name for file in files}.difference(self._protected):
+            self._unsynced.discard(name)
+            with suppress(OSError):
+                os.unlink(self._path(name))
+
+    def sync(self, names: Collection[str]) -> None:
+        """Afterwards these files survive a power cut."""
+        with self.writing():
+            due = [*map(self._path, self._unsynced.intersection(names))]
+            for path in [*due, self.folder] if due else []:
+                sync_path(path)
+        self._unsynced.clear()
+
+    def keep_only(self, names: Collection[str]) -> None:
+        self._protected = names
+        self._growing = {key: file for key, file in self._growing.items() if file.name in names}
+        with suppress(OSError):
+            for name in set(os.listdir(self.folder)).difference(names):
+                os.unlink(self._path(name))
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise BackendError(f"cannot write to {self.folder}: {error.strerror}") from None
+
+    def _path(self, name: str) -> str:
+        return os.path.join(self.folder, os.path.basename(name))
+
+
+def sync_path(path: str) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
