@@ -33,7 +33,8 @@ MEMORY = 10 << 30
 
 
 def example(name: str) -> str:
-    return str(EXAMPLES / f"{name}.wfomcs")
+    (path,) = EXAMPLES.rglob(f"{name}.wfomcs")
+    return str(path)
 
 
 def example_text(name: str, n: int) -> str:

@@ -25,7 +25,8 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def example(name):
-    return str(ROOT / "examples" / (name if "." in name else f"{name}.wfomcs"))
+    (path,) = (ROOT / "examples").rglob(name if "." in name else f"{name}.wfomcs")
+    return str(path)
 
 
 def eventually(condition, seconds=30):

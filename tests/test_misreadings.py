@@ -129,7 +129,9 @@ def test_ordinary_rules_draw_no_warning(text):
     assert wfomc.parse(text, "mln").doubts == ()
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "examples").rglob("*.*")), ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "examples").rglob("*.[wmio]*[snb]")), ids=lambda p: p.name
+)
 def test_no_example_draws_a_warning(path):
     if path.suffix == ".in":
         lines = [line for line in path.read_text().splitlines() if line.partition("#")[0].strip()]

@@ -78,7 +78,7 @@ def test_rounding(value, shift, digits):
 SAMPLES = {
     **{
         (format_by_suffix(path.name), path.read_text()): None
-        for path in sorted(Path(ROOT, "examples").iterdir())
+        for path in sorted(Path(ROOT, "examples").rglob("*.[wmio]*[snb]"))
     },
     ("cnf", "p cnf 3 2\nc p weight 1 0.5 0\nc p show 1 2 0\n1 -2 0\n2 3 0\n"): None,
     ("list", "(V x E=1 y B(x, y) ==> ~U(x))"): None,

@@ -97,10 +97,12 @@ class Director:
 
 
 @contextmanager
-def directing(problem: AnyProblem, options: Options, purpose: str = "count") -> Iterator[Director]:
+def directing(
+    problem: AnyProblem, options: Options, is_a_sequence: bool = False, by: str | None = None
+) -> Iterator[Director]:
     """A director with the checkpoint that the options ask for.
 
-    For a "sequence", the sizes that `n` changes are not part of what that belongs to.
+    For a sequence, the sizes that `n` changes are not part of what that belongs to.
     """
     if options.checkpoint is None:
         yield Director(problem, options)
@@ -109,14 +111,16 @@ def directing(problem: AnyProblem, options: Options, purpose: str = "count") -> 
     from wfomc.running.checkpoints import opened
 
     posed = at_size(problem, None, options)
-    if isinstance(posed, Problem) and purpose == "sequence":
+    if isinstance(posed, Problem) and is_a_sequence:
         fixed = dict(options.sizes)
         posed = posed.over(
             d._replace(size=0) for d in posed.domains if d.listed is None and d.name not in fixed
         )
     with options.limits.room_to_recurse():
         is_exact = installed_backend(options.backend).is_exact or options.backend
-        identity = digest(repr([posed, purpose, options.digits, options.decimal, is_exact]))
+        identity = digest(
+            repr([posed, is_a_sequence, by, options.digits, options.decimal, is_exact])
+        )
     with opened(options.checkpoint, identity) as checkpoint:
         yield Director(problem, options, checkpoint)
         checkpoint.save()
@@ -128,6 +132,7 @@ def within_limits(produce: Callable[[], Iterable[T]], options: Options) -> Itera
         options.timeout is not None
         or options.memory is not None
         or options.checkpoint is not None
+        or options.verify
         or processes.is_watched()
         or installed_backend(options.backend).needs_isolation
     )

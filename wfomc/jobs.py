@@ -35,6 +35,7 @@ class Record:
     encoding: str | None = None
     sizes: dict[str, int] = field(default_factory=dict)
     seconds: dict[str, float] = field(default_factory=dict)
+    checks: list[str] = field(default_factory=list)  # that `--verify` made
 
     @contextmanager
     def timing(self, stage: str) -> Iterator[None]:

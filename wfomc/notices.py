@@ -13,6 +13,11 @@ from wfomc.errors import WfomcWarning
 # A warning, or a few words on how far the work is.
 Notice: TypeAlias = WfomcWarning | str
 
+
+class Remark(str):
+    """Words that stay on the screen, where other words give way to the next."""
+
+
 _REPORTS = 200
 _listener: ContextVar[Callable[[Notice], None] | None] = ContextVar("listener", default=None)
 

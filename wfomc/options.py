@@ -58,6 +58,7 @@ class Options:
     evidence: tuple[str, ...] = ()  # paths
     closed: tuple[str, ...] = ()  # predicates
     checkpoint: str | None = None  # a folder
+    verify: bool = False
 
     def __post_init__(self) -> None:
         expect("backend", self.backend, str, "a back end's name")

@@ -100,7 +100,9 @@ def build_parser() -> ArgumentParser:
         metavar="A..B",
         help="A.. runs until --timeout; A..B:S goes in steps of S",
     )
-    add("--to", choices=("list", "bfile", "json"), default="list")
+    add("--to", choices=("list", "bfile", "json"), help="default: list")
+    add("--by", metavar="PREDICATE", help="a triangle: a row for each size, by its true atoms")
+    add("--against", metavar="FILE", help="a b-file or a list of terms, to compare with")
     add("-o", "--output", metavar="OUT", help="keeps every finished term, and resumes")
     add("--overwrite", action="store_true", help="start OUT afresh")
     add("--oeis", metavar="FILE", help="look the terms up in your copy of the OEIS 'stripped' file")
@@ -153,6 +155,7 @@ def build_parser() -> ArgumentParser:
 
 def _long_run_options(add: Callable[..., object]) -> None:
     add("--checkpoint", metavar="DIRECTORY", help="keeps the progress; the same command goes on")
+    add("--verify", action="store_true", help="confirm by a second route, and by congruences")
     add("--log", metavar="FILE", help="adds a line of progress a minute; - is standard error")
 
 

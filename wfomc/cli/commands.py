@@ -18,7 +18,7 @@ from wfomc.formats.text import read_source
 from wfomc.jobs import AnyProblem, Record
 from wfomc.options import Options
 from wfomc.running import processes
-from wfomc.studies.counts import counts_by, single_count
+from wfomc.studies.counts import check_by, rows
 from wfomc.studies.values import sentence_only, value_text
 
 
@@ -41,12 +41,8 @@ def count(arguments: Namespace, options: Options, terminal: Terminal) -> None:
     terminal.status = "counting" if arguments.n is None else f"n = {arguments.n}"
 
     def work(problem: AnyProblem) -> Iterator[str]:
-        if arguments.by is None:
-            _, value, record = single_count(problem, options)
-            values = [value]
-        else:
-            record = Record()
-            values = counts_by(sentence_only(problem, "--by"), arguments.by, options, record)
+        check_by(problem, arguments.by)
+        ((_, values, record),) = rows(problem, [None], arguments.by, options)
         if not (arguments.json or arguments.competition):
             yield ", ".join(map(value_text, values)) + "\n"
             return

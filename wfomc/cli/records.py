@@ -34,6 +34,7 @@ def json_record(
         "encoding": record.encoding,
         "sizes": record.sizes,
         "seconds": {stage: round(seconds, 6) for stage, seconds in record.seconds.items()},
+        **({"checks": record.checks} if record.checks else {}),
     }
     return json.dumps(fields) + "\n"
 

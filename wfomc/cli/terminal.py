@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from wfomc.errors import BackendError, InputError, WfomcError, WfomcWarning, printable
-from wfomc.notices import Notice
+from wfomc.notices import Notice, Remark
 from wfomc.running import processes
 
 _QUIET_SECONDS, _LOG_SECONDS = 0.5, 60
@@ -95,7 +95,9 @@ class Terminal:
         self.note(str(error) if error.place else f"wfomc: {error}")
 
     def hear(self, notice: Notice) -> None:
-        if isinstance(notice, str):
+        if isinstance(notice, Remark):
+            self.note(f"wfomc: {notice}")
+        elif isinstance(notice, str):
             self.detail = notice
         else:
             self.report(notice)

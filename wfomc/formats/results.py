@@ -26,6 +26,7 @@ class Layout(NamedTuple):
     closing: str
     # Matches one finished item, as its first group, with what follows it.
     item: str
+    has_comments: bool = False  # that a user may add, on lines of their own
 
 
 def _comment(name: str) -> str:
@@ -39,11 +40,49 @@ def _json(key: str) -> Layout:
     return Layout("json", header, f'{{"{key}": [\n', ",\n", "\n]}\n", r"(\{.*\})(?:,\n?|\n)")
 
 
+ROW_MARK = "# row "
+_BFILE_LINE = r"[0-9]+ -?[0-9]+[ \t\r]*(?:#.*)?"
+_COMMENT_LINE = r"[ \t\r]*(?:#.*)?"
+
 LIST = Layout("list", _comment("list"), "", ", ", "\n", r"([^,\n]+)(?:, ?|\n\Z)")
-BFILE = Layout("bfile", _comment("bfile"), "", "\n", "\n", r"([0-9]+ -?[0-9]+)\n")
+BFILE = Layout("bfile", _comment("bfile"), "", "\n", "\n", rf"({_BFILE_LINE})\n", True)
+ROWS = Layout("list", _comment("rows"), "", "\n", "\n", r"([^#\n]+)\n", True)
+# A row starts with a comment that gives its length, so that one which was cut off is seen.
+BFILE_ROWS = Layout(
+    "bfile",
+    _comment("bfile of rows"),
+    "",
+    "\n",
+    "\n",
+    rf"({ROW_MARK}.*(?:\n(?:{_BFILE_LINE}|(?!{ROW_MARK}){_COMMENT_LINE}))*)\n",
+    True,
+)
 JSON = _json("terms")
 SENTENCES = Layout("list", _comment("sentences"), "", "\n", "\n", r"(.*;.*)\n")
 SENTENCES_JSON = _json("sentences")
+
+
+def row_item(n: int, lines: list[str]) -> str:
+    return "\n".join([f"{ROW_MARK}{n}, {len(lines)} terms", *lines])
+
+
+def bfile_terms(item: str) -> list[str]:
+    return re.findall(r"(?m)^[0-9]+ (-?[0-9]+)", item)
+
+
+def _without_cut_row(rest: str, comments: str) -> str:
+    """A row that a kill has cut off is written again. The comments before it stay."""
+    kept = re.match(comments, rest)
+    tail = rest[kept.end() if kept else 0 :]
+    is_cut = ROW_MARK.startswith(tail) or re.fullmatch(rf"{ROW_MARK}.*(\n[-0-9 ]*)*", tail)
+    return rest.removesuffix(tail) if is_cut else rest
+
+
+def _is_whole(item: str) -> bool:
+    row = re.match(rf"{ROW_MARK}[0-9]+, ([0-9]{{1,18}}) terms", item)
+    return not item.startswith(ROW_MARK) or (
+        row is not None and int(row[1]) == len(bfile_terms(item))
+    )
 
 
 class ResultFile:
@@ -114,6 +153,9 @@ class ResultFile:
         pattern = re.sub("VERSION|FIRST", "([0-9]{1,18})", template).replace(
             "PROBLEM", "([0-9a-f]+)"
         )
+        comments = rf"(?:(?!{ROW_MARK}){_COMMENT_LINE}\n)*" if layout.has_comments else ""
+        if comments:  # an editor may have added a byte-order mark and carriage returns too
+            pattern = f"\ufeff?{comments}?{pattern[:-2]}\r?\n"
         header = re.match(pattern, text)
         if header is None:
             raise self._refusal(f"exists, and is not a result file in the form '{layout.name}'")
@@ -123,10 +165,19 @@ class ResultFile:
             raise self._refusal("holds the terms of another problem")
         self.first, self._header = int(header[3]), header[0]
         position = end = header.end()
-        finished = re.compile(layout.item)
-        while item := finished.match(text, position):
+        finished, skipped = re.compile(comments + layout.item), re.compile(comments)
+        while (item := finished.match(text, position)) and _is_whole(item[1]):
             self.items.append(item[1])
             position, end = item.end(), item.end(1)
+        if comments:
+            text = text[:position] + _without_cut_row(text[position:], comments)
+            if re.search(r"(?m)^[ \t]*#.*\Z", text[position:]):  # a comment without its line end
+                self._end = len(text.encode("utf-8", "surrogateescape"))
+                self._write("")
+                text += "\n"
+            if after := (skipped.match(text, position) or [""])[0]:
+                position += len(after)
+                end = position - bool(self.items)
         # A kill can leave part of one more item. Anything longer is somebody's edit.
         rest = text[position:]
         if "\n" in rest and not layout.closing.endswith(rest):

@@ -25,7 +25,7 @@ _CONNECT_SECONDS = 10
 # How long a run waits for a new worker after the last one has gone.
 _DESERTED_SECONDS = 30
 _TASKS_PER_WORKER = 4
-_POLL_SECONDS = 0.2
+_POLL_SECONDS = 0.5
 _MISMATCH = "another wfomc"
 
 

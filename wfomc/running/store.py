@@ -2,7 +2,7 @@
 
 import os
 import zlib
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
@@ -30,15 +30,16 @@ class Store:
         self._unsynced: set[str] = set()
         self._protected: Collection[str] = ()
 
-    def append(self, key: Hashable, data: bytes) -> Stored:
+    def append(self, key: Hashable, parts: Sequence[bytes]) -> Stored:
         """To the file of this key, which is a new one if the key is new or was sealed."""
         stored = self._growing.setdefault(key, Stored(os.urandom(8).hex()))
         with self.writing():
             os.makedirs(self.folder, exist_ok=True)
             with open(self._path(stored.name), "ab") as file:
-                file.write(data)
-        stored.length += len(data)
-        stored.checksum = zlib.crc32(data, stored.checksum)
+                file.writelines(parts)
+        for data in parts:
+            stored.length += len(data)
+            stored.checksum = zlib.crc32(data, stored.checksum)
         self._unsynced.add(stored.name)
         return stored
 

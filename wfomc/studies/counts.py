@@ -1,13 +1,12 @@
 """Counts, and counts by the size of a predicate."""
 
-from typing import Any
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from wfomc.arithmetic.enclosure import by_degree
-from wfomc.arithmetic.exact import (
-    Monomial,
-    symbol,
-)
-from wfomc.counting import Result, at_size, directing, sentence_at_size, within_limits
+from wfomc.arithmetic.exact import Monomial, symbol
+from wfomc.counting import Director, at_size, directing, within_limits
 from wfomc.errors import InputError, expect, suggestion
 from wfomc.jobs import AnyProblem, Record, Value
 from wfomc.logic.problem import Problem
@@ -17,6 +16,14 @@ from wfomc.rewrites.soft_rules import StandIn, with_soft_rules
 from wfomc.studies.values import checked, public, sentence_only
 
 _SIZE = "#size"
+
+
+class Row(NamedTuple):
+    """One count or, by a predicate, those up to the largest size that has any."""
+
+    n: int | None
+    values: list[Value]
+    record: Record
 
 
 def count(
@@ -34,28 +41,64 @@ def count(
     which that predicate has 0, 1, 2, ... true atoms.
     """
     settings = Options.of(backend=backend, **options)
-    problem = checked(problem, settings, n, is_a_count=True)
-    if by is not None:
-        expect("by", by, str, "a predicate's name")
-        sized = sentence_at_size(sentence_only(problem, "by"), n, settings)
-        return [
-            public(v)
-            for v in within_limits(lambda: counts_by(sized, by, settings, Record()), settings)
-        ]
-    posed = at_size(problem, n, settings)
-    (result,) = within_limits(lambda: [single_count(posed, settings)], settings)
-    return public(result.value)
+    posed = at_size(checked(problem, settings, n, is_a_count=True), n, settings)
+    check_by(posed, by)
+    (row,) = within_limits(lambda: rows(posed, [None], by, settings), settings)
+    return public_row(row.values, by)
 
 
-def single_count(problem: AnyProblem, options: Options) -> Result:
-    with directing(problem, options) as director:
-        return director.count()
+def public_row(values: list[Value], by: str | None) -> Any:
+    return public(values[0]) if by is None else list(map(public, values))
 
 
-def counts_by(problem: Problem, predicate: str, options: Options, record: Record) -> list[Value]:
-    """Up to the largest size that has a count, from one count with a symbolic weight."""
-    if predicate not in (names := [name for name, _ in problem.predicates]):
-        raise InputError(f"unknown predicate '{predicate}'{suggestion(predicate, names)}")
+def check_by(problem: AnyProblem, by: str | None) -> None:
+    expect("by", by, str | None, "a predicate's name")
+    if by is not None and by not in (
+        names := [p.name for p in sentence_only(problem, "--by").predicates]
+    ):
+        raise InputError(f"unknown predicate '{by}'{suggestion(by, names)}")
+
+
+def rows(
+    problem: AnyProblem,
+    sizes: Iterable[int | None],
+    by: str | None,
+    options: Options,
+    is_a_sequence: bool = False,
+) -> Iterator[Row]:
+    """At each size, with the checkpoint and the checks that the options ask for."""
+    verifier = None
+    if options.verify:
+        from wfomc.studies.verification import Verifier
+
+        def recount(other: AnyProblem, settings: Options) -> list[Value]:
+            (row,) = rows(other, [None], by, replace(settings, verify=False, sizes=()))
+            return row.values
+
+        verifier = Verifier(recount, options)
+    with directing(problem, options, is_a_sequence, by) as director:
+        for n in sizes:
+            posed = at_size(problem, n, options)
+            if by is None:
+                _, value, record = director.count(n)
+                row = Row(n, [value], record)
+            else:
+                row = Row(
+                    n,
+                    _counts_by(
+                        sentence_only(posed, "--by"), by, director, options, record := Record()
+                    ),
+                    record,
+                )
+            if verifier is not None:
+                verifier.verify(posed, row.values, record, "" if n is None else f"n = {n}: ")
+            yield row
+
+
+def _counts_by(
+    problem: Problem, predicate: str, director: Director, options: Options, record: Record
+) -> list[Value]:
+    """From one count with a symbolic weight."""
 
     def by_size(monomial: Monomial) -> tuple[int, Monomial]:
         return dict(monomial).get(_SIZE, 0), tuple(p for p in monomial if p[0] != _SIZE)
@@ -65,8 +108,8 @@ def counts_by(problem: Problem, predicate: str, options: Options, record: Record
         true, false = plain.weights_of(predicate)
         marked = plain.with_weights({predicate: (true * symbol(_SIZE), false)})
         # Approximate back ends refuse symbols.
-        rows = by_degree(exact(counter.run(marked, record, stand_in)), by_size)
-        return [rows.get(size, 0) for size in range(max(rows, default=0) + 1)]
+        counts = by_degree(exact(director.run(marked, record, stand_in)), by_size)
+        return [counts.get(size, 0) for size in range(max(counts, default=0) + 1)]
 
-    with directing(problem, options, f"by {predicate}") as counter, record.timing("total"):
+    with record.timing("total"):
         return with_soft_rules(problem, evaluate, options)

@@ -1,41 +1,65 @@
 """`sequence`: the counts over a range of sizes, for one sentence or for a list of them."""
 
 import itertools
+import os
 from collections.abc import Iterable, Iterator, Sized
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from wfomc.backends.registry import installed_backend
-from wfomc.counting import directing, within_limits
-from wfomc.errors import InputError, Source, WfomcError
+from wfomc.counting import within_limits
+from wfomc.errors import BackendError, InputError, Source, WfomcError, expect
 from wfomc.formats.context import Context
 from wfomc.formats.first_order import read_listed_sentence
+from wfomc.formats.text import read_source
 from wfomc.jobs import AnyProblem, Value
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 from wfomc.running import processes
 from wfomc.running.runners import task_runner
 from wfomc.running.tasks import Task
-from wfomc.studies.values import checked, public, sentence_only
+from wfomc.studies.counts import check_by, public_row, rows
+from wfomc.studies.published import Published
+from wfomc.studies.values import checked, sentence_only, value_text
 
 # Tasks answer for their own memory, not the process that hands them out.
 _NO_LIMIT = 1 << 62
+_Terms: TypeAlias = Iterator[tuple[int, list[Value]]]  # each with its size
 
 
 def sequence(
-    problem: AnyProblem, n: Iterable[int], backend: str = "auto", **options: Any
+    problem: AnyProblem,
+    n: Iterable[int],
+    backend: str = "auto",
+    *,
+    by: str | None = None,
+    against: str | os.PathLike[str] | None = None,
+    **options: Any,
 ) -> Iterator[Any]:
-    """The counts for the sizes in `n`, each as soon as it is known.
+    """The counts for the sizes in `n`, each as soon as it is known. With `by`, each is a list.
 
     `timeout` is for all of them together. If `n` has no end, as `itertools.count(1)`, the terms
-    simply stop then; otherwise LimitError is raised.
+    simply stop then; otherwise LimitError is raised. After the last term, BackendError names those
+    that differ from the file `against`.
     """
     settings = Options.of(backend=backend, **options)
     installed_backend(backend)
     if not isinstance(n, Iterable) or isinstance(n, str):
         raise InputError("n must be the sizes to count, such as range(1, 11)")
+    expect("against", against, str | os.PathLike | None, "a path")
     sentence = sentence_only(checked(problem, settings, is_a_count=True), "sequence")
-    return (public(value) for _, value in terms(sentence, n, settings))
+    check_by(sentence, by)
+    published = None if against is None else Published(read_source(against, settings.limits), by)
+
+    def each() -> Iterator[Any]:
+        for size, values in terms(sentence, n, by, settings):
+            if published is not None:
+                published.compare(size, list(map(value_text, values)))
+            yield public_row(values, by)
+        if published is not None and published.differences:
+            raise BackendError("; ".join(published.differences))
+
+    return each()
 
 
 def resized_domains(problem: Problem, options: Options) -> list[str]:
@@ -47,15 +71,16 @@ def resized_domains(problem: Problem, options: Options) -> list[str]:
     return resized
 
 
-def terms(problem: Problem, sizes: Iterable[int], options: Options) -> Iterator[tuple[int, Value]]:
+def terms(problem: Problem, sizes: Iterable[int], by: str | None, options: Options) -> _Terms:
     resized_domains(problem, options)
     # One run holds a checkpoint, so then the sizes take turns, each on all threads or workers.
-    if options.checkpoint is None and (options.scheduler is not None or (options.jobs or 1) > 1):
+    is_one_run = options.checkpoint is not None or options.verify
+    if not is_one_run and (options.scheduler is not None or (options.jobs or 1) > 1):
         found = processes.stream(
-            partial(_side_by_side, problem, sizes, options), options.timeout, _NO_LIMIT
+            partial(_side_by_side, problem, sizes, by, options), options.timeout, _NO_LIMIT
         )
     else:
-        found = within_limits(partial(_one_by_one, problem, sizes, options), options)
+        found = within_limits(partial(_one_by_one, problem, sizes, by, options), options)
     try:
         yield from found
     except processes.OutOfTimeError:
@@ -63,19 +88,16 @@ def terms(problem: Problem, sizes: Iterable[int], options: Options) -> Iterator[
             raise
 
 
-def _one_by_one(
-    problem: Problem, sizes: Iterable[int], options: Options
-) -> Iterator[tuple[int, Value]]:
-    with directing(problem, options, "sequence") as director:
-        for n in sizes:
-            yield n, director.count(n).value
+def _one_by_one(problem: Problem, sizes: Iterable[int], by: str | None, options: Options) -> _Terms:
+    found = rows(problem, sizes, by, options, is_a_sequence=True)
+    return ((row.n or 0, row.values) for row in found)
 
 
 def _side_by_side(
-    problem: Problem, sizes: Iterable[int], options: Options
-) -> Iterator[tuple[int, Value]]:
+    problem: Problem, sizes: Iterable[int], by: str | None, options: Options
+) -> _Terms:
     with task_runner(options, timeout=None) as runner:
-        tasks = (partial(_one_by_one, problem, [n], runner.task_options) for n in sizes)
+        tasks = (partial(_one_by_one, problem, [n], by, runner.task_options) for n in sizes)
         yield from (outcome.only_item() for outcome in runner.run(tasks))
 
 
@@ -123,11 +145,11 @@ def listed_terms(lines: list[tuple[Source, Sizes]], options: Options) -> Iterato
     with task_runner(options, options.timeout, workers=options.threads) as runner:
         outcomes = runner.run(task(*line, runner.task_options) for line in lines)
         for (line, _), outcome in zip(lines, outcomes, strict=True):
-            yield Line(line, [value for _, value in outcome.items], outcome.error)
+            yield Line(line, [value for _, (value,) in outcome.items], outcome.error)
 
 
-def _of_sizes(problem: Problem, sizes: Sizes, options: Options) -> Iterator[tuple[int, Value]]:
-    return _one_by_one(problem, sizes.each(), options)
+def _of_sizes(problem: Problem, sizes: Sizes, options: Options) -> _Terms:
+    return _one_by_one(problem, sizes.each(), None, options)
 
 
 def _failing(error: WfomcError) -> Iterator[object]:

@@ -55,8 +55,8 @@ def checked(
         raise InputError(
             f"expected what wfomc.load or wfomc.parse returns, not a {type(problem).__name__}"
         )
-    if options.checkpoint is not None and not is_a_count:
-        raise InputError("only count and sequence take a checkpoint")
+    if (options.checkpoint is not None or options.verify) and not is_a_count:
+        raise InputError("only count and sequence take a checkpoint, or verify")
     if options.strict and problem.doubts:
         raise problem.doubts[0].as_error()
     if isinstance(problem, Problem) and problem.origin and (options.evidence or options.closed):

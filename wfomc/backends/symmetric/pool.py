@@ -31,7 +31,9 @@ def check_cache(searchable: Searchable, rule: Branching) -> None:
     """The allocator holds more than the cache knows of, so the process's size is watched too."""
     held = machine.resident_bytes() - machine.ration.inherited
     is_full = held > _FULL * searchable.options.memory_limit
-    if (is_full or searchable.session.memory.halvings > _MOST_HALVINGS) and searchable.can_sweep(rule):
+    if (is_full or searchable.session.memory.halvings > _MOST_HALVINGS) and searchable.can_sweep(
+        rule
+    ):
         raise ThrashingError
 
 

@@ -20,7 +20,7 @@ from wfomc.backends.symmetric.sweep.pieces import (
 from wfomc.running.store import Store
 
 # Each part of each level is a file, and a slice reads the whole of those that it overlaps.
-_MOST_SLICES = 16
+_MOST_PARTS = 64
 _LEAST_ALLOWANCE = 1 << 16
 _PIECE_BYTES = 200  # beside its data
 
@@ -52,7 +52,7 @@ class LocalFrontier:
     def advance(self, allowance: float) -> Gain:
         threads, store, level = self.threads, self._store, max(self._levels)
         allowance = min(threads * allowance, max(self._memory / WORKING_SIZE, _LEAST_ALLOWANCE))
-        parts = threads * min(slices_for(max(self._sizes.values()), allowance / 2), _MOST_SLICES)
+        parts = min(slices_for(max(self._sizes.values()), 2 * allowance), _MOST_PARTS)
         due = self._take(level)
         low, high = first_slice(due, allowance)
         futures = [
@@ -67,11 +67,9 @@ class LocalFrontier:
         self._add(rest := narrowed(due, high, SLOTS))
         store.seal(files_of(rest))  # a file must not grow while only some of it counts
         store.discard(files_of(due) - files_of(rest))
-        # The lowest levels are needed last.
-        for lowest in sorted(self._held):
-            if sum(self._held.values()) <= self._memory:
-                break
-            self._add(spilled(self._take(lowest), store))
+        while sum(self._held.values()) > self._memory:
+            largest = max(self._held, key=self._held.__getitem__)
+            self._add(spilled(self._take(largest), store))
         return gain
 
     def stored(self, store: Store) -> list[Piece]:

@@ -1,5 +1,6 @@
 """Pieces of a sweep's frontier, and the plan that they are expanded by."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple, Protocol
@@ -121,9 +122,15 @@ def loaded(piece: Piece, store: Store | None) -> bytes:
 def spilled(pieces: Iterable[Piece], store: Store) -> list[Piece]:
     """The pieces as files. Those of the same level and slots are joined."""
     files: dict[object, Piece] = {}
+    held: dict[tuple[int, int, int, int], list[bytes]] = defaultdict(list)
     for piece in pieces:
-        data = store.append(piece[:4], piece.data) if isinstance(piece.data, bytes) else piece.data
-        files[data, piece[:4]] = piece._replace(data=data)
+        if isinstance(piece.data, bytes):
+            held[piece[:4]].append(piece.data)
+        else:
+            files[piece.data, piece[:4]] = piece
+    for key, parts in held.items():
+        stored = store.append(key, parts)
+        files[stored, key] = Piece(*key, stored)
     return list(files.values())
 
 

@@ -1,0 +1,37 @@
+"""The same problem written backwards, so that a search goes another way to the same count."""
+
+from dataclasses import replace
+
+from wfomc.logic.formula import Atom, Equals, Formula, children, with_children
+from wfomc.logic.problem import Fact, Problem
+from wfomc.logic.terms import Application, Term
+
+
+def mirrored(problem: Problem) -> Problem:
+    """The symbols come in the opposite order, and so do their arguments, except in axioms."""
+    kept = {name for axiom in problem.axioms for name in axiom.predicates}
+    functions = {function.name for function in problem.functions}
+
+    def term(old: Term) -> Term:
+        if not isinstance(old, Application):
+            return old
+        return replace(old, terms=tuple(map(term, reversed(old.terms))))
+
+    def formula(old: Formula) -> Formula:
+        if not isinstance(old, Atom | Equals):
+            return with_children(old, [formula(part) for part in children(old)])
+        step = 1 if isinstance(old, Atom) and old.predicate in kept else -1
+        return replace(old, terms=tuple(map(term, old.terms[::step])))
+
+    def fact(old: Fact) -> Fact:
+        arguments = len(old.elements) - (old.predicate in functions)
+        turned = (*old.elements[:arguments][::-1], *old.elements[arguments:])
+        return old if old.predicate in kept else replace(old, elements=turned)
+
+    return replace(
+        problem,
+        sentence=formula(problem.sentence),
+        predicates=tuple(p._replace(domains=p.domains[::-1]) for p in reversed(problem.predicates)),
+        functions=tuple(f._replace(domains=f.domains[::-1]) for f in reversed(problem.functions)),
+        evidence=tuple(map(fact, problem.evidence)),
+    )

@@ -1,0 +1,182 @@
+"""`--verify`: confirming a count by a second route, and by congruences.
+
+A permutation of prime order p moves the models in cycles of p, but for those that it fixes. So the
+count is congruent modulo p to that of the fixed models, which have another and smaller formula.
+"""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import zip_longest
+from typing import Any, NamedTuple, TypeAlias
+
+from wfomc import notices
+from wfomc.arithmetic.decimals import Rounded
+from wfomc.arithmetic.exact import Exact, common_denominator, terms_of
+from wfomc.errors import BackendError, LimitError, UnsupportedError, WfomcWarning
+from wfomc.jobs import AnyProblem, Record, Value
+from wfomc.logic.formula import Atom, ForAll, Not, Or
+from wfomc.logic.mirroring import mirrored
+from wfomc.logic.problem import Fact, Problem
+from wfomc.logic.signature import INTERNAL, Predicate
+from wfomc.logic.terms import Element, variables
+from wfomc.options import Options
+from wfomc.running import processes
+from wfomc.studies.values import value_text
+
+# Counts a problem afresh, with these options: one value, or a row of them.
+Recount: TypeAlias = Callable[[AnyProblem, Options], list[Value]]
+
+# A check that may be slow gets this share of the count's own time, and at least so many seconds.
+_SHARE, _LEAST_SECONDS = 0.1, 2.0
+_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23)
+_OWN_BACKENDS = ("lifted", "symmetric", "tables", "add")
+
+
+class _Route(NamedTuple):
+    name: str
+    problem: AnyProblem
+    options: Options
+
+
+class Verifier:
+    """For one sentence at growing sizes. A route that has run out of time is not tried again."""
+
+    def __init__(self, recount: Recount, options: Options) -> None:
+        self._recount = recount
+        self._was_swept = options.checkpoint is not None or options.scheduler is not None
+        self._options = replace(
+            options, checkpoint=None, scheduler=None, decimal=False, seed=(options.seed + 1) % 2**64
+        )
+        self._second_options = replace(self._options, decimal=options.decimal)
+        self._hopeless: set[object] = set()
+
+    def verify(self, problem: AnyProblem, values: list[Value], record: Record, label: str) -> None:
+        """Notes its checks in the record. Raises BackendError if one fails."""
+        if any(isinstance(value, Rounded) and not value.is_certified for value in values):
+            raise UnsupportedError("--verify needs an exact count, and this one is approximate")
+        seconds = max(_SHARE * record.seconds.get("total", 0), _LEAST_SECONDS)
+        notices.emit("verifying")
+        record.checks = [self._second_count(problem, values, record, seconds, label)]
+        if "cycle_types" in record.sizes and common_denominator(*_weights(problem)) == 1:
+            record.checks.append("Burnside's sum is whole")
+        if primes := list(self._congruences(problem, values, seconds, label)):
+            record.checks.append(f"congruences modulo {', '.join(map(str, primes))}")
+        notices.emit(notices.Remark(f"{label}verified: {'; '.join(record.checks)}"))
+
+    def _second_count(
+        self, problem: AnyProblem, values: list[Value], record: Record, seconds: float, label: str
+    ) -> str:
+        options, second = self._second_options, None
+        for backend in _OWN_BACKENDS:
+            if second is None and backend not in record.backends:
+                route = _Route(backend, problem, replace(options, backend=backend))
+                second = self._tried(backend, route.problem, route.options, seconds)
+        if second is None:
+            route = self._surest_route(problem, record)
+            count = partial(self._recount, route.problem, route.options)
+            second = processes.call(count, None, options.memory_limit)
+        if second != values:
+            texts = (", ".join(map(value_text, row)) for row in (values, second))
+            raise BackendError(
+                f"{label}the count is {next(texts)}, but a second one, by {route.name}, "
+                f"is {next(texts)}"
+            )
+        return f"a second count by {route.name}"
+
+    def _surest_route(self, problem: AnyProblem, record: Record) -> _Route:
+        """One that costs not much more than the first. It shares most of its code with that."""
+        options = self._second_options
+        first = "+".join(record.backends) or options.backend
+        if not isinstance(problem, Problem):
+            notices.emit(WfomcWarning("no other back end ends in time; the check is a weak one"))
+            return _Route(f"{first} with another seed", problem, options)
+        domain = max(problem.sizes, key=lambda name: problem.sizes[name])
+        if first == "tables" and not problem.unlabelled and problem.unnamed(domain):
+            named = sorted([*problem.named, Element(domain, problem.unnamed(domain)[0])])
+            apart = replace(mirrored(problem), named=tuple(named))
+            name = "tables, mirrored and with one element held fixed"
+            return _Route(name, apart, replace(options, backend="tables"))
+        if first == "lifted" and not problem.unlabelled and problem.unnamed(domain):
+            return _Route(
+                "lifted, with one element told apart", _told_apart(problem, domain), options
+            )
+        if first == "symmetric" and not self._was_swept:
+            folder = os.path.join(processes.scratch_folder(), os.urandom(8).hex())
+            swept = replace(options, backend=first, checkpoint=folder)
+            return _Route(
+                "the forward sweep, mirrored and with another seed", mirrored(problem), swept
+            )
+        return _Route(f"{first}, mirrored and with another seed", mirrored(problem), options)
+
+    def _congruences(
+        self, problem: AnyProblem, values: list[Value], seconds: float, label: str
+    ) -> Iterator[int]:
+        """The primes that could be checked."""
+        if not isinstance(problem, Problem) or problem.unlabelled:
+            return
+        if any(isinstance(value, Rounded) for value in values):
+            return
+        ordered = {order.domain for order in problem.orders}
+        free = {d: len(problem.unnamed(d)) for d in problem.sizes if d not in ordered}
+        options = replace(self._options, backend="auto")
+        for prime in _PRIMES:
+            if (
+                prime > max(free.values(), default=0)
+                or common_denominator(*_weights(problem)) % prime == 0
+            ):
+                continue
+            moved = problem.over(
+                problem.domain(name)._replace(
+                    cycles=(prime,) * (size // prime) + (1,) * (size % prime)
+                )
+                for name, size in free.items()
+            )
+            if (fixed := self._tried(prime, moved, options, seconds)) is None:
+                continue
+            if not all(
+                _are_congruent(a, b, prime) for a, b in zip_longest(values, fixed, fillvalue=0)
+            ):
+                raise BackendError(
+                    f"{label}the count {', '.join(map(value_text, values))} fails a check: modulo "
+                    f"{prime}, it must equal the count of the models that a permutation fixes"
+                )
+            yield prime
+
+    def _tried(
+        self, key: object, problem: AnyProblem, options: Options, seconds: float
+    ) -> list[Value] | None:
+        if key not in self._hopeless:
+            with suppress(UnsupportedError, LimitError), notices.listening(lambda _: None):
+                count = partial(self._recount, problem, options)
+                return processes.call(count, seconds, options.memory_limit)
+        self._hopeless.add(key)
+        return None
+
+
+def _told_apart(problem: Problem, domain: str) -> Problem:
+    """With a mark on one element, which changes the classes and the axioms' route but no model."""
+    mark = Predicate(f"{INTERNAL}apart", (domain,))
+    fact = Fact(mark.name, (problem.unnamed(domain)[0],), True)
+    atoms = [
+        Atom(name, variables("X" * len(ds)))
+        for name, ds in problem.predicates
+        if set(ds) == {domain}
+    ]
+    marked = Atom(mark.name, variables("X"))
+    # Conjuncts that always hold keep the mark from being counted apart.
+    links = (ForAll("X", domain, Or((marked, atom, Not(atom)))) for atom in atoms)
+    extended = mirrored(problem).extended(links, [mark])
+    evidence, closed = (*extended.evidence, fact), (*problem.closed, mark.name)
+    return replace(extended, evidence=evidence, closed=closed).with_named_afresh()
+
+
+def _weights(problem: AnyProblem) -> list[Exact]:
+    rows = problem.weighted if isinstance(problem, Problem) else ()
+    return [weight for _, *pair in rows for weight in pair]
+
+
+def _are_congruent(first: Any, second: Any, prime: int) -> bool:
+    return all(c.numerator % prime == 0 for c in terms_of(first + second * -1).values())
