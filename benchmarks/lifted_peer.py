@@ -75,6 +75,7 @@ def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--peer", type=Path, required=True, help="the path of its wfomc command")
     parser.add_argument("--models", type=Path, help="its folder of models")
+    parser.add_argument("--only", default="", help="a pattern for the names of the problems")
     parser.add_argument("files", nargs="*", type=Path, help="more problems, at their own sizes")
     arguments = parser.parse_args()
     cases = [(f"{name} {n}", example_text(name, n), first) for name, n, first in PROBLEMS]
@@ -84,7 +85,7 @@ def main() -> None:
         cases.append((f"{name} {n}", re.sub(r"(?m)^(\w+ = )[0-9]+", rf"\g<1>{n}", text), first))
     heading("Solve time (s)", "problem", "peer", "its algorithm", "lifted", "ratio")
     ratios = []
-    for name, text, first in cases:
+    for name, text, first in (case for case in cases if re.search(arguments.only, case[0])):
         format = "mln" if ".mln" in name else "wfomcs"
         ours = time_call(partial(wfomc.count, wfomc.parse(text, format), backend="lifted"), 60)
         best, winner = Timed(None, 60), "none"

@@ -196,3 +196,9 @@ def test_a_time_limit_and_the_log_say_how_far_it_got(run, tmp_path, monkeypatch)
     arguments = ["-n", "16..", "--timeout", 4, "--checkpoint", "kept", "--log", "log"]
     assert "it stopped at n = 16, level " in run("sequence", example("posets"), *arguments).stderr
     assert " n = 16, level " in (tmp_path / "log").read_text()
+
+
+def test_a_count_that_cannot_be_saved_midway_says_so(run, monkeypatch):
+    monkeypatch.setattr("wfomc.counting._PATIENCE_SECONDS", 0.1)
+    arguments = ["-n", 9, "--backend", "tables", "--checkpoint", "kept", "--timeout", 1]
+    assert "neither saved midway" in run("count", example("semigroups"), *arguments, exits=4).stderr

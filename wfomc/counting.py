@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import copy_context
 from dataclasses import replace
+from threading import Timer
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
+from wfomc import notices
 from wfomc.backends.registry import installed_backend
-from wfomc.errors import InputError, UnsupportedError
+from wfomc.errors import InputError, UnsupportedError, WfomcWarning
 from wfomc.jobs import AnyProblem, Budget, Job, MemoryGauge, Prepared, Record, Value
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
     from wfomc.running.checkpoints import Checkpoint
 
 T = TypeVar("T")
+_PATIENCE_SECONDS = 30
 
 
 class Result(NamedTuple):
@@ -88,12 +92,33 @@ class Director:
                 f"the back end '{options.backend}' cannot count projected; use --backend add"
             )
         try:
-            with options.limits.room_to_recurse():
+            with options.limits.room_to_recurse(), _warning_unless_swept(job):
                 if key not in self._prepared:
                     self._prepared[key] = prepare(problem, self._backend, options)
                 return self._prepared[key].count(job)
         except MemoryError:
             raise processes.out_of_memory(options.memory_limit) from None
+
+
+@contextmanager
+def _warning_unless_swept(job: Job) -> Iterator[None]:
+    """Which back end counts is known only on the way, and a quick count needs no warning."""
+    if not job.is_long:
+        yield
+        return
+
+    def warn() -> None:
+        if not job.record.is_swept:
+            message = "this count runs here in one piece: it is neither saved midway nor spread"
+            notices.emit(WfomcWarning(message))
+
+    timer = Timer(_PATIENCE_SECONDS, copy_context().run, [warn])
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        timer.join()
 
 
 @contextmanager

@@ -36,6 +36,7 @@ class Record:
     sizes: dict[str, int] = field(default_factory=dict)
     seconds: dict[str, float] = field(default_factory=dict)
     checks: list[str] = field(default_factory=list)  # that `--verify` made
+    is_swept: bool = False
 
     @contextmanager
     def timing(self, stage: str) -> Iterator[None]:

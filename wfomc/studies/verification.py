@@ -46,7 +46,6 @@ class Verifier:
 
     def __init__(self, recount: Recount, options: Options) -> None:
         self._recount = recount
-        self._was_swept = options.checkpoint is not None or options.scheduler is not None
         self._options = replace(
             options, checkpoint=None, scheduler=None, decimal=False, seed=(options.seed + 1) % 2**64
         )
@@ -103,7 +102,7 @@ class Verifier:
             return _Route(
                 "lifted, with one element told apart", _told_apart(problem, domain), options
             )
-        if first == "symmetric" and not self._was_swept:
+        if first == "symmetric" and not record.is_swept:
             folder = os.path.join(processes.scratch_folder(), os.urandom(8).hex())
             swept = replace(options, backend=first, checkpoint=folder)
             return _Route(

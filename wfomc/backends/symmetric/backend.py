@@ -4,18 +4,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, groupby
 
-from wfomc import _native, notices
+from wfomc import _native
 from wfomc.arithmetic.exact import Exact, Rational
 from wfomc.backends.base import Backend, explain_grounding
 from wfomc.backends.symmetric.pool import ThrashingError, count_all, count_within
 from wfomc.backends.symmetric.quotients import Quotients
 from wfomc.backends.symmetric.searches import Searches, Shared
-from wfomc.errors import WfomcWarning
 from wfomc.jobs import AnyProblem, Explanation, Job, Prepared, Sum
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
-
-_IN_ONE_PIECE = "this count can be neither saved midway nor spread, and runs here in one piece"
 
 
 class Symmetric(Backend):
@@ -92,10 +89,8 @@ class _Searcher(Prepared):
     ) -> Exact | None:
         from wfomc.backends.symmetric.sweeping import swept
 
-        if (count := swept(searches, terms)) is None:
-            notices.emit(WfomcWarning(_IN_ONE_PIECE))
         searches.job.record.add_backend("symmetric")
-        return count
+        return swept(searches, terms)
 
     def _forget(self) -> None:
         """Makes room for a sweep."""

@@ -58,6 +58,7 @@ def swept(searches: Searches, terms: _Terms | None = None) -> Exact | None:
     sweep = Sweep(
         Plan(formulas, inputs, job.options.seed), coefficients, job, name, strategy, forecast
     )
+    job.record.is_swept = True
     scaled = kernel.weighing.of_integer(packing.unpacked(sweep.total()), job.options.limits)
     count = product([scaled, Fraction(1, scale)])
     if job.checkpoint is not None:
