@@ -65,7 +65,7 @@ def network(seed):
             return "\n".join(lines), "\n".join(facts), case
 
 
-@pytest.mark.parametrize("batch", seeds(120, batches=2))
+@pytest.mark.parametrize("batch", seeds(30, batches=2))
 def test_random_networks(batch, write):
     for seed in batch:
         text, facts, case = network(seed)

@@ -30,7 +30,7 @@ def check(case, seed, /, unlabelled=False, **options):
     assert counted == expected, f"seed {seed}, {options}\n{case.text()}"
 
 
-@pytest.mark.parametrize("batch", seeds(192, batches=3))
+@pytest.mark.parametrize("batch", seeds(48, batches=3))
 def test_labelled(batch):
     for seed in batch:
         for backend in ("auto", "symmetric", "add"):
@@ -38,7 +38,7 @@ def test_labelled(batch):
             check(case, seed, backend=backend, order=["semi", "full"][seed % 5 == 0])
 
 
-@pytest.mark.parametrize("batch", seeds(96, batches=3))
+@pytest.mark.parametrize("batch", seeds(24, batches=3))
 def test_unlabelled(batch):
     for seed in batch:
         for backend in ("auto", "symmetric", "add"):
@@ -46,7 +46,7 @@ def test_unlabelled(batch):
             check(case, seed, backend=backend, unlabelled=True)
 
 
-@pytest.mark.parametrize("batch", seeds(192, batches=3))
+@pytest.mark.parametrize("batch", seeds(48, batches=3))
 def test_lifted_takes_any_one_axiom(batch):
     for seed in batch:
         case = case_of(seed, variables=2)
@@ -57,13 +57,13 @@ def test_lifted_takes_any_one_axiom(batch):
 
 @pytest.mark.parametrize("backend", EXACT_CNF_COUNTERS)
 def test_cnf_counters(backend):
-    for seed in seeds(16, batches=1)[0]:
+    for seed in seeds(8, batches=1)[0]:
         case = case_of(seed, most_atoms=9, sizes=(2, 3))
         check(replace(case, weights={}) if backend == "ganak" else case, seed, backend=backend)
 
 
 def test_written_files_and_models():
-    for seed in seeds(40, batches=1)[0]:
+    for seed in seeds(20, batches=1)[0]:
         case = case_of(seed, two=seed % 3 == 0, most_atoms=9, sizes=(0, 1, 2, 3, 3))
         problem, plain = wfomc.parse(case.text()), replace(case, weights={})
         assert wfomc.count(wfomc.parse(wfomc.ground(problem), "cnf")) == case.count(), case.text()

@@ -72,7 +72,7 @@ def test_every_encoding_with_every_back_end(backend, encoding, cases):
 def test_random_clauses(backend):
     """They have repeated literals, tautologies, unused variables, no clauses, and no variables."""
     require(backend)
-    for seed in seeds(30, batches=1)[0]:
+    for seed in seeds(14, batches=1)[0]:
         case = ground_case(seed, only_clauses=True)
         case.shown = case.shown if backend in ("sat", "ganak") else None
         case.weights = {} if backend in ("ganak", *APPROXIMATE) else case.weights

@@ -178,7 +178,12 @@ def test_models(run):
     [
         ("regular-3", "C2", "lifted", "polynomial in n"),
         ("posets", "FO3", "symmetric", "a third variable, such as 'Z' at"),
-        ("star-chain", "FO2 with cardinality constraints, evidence", "add", "plan has width"),
+        (
+            "star-chain",
+            "FO2 with cardinality constraints, evidence, named elements",
+            "add",
+            "plan has width",
+        ),
     ],
 )
 def test_explain(name, fragment, backend, reason, run):

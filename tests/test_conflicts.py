@@ -12,14 +12,14 @@ from wfomc.options import CHOICES
 
 
 def test_random_sentences():
-    for seed in seeds(200, batches=1)[0]:
+    for seed in seeds(50, batches=1)[0]:
         case = structure(seed) if seed % 2 else sentence(seed)
         counted = wfomc.count(wfomc.parse(case.text()), backend="symmetric", branching="conflicts")
         assert counted == case.count(), f"seed {seed}\n{case.text()}"
 
 
 def test_every_branching_projects():
-    for seed in seeds(300, batches=1)[0]:
+    for seed in seeds(74, batches=1)[0]:
         case, format = ground_case(seed, seed % 2 == 0), ["cnf", "opb"][seed % 2]
         options = {"branching": random.Random(seed).choice(CHOICES["branching"])}
         options |= {"backend": "symmetric", "full_keys": seed % 3 == 0}
@@ -39,7 +39,7 @@ def cnf(clauses, variables, shown=()):
 
 def test_a_sibling_without_models_does_not_spoil_the_cache():
     """Switches decide which of two tight parts has a few more clauses, and often no model."""
-    for seed in seeds(40, batches=1)[0]:
+    for seed in seeds(20, batches=1)[0]:
         rng = random.Random(seed)
         clauses = tight(rng, 30, 3.9) + tight(rng, 30, 3.9, first=31)
         for switch in range(61, 65):

@@ -228,3 +228,9 @@ def test_the_count_stops_while_the_command_is_stopped(then):
             eventually(lambda: child.status() != psutil.STATUS_STOPPED)
         assert process.wait(timeout=60) == (4 if then == signal.SIGCONT else -then)
     eventually(lambda: not child.is_running() or child.status() == psutil.STATUS_ZOMBIE)
+
+
+def test_the_portable_kernels(run):
+    portable = os.environ | {"WFOMC_PORTABLE": "1"}
+    done = run("count", example("posets"), "-n", 9, "--unlabelled", env=portable)
+    assert done.stdout == "183231\n"

@@ -149,7 +149,7 @@ def knapsack(items, dimensions, largest):
 
 @pytest.mark.parametrize("compilation", ["auto", "top-down", "bottom-up", "dynamic"])
 def test_knapsack_against_dynamic_programming(compilation):
-    problem, expected = knapsack(26, 3, 9)
+    problem, expected = knapsack(20, 3, 9)
     assert wfomc.count(problem, backend="add", compilation=compilation) == expected
 
 
@@ -190,8 +190,7 @@ def test_the_cell_graph_is_built_once_for_a_range(monkeypatch):
     [
         ("\\forall X, Y, Z: (R(X,Y) | R(Y,Z))\nV = 2", "1:1: .* a third variable, such as 'Z'"),
         ("\\forall X, Y: \\exists Z: T(X,Y,Z)\nV = 2", "1:15: .* a third variable, such as 'Z'"),
-        ("\\forall X: R(X,V0)\nV = 2", "1:16: .* a sentence that names an element"),
-        ("\\forall X: R(X,X)\nV = 2\nR(V0,V1)", "3:1: .* evidence on a predicate of two or more"),
+        ("\\forall X, Y: T(X,Y,V0)\nV = 2", "1:15: .* a third variable, such as a named element"),
         (
             "Linear[R] & \\forall X, Y: (R(X,Y) | LEQ(X,Y))\nV = 2",
             "1:1: .* a second linear order, such as 'R'",

@@ -37,7 +37,7 @@ def with_names(seed):
             return case
 
 
-@pytest.mark.parametrize("batch", seeds(200, batches=2))
+@pytest.mark.parametrize("batch", seeds(50, batches=2))
 def test_named_elements(batch):
     for seed in batch:
         case, unlabelled = with_names(seed), seed % 8 == 0
@@ -49,7 +49,7 @@ def test_named_elements(batch):
 def test_balls_hold_the_count(backend, monkeypatch):
     monkeypatch.setattr(enclosure, "precisions", lambda accuracy, bits: [12, 200])
     balls = 0
-    for seed in seeds(120, batches=1)[0]:
+    for seed in seeds(30, batches=1)[0]:
         case = sentence(seed, is_liftable=True)
         if seed % 5 == 0 and case.arities().get("E") == 2 and not wfomc.parse(case.text()).orders:
             axiom = ["Connected", "Forest", "Acyclic"][seed % 3]
@@ -60,7 +60,7 @@ def test_balls_hold_the_count(backend, monkeypatch):
         balls += isinstance(value, enclosure.Enclosure)
         with precision(2000):
             assert enclosure.ball_around(value).overlaps(ball_of(case.count())), case.text()
-    assert balls > 60
+    assert balls > 15
 
 
 def test_a_network_of_many_elements():

@@ -74,10 +74,8 @@ def test_a_raised_limit_admits_the_job(backend, run):
 @pytest.mark.parametrize("backend", INSTALLED)
 def test_timeout(backend, run):
     done = run("count", *ENDLESS[backend], "--backend", backend, "--timeout", 1, exits=4)
-    assert (done.stdout, done.stderr) == (
-        "",
-        "wfomc: the time limit of 1 s was reached; raise it with --timeout\n",
-    )
+    message = "wfomc: the time limit of 1 s was reached; raise it with --timeout"
+    assert (done.stdout, done.stderr.splitlines()[0]) == ("", message)
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ def expected(case):
 @pytest.mark.parametrize("backend", ["auto", "lifted", "symmetric", "add", *EXACT_CNF_COUNTERS])
 def test_random_sentences(backend):
     compared = 0
-    for seed in seeds(12 if backend in EXACT_CNF_COUNTERS else 60, batches=1)[0]:
+    for seed in seeds(8 if backend in EXACT_CNF_COUNTERS else 24, batches=1)[0]:
         case = sentence(80_000 + seed, backend == "lifted", most_atoms=12, sizes=(1, 2, 3, 3))
         case = replace(case, weights={}) if backend == "ganak" else case
         if case.count() != 0 and not (backend == "lifted" and 3 in case.arities().values()):

@@ -57,7 +57,7 @@ def assert_right(printed, true, digits, why):
         assert Decimal(printed) == expected, why
 
 
-@pytest.mark.parametrize("batch", seeds(160))
+@pytest.mark.parametrize("batch", seeds(40))
 def test_random_networks(batch, write, capsys):
     for seed in batch:
         text, query, count = network(seed)

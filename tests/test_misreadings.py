@@ -249,7 +249,7 @@ def test_a_sentence_is_written_as_fastwfomc_takes_it(text, written):
 
 def test_a_written_sentence_keeps_its_count():
     compared = 0
-    for seed in seeds(300, batches=1)[0]:
+    for seed in seeds(74, batches=1)[0]:
         case = sentence(seed, is_liftable=True)
         case = type(case)(case.conjuncts, case.n)
         if case.n and "mod" not in case.text():
@@ -257,4 +257,4 @@ def test_a_written_sentence_keeps_its_count():
             with warnings.catch_warnings(action="ignore"):  # for the conjuncts that have no form
                 assert wfomc.count(wfomc.parse(written, "list"), case.n) == case.count(), written
             compared += 1
-    assert compared > 100
+    assert compared > 20

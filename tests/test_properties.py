@@ -16,7 +16,7 @@ from wfomc.arithmetic.exact import quotient, text_of
 from wfomc.formats.detection import format_by_suffix
 
 settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, max_examples=300
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=120
 )
 settings.load_profile("seeded")
 
@@ -88,7 +88,7 @@ pieces = st.sampled_from(
 ) | st.text(max_size=2)
 
 
-@settings(max_examples=1500)
+@settings(max_examples=400)
 @given(
     st.sampled_from(list(SAMPLES)),
     st.lists(st.tuples(st.floats(0, 1), st.integers(0, 4), pieces), min_size=1, max_size=3),

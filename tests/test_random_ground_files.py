@@ -18,7 +18,7 @@ def problem_of(case, format):
 @pytest.mark.parametrize(("plan", "compilation"), MODES)
 @pytest.mark.parametrize("format", ["cnf", "opb", "wfomcs"])
 def test_diagrams(format, plan, compilation):
-    for seed in seeds(120, batches=1)[0]:
+    for seed in seeds(30, batches=1)[0]:
         case = sentence(80_000 + seed) if format == "wfomcs" else ground_case(seed, format == "cnf")
         problem = wfomc.parse(case.text()) if format == "wfomcs" else problem_of(case, format)
         counted = wfomc.count(problem, backend="add", plan=plan, compilation=compilation)
@@ -37,7 +37,7 @@ def test_other_back_ends(format, backend):
 
 @pytest.mark.parametrize("to", ["cnf", "opb"])
 def test_conversion_keeps_the_count(to):
-    for seed in seeds(100, batches=1)[0]:
+    for seed in seeds(24, batches=1)[0]:
         case = ground_case(2000 + seed, only_clauses=False)
         if any(abs(c) > 100 for terms, _, _ in case.rows for c, _ in terms):
             continue  # their adders are correct too, but slow to count

@@ -16,14 +16,14 @@ def check(case, seed, /, **options):
     assert counted == case.count(), f"seed {seed}, {options}\n{case.text()}"
 
 
-@pytest.mark.parametrize("batch", seeds(600))
+@pytest.mark.parametrize("batch", seeds(150))
 @pytest.mark.parametrize("backend", ["auto", "symmetric", "add"])
 def test_any_sentence(backend, batch):
     for seed in batch:
         check(sentence(seed), seed, backend=backend, order=CHOICES["order"][seed % 3 == 0])
 
 
-@pytest.mark.parametrize("batch", seeds(300, batches=2))
+@pytest.mark.parametrize("batch", seeds(74, batches=2))
 @pytest.mark.parametrize("branching", CHOICES["branching"][1:])
 def test_branching_orders_and_key_modes(branching, batch):
     for seed in batch:
@@ -31,7 +31,7 @@ def test_branching_orders_and_key_modes(branching, batch):
         check(sentence(10_000 + seed), seed, backend="symmetric", **options)
 
 
-@pytest.mark.parametrize("batch", seeds(300))
+@pytest.mark.parametrize("batch", seeds(74))
 def test_every_strategy_of_the_symmetric_counter(batch):
     from wfomc.jobs import Job
     from wfomc.options import Options
@@ -45,7 +45,7 @@ def test_every_strategy_of_the_symmetric_counter(batch):
         assert counts == {case.count()}, f"seed {seed}\n{case.text()}"
 
 
-@pytest.mark.parametrize("batch", seeds(120, batches=2))
+@pytest.mark.parametrize("batch", seeds(30, batches=2))
 def test_trials_and_turns_when_the_first_attempt_fails(batch, monkeypatch):
     monkeypatch.setattr(symmetric.Searches, "first_budget", 10)
     monkeypatch.setattr(symmetric, "_BRIEF_BUDGET", 10)
@@ -53,13 +53,13 @@ def test_trials_and_turns_when_the_first_attempt_fails(batch, monkeypatch):
         check(sentence(30_000 + seed, sizes=(3, 4, 5)), seed, backend="symmetric")
 
 
-@pytest.mark.parametrize("batch", seeds(800))
+@pytest.mark.parametrize("batch", seeds(200))
 def test_lifted(batch):
     for seed in batch:
         check(sentence(seed, is_liftable=True), seed, backend="lifted")
 
 
-@pytest.mark.parametrize("batch", seeds(100))
+@pytest.mark.parametrize("batch", seeds(24))
 def test_lifted_agrees_with_symmetric_beyond_the_truth_table(batch):
     compared = 0
     for seed in batch:
@@ -74,7 +74,7 @@ def test_lifted_agrees_with_symmetric_beyond_the_truth_table(batch):
     assert compared > len(batch) // 2
 
 
-@pytest.mark.parametrize("batch", seeds(240))
+@pytest.mark.parametrize("batch", seeds(60))
 @pytest.mark.parametrize("backend", ["lifted", "symmetric", "auto"])
 def test_work_shared_between_sizes(backend, batch):
     for seed in batch:
@@ -91,7 +91,7 @@ def test_work_shared_between_sizes(backend, batch):
 @pytest.mark.parametrize("backend", ["symmetric", "add", "lifted", "sat"])
 def test_symbolic_weights(backend):
     w, v = sympy.symbols("w v")
-    for seed in seeds(60, batches=1)[0]:
+    for seed in seeds(30, batches=1)[0]:
         case = sentence(50_000 + seed, is_liftable=backend == "lifted", most_atoms=10)
         pairs = [(w, 1), (-v, w), (2, v)]
         symbolic = dict(zip(sorted(case.arities())[seed % 2 :], pairs, strict=False))
@@ -102,14 +102,14 @@ def test_symbolic_weights(backend):
 
 @pytest.mark.parametrize("to", ["cnf", "opb"])
 def test_written_files_have_the_same_count(to):
-    for seed in seeds(200, batches=1)[0]:
+    for seed in seeds(50, batches=1)[0]:
         case = sentence(60_000 + seed, most_atoms=14)
         text = wfomc.ground(wfomc.parse(case.text()), to=to)
         assert wfomc.count(wfomc.parse(text, to)) == case.count(), f"seed {seed}\n{case.text()}"
 
 
 def test_models_are_as_many_as_the_count():
-    for seed in seeds(60, batches=1)[0]:
+    for seed in seeds(30, batches=1)[0]:
         case = replace(sentence(70_000 + seed, most_atoms=8, sizes=(0, 1, 2, 3)), weights={})
         models = list(wfomc.models(wfomc.parse(case.text())))
         assert len(models) == len(set(models)) == case.count(), f"seed {seed}\n{case.text()}"

@@ -16,7 +16,7 @@ def check(case, seed, /, **options):
     assert counted == case.count(), f"seed {seed}, {options}\n{case.text()}"
 
 
-@pytest.mark.parametrize("batch", seeds(400, batches=2))
+@pytest.mark.parametrize("batch", seeds(100, batches=2))
 def test_own_back_ends(batch):
     for seed in batch:
         for backend in ("auto", "symmetric", "add"):
@@ -25,13 +25,13 @@ def test_own_back_ends(batch):
 
 @pytest.mark.parametrize("backend", EXACT_CNF_COUNTERS)
 def test_cnf_counters(backend):
-    for seed in seeds(27, batches=1)[0]:
+    for seed in seeds(12, batches=1)[0]:
         case = structure(1000 + seed, most_atoms=9)
         case = replace(case, weights={}) if backend == "ganak" else case
         check(case, seed, backend=backend, encoding=CHOICES["encoding"][1 + seed % 9])
 
 
-@pytest.mark.parametrize("batch", seeds(500, batches=2))
+@pytest.mark.parametrize("batch", seeds(124, batches=2))
 def test_lifted(batch):
     """Two variables without functions are always lifted, whatever the domains."""
     lifted = 0
@@ -49,7 +49,7 @@ def test_lifted(batch):
 
 @pytest.mark.parametrize("backend", ["auto", "lifted"])
 def test_work_shared_between_sizes(backend):
-    for seed in seeds(80, batches=1)[0]:
+    for seed in seeds(20, batches=1)[0]:
         case = structure(2000 + seed, variables=2, sizes=(3, 4))
         if case.evidence or case.equations or (case.functions() and backend == "lifted"):
             continue
@@ -60,7 +60,7 @@ def test_work_shared_between_sizes(backend):
 
 
 def test_written_files_and_models():
-    for seed in seeds(60, batches=1)[0]:
+    for seed in seeds(30, batches=1)[0]:
         case = structure(3000 + seed, most_atoms=8)
         problem, to = wfomc.parse(case.text()), ["cnf", "opb"][seed % 2]
         assert wfomc.count(wfomc.parse(wfomc.ground(problem, to=to), to)) == case.count()

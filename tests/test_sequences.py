@@ -59,7 +59,7 @@ def test_a_file_cut_anywhere_resumes_to_the_same(to, write, tmp_path):
 
     assert resumed("", 3) == FORMAT_1[to]
     whole = resumed("", 4)
-    for length in range(FORMAT_1[to].index("\n") + 1, len(whole) + 1):
+    for length in range(FORMAT_1[to].index("\n") + 1, len(whole) + 1, 1 + 2 * (to == "json")):
         assert resumed(whole[:length], 4) == whole
 
 

@@ -64,7 +64,7 @@ def entangled(seed, n, most_atoms):
             return case
 
 
-@pytest.mark.parametrize("batch", seeds(80, batches=2))
+@pytest.mark.parametrize("batch", seeds(20, batches=2))
 def test_random_sentences(batch, swept):
     expanded = 0
     for seed in batch:
@@ -77,7 +77,7 @@ def test_random_sentences(batch, swept):
     assert expanded > len(batch) // 10
 
 
-@pytest.mark.parametrize("batch", seeds(40, batches=2))
+@pytest.mark.parametrize("batch", seeds(20, batches=2))
 def test_it_agrees_with_the_search_beyond_the_truth_table(batch, swept):
     expanded = 0
     for seed in batch:

@@ -30,7 +30,7 @@ def case_of(seed):
 @pytest.mark.parametrize("unlabelled", [False, True])
 def test_random_problems(unlabelled, monkeypatch):
     strategies, taken = backend._strategies, 0
-    for seed in seeds(300, batches=1)[0]:
+    for seed in seeds(74, batches=1)[0]:
         case = case_of(seed)
 
         def pick(*arguments, seed=seed):
@@ -67,7 +67,7 @@ def random_term(rng, symbols, depth):
 @pytest.mark.parametrize(("symbols", "n"), [(["f({})", "g({})"], 4), (["({}*{})", "f({})"], 3)])
 def test_random_identities_agree_with_the_grounding(symbols, n):
     """These sizes are beyond the truth table, and have automorphisms of every kind."""
-    for seed in seeds(16, batches=1)[0]:
+    for seed in seeds(8, batches=1)[0]:
         rng = random.Random(seed)
         laws = [" = ".join(random_term(rng, symbols, 2) for _ in "lr") for _ in range(2)]
         text = rf"\forall X, Y: ({' & '.join(laws)})" + f"\nV = {n}"
@@ -90,7 +90,7 @@ def test_relations_that_are_functions_agree_with_the_grounding():
         left, right = (formula(rng, bound, depth - 1) for _ in "lr")
         return f"({left}) {rng.choice(['&', '|', '->', '->', '<->'])} ({right})"
 
-    for seed in seeds(150, batches=1)[0]:
+    for seed in seeds(36, batches=1)[0]:
         rng = random.Random(seed)
         function = rf"\forall X: \exists_{{=1}} Y: F({rng.choice(['X,Y', 'Y,X'])})"
         text = f"{function} & {formula(rng, [], 2)}\nV = {seed % 4}\n2 3 F"

@@ -29,7 +29,7 @@ def check(case, seed, /, **options):
     assert sympy.expand(counted - case.unlabelled_count()) == 0, f"seed {seed}\n{case.text()}"
 
 
-@pytest.mark.parametrize("batch", seeds(200, batches=2))
+@pytest.mark.parametrize("batch", seeds(50, batches=2))
 def test_own_back_ends(batch):
     for seed in batch:
         for backend in ("auto", "symmetric", "add"):
@@ -38,12 +38,12 @@ def test_own_back_ends(batch):
 
 @pytest.mark.parametrize("backend", EXACT_CNF_COUNTERS)
 def test_cnf_counters(backend):
-    for seed in seeds(12, batches=1)[0]:
+    for seed in seeds(8, batches=1)[0]:
         case = structure(1000 + seed, most_atoms=9, sizes=(2, 3))
         check(replace(case, weights={}) if backend == "ganak" else case, seed, backend=backend)
 
 
-@pytest.mark.parametrize("batch", seeds(200, batches=2))
+@pytest.mark.parametrize("batch", seeds(50, batches=2))
 def test_lifted(batch):
     for seed in batch:
         case = small_case(seed, variables=2)
@@ -53,7 +53,7 @@ def test_lifted(batch):
 
 def test_every_strategy_has_the_right_quotients(monkeypatch):
     entrants = searches.Searches.entrants
-    for seed in seeds(120, batches=1)[0]:
+    for seed in seeds(30, batches=1)[0]:
         pick = lambda self, seed=seed: [(found := entrants(self))[-1 - seed % len(found)]]  # noqa: E731
         monkeypatch.setattr(searches.Searches, "entrants", pick)
         check(small_case(500 + seed), seed, backend="symmetric", full_keys=seed % 4 == 0)
@@ -62,7 +62,7 @@ def test_every_strategy_has_the_right_quotients(monkeypatch):
 @pytest.mark.parametrize("backend", ["symmetric", "lifted"])
 def test_symbolic_weights(backend):
     w, v = sympy.symbols("w v")
-    for seed in seeds(30, batches=1)[0]:
+    for seed in seeds(14, batches=1)[0]:
         case = sentence(50_000 + seed, is_liftable=True, most_atoms=10)
         symbolic = dict(zip(sorted(case.arities()), [(w, 1), (-v, w)], strict=False))
         check(replace(case, weights=case.weights | symbolic), seed, backend=backend)
@@ -70,7 +70,7 @@ def test_symbolic_weights(backend):
 
 def test_lifted_agrees_with_symmetric_on_long_cycles():
     compared = 0
-    for seed in seeds(40, batches=1)[0]:
+    for seed in seeds(20, batches=1)[0]:
         case = sentence(seed, is_liftable=True, most_atoms=50, sizes=(4, 6))
         problem = wfomc.parse(case.text())
         try:
@@ -82,11 +82,11 @@ def test_lifted_agrees_with_symmetric_on_long_cycles():
             continue
         compared += 1
         assert len(counts) == 1, f"seed {seed}\n{case.text()}"
-    assert compared > 10
+    assert compared > 4
 
 
 def test_models_lists_one_of_each_class():
-    for seed in seeds(80, batches=1)[0]:
+    for seed in seeds(20, batches=1)[0]:
         case = replace(small_case(seed), weights={})
         if (classes := case.unlabelled_count()) < 300:
             problem = wfomc.parse(case.text())

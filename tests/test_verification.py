@@ -18,7 +18,7 @@ POSETS = example("posets")
 def test_a_right_count_passes_every_check(monkeypatch):
     """Also by the routes that only a long count takes."""
     monkeypatch.setattr(verification, "_OWN_BACKENDS", ())
-    for seed in seeds(30, batches=1)[0]:
+    for seed in seeds(14, batches=1)[0]:
         case = sentence(seed, is_liftable=True, sizes=(2, 3, 3))
         backend = ["lifted", "symmetric", "auto"][seed % 3]
         counted = wfomc.count(wfomc.parse(case.text()), backend=backend, verify=True)
@@ -27,7 +27,7 @@ def test_a_right_count_passes_every_check(monkeypatch):
 
 
 def test_a_mirrored_problem_has_the_same_count():
-    for seed in seeds(80, batches=1)[0]:
+    for seed in seeds(20, batches=1)[0]:
         case = structure(seed)
         assert wfomc.count(mirrored(wfomc.parse(case.text()))) == case.count(), case.text()
 

@@ -42,7 +42,7 @@ def _run(argv: Sequence[str] | None) -> int:
             return int(command(arguments, options_of(arguments), terminal) or 0)
     except WfomcError as error:
         if isinstance(error, OutOfTimeError):
-            error.note = terminal.reached()
+            error.note = terminal.reached(getattr(arguments, "n", None))
         terminal.report(error)
         return error.exit_code
 

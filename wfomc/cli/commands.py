@@ -38,7 +38,6 @@ def count(arguments: Namespace, options: Options, terminal: Terminal) -> None:
     if arguments.competition and (arguments.json or arguments.by):
         raise InputError("--competition goes with neither --json nor --by")
     installed_backend(options.backend)
-    terminal.status = "counting" if arguments.n is None else f"n = {arguments.n}"
 
     def work(problem: AnyProblem) -> Iterator[str]:
         check_by(problem, arguments.by)

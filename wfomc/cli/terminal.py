@@ -54,10 +54,12 @@ class Terminal:
         finally:
             self._erase()
 
-    def reached(self) -> str:
+    def reached(self, n: object = None) -> str:
         """Where a time limit has stopped the work, if there is something to say."""
-        is_plain = not self.detail and not self._status.startswith("n = ")
-        return "" if is_plain else f"it stopped at {self._progress().removeprefix('counting, ')}"
+        if self._status.startswith("n = "):
+            return f"it stopped at {self._progress()}"
+        size = f"n = {n}, " if isinstance(n, int) else ""
+        return f"it stopped at {size}{printable(self.detail)}" if self.detail else ""
 
     def _progress(self) -> str:
         return printable(", ".join(filter(None, [self._status, self.detail])))

@@ -70,8 +70,12 @@ class _Searcher(Prepared):
         # A count that follows a short try keeps the try's kernels.
         if self._latest is None or self._latest.job.problem != job.problem:
             self._latest = Searches(job, self._shared)
-        count = self._latest.attempt() if job.budget is None else self._latest.within(job.budget)
-        searches, self._latest = self._latest, None
+        searches, count = self._latest, None
+        if job.budget is not None:
+            count = searches.within(job.budget)
+        elif job.options.scheduler is None:  # a wrong address should show on a small count too
+            count = searches.attempt()
+        self._latest = None
         if count is None and job.is_long:
             count = self._swept(searches, None)
         if count is None:
