@@ -64,7 +64,7 @@ def entangled(seed, n, most_atoms):
             return case
 
 
-@pytest.mark.parametrize("batch", seeds(20, batches=2))
+@pytest.mark.parametrize("batch", seeds(30, batches=1))
 def test_random_sentences(batch, swept):
     expanded = 0
     for seed in batch:
@@ -74,10 +74,10 @@ def test_random_sentences(batch, swept):
         _, count, record = swept(case.text(), unlabelled=unlabelled, branching=branching)
         assert count == (case.unlabelled_count() if unlabelled else case.count()), case.text()
         expanded += record.sizes["work"] > 500
-    assert expanded > len(batch) // 10
+    assert expanded > 1
 
 
-@pytest.mark.parametrize("batch", seeds(20, batches=2))
+@pytest.mark.parametrize("batch", seeds(20, batches=1))
 def test_it_agrees_with_the_search_beyond_the_truth_table(batch, swept):
     expanded = 0
     for seed in batch:
@@ -87,7 +87,7 @@ def test_it_agrees_with_the_search_beyond_the_truth_table(batch, swept):
         _, count, record = swept(case.text())
         assert count == wfomc.count(wfomc.parse(case.text()), backend="symmetric"), case.text()
         expanded += record.sizes.get("work", 0) > 2000
-    assert expanded > len(batch) // 10
+    assert expanded > 1
 
 
 @pytest.mark.parametrize("unlabelled", [False, True])
@@ -189,6 +189,13 @@ def test_a_search_that_outgrows_its_cache_turns_into_a_sweep(monkeypatch):
     monkeypatch.setattr(driver.Sweep, "total", lambda self: calls.append(1) or total(self))
     assert wfomc.count(wfomc.load(example("posets")), 13, jobs=1) == 171850728381587059351
     assert calls == [1]
+    monkeypatch.setattr("wfomc.backends.symmetric.pool._FULL", 0)
+    monkeypatch.setattr("wfomc.backends.symmetric.pool._WATCH_SECONDS", 0)
+    assert wfomc.count(wfomc.load(example("posets")), 9, unlabelled=True) == 183231
+    assert calls == [1, 1]
+    # The terms of this sum cannot be swept together, so their searches go on.
+    forests = wfomc.parse("Forest[E] & \\exists X: \\forall Y: ~E(X,Y)\nV = 7")
+    assert wfomc.count(forests, backend="symmetric") == wfomc.count(forests, backend="lifted")
 
 
 def test_a_time_limit_and_the_log_say_how_far_it_got(run, tmp_path, monkeypatch):

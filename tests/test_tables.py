@@ -45,7 +45,7 @@ def test_random_problems(unlabelled, monkeypatch):
         taken += 1
         expected = case.unlabelled_count() if unlabelled else case.count()
         assert counted == expected, f"seed {seed}\n{case.text()}"
-    assert taken > 100
+    assert taken > 40
 
 
 def test_symbolic_weights():

@@ -1,11 +1,11 @@
 """The `symmetric` back end."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import chain, groupby
 
 from wfomc import _native
-from wfomc.arithmetic.exact import Exact, Rational
+from wfomc.arithmetic.exact import Exact
 from wfomc.backends.base import Backend, explain_grounding
 from wfomc.backends.symmetric.pool import ThrashingError, count_all, count_within
 from wfomc.backends.symmetric.quotients import Quotients
@@ -36,14 +36,7 @@ class _Searcher(Prepared):
         if first.budget is not None or _whole(first) == first.problem:
             return super().total(terms)
         searches = Searches(first.about(_whole(first)), self._shared)
-        if first.is_long and (count := self._swept(searches, terms.each())) is not None:
-            return count
-        with suppress(ThrashingError):
-            return super().total(terms)
-        self._forget()
-        count = self._swept(searches, terms.each())
-        assert count is not None
-        return count
+        return self._searched_or_swept(partial(super().total, terms), searches, terms)
 
     def count_each(self, jobs: Iterable[Job]) -> Iterator[Exact]:
         """The terms of a sum are quotients of one grounding, and are searched side by side."""
@@ -76,30 +69,29 @@ class _Searcher(Prepared):
         elif job.options.scheduler is None:  # a wrong address should show on a small count too
             count = searches.attempt()
         self._latest = None
-        if count is None and job.is_long:
-            count = self._swept(searches, None)
-        if count is None:
-            with suppress(ThrashingError):
-                count = searches.to_the_end()
-        if count is None:
-            self._forget()
-            count = self._swept(searches, None)
-        assert count is not None
         job.record.add_backend("symmetric")
-        return count
+        return self._searched_or_swept(searches.to_the_end, searches) if count is None else count
 
-    def _swept(
-        self, searches: Searches, terms: Iterable[tuple[Job, Rational]] | None
-    ) -> Exact | None:
+    def _searched_or_swept(
+        self, search: Callable[[], Exact], searches: Searches, terms: Sum | None = None
+    ) -> Exact:
+        """A sweep is for a long run, and for a search that outgrows its cache."""
+        session = self._shared.session
+        if not searches.job.is_long:
+            session.minds_thrashing = True
+            try:
+                return search()
+            except ThrashingError:
+                pass
+            finally:
+                session.minds_thrashing = False
+            session.memory = _native.SearchMemory()
+            _native.return_free_memory()
         from wfomc.backends.symmetric.sweeping import swept
 
         searches.job.record.add_backend("symmetric")
-        return swept(searches, terms)
-
-    def _forget(self) -> None:
-        """Makes room for a sweep."""
-        self._shared.session.memory = _native.SearchMemory()
-        _native.return_free_memory()
+        count = swept(searches, terms and terms.each())
+        return search() if count is None else count
 
     def explain(self, job: Job) -> Explanation:
         yield from explain_grounding(job)

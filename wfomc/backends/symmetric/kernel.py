@@ -39,6 +39,7 @@ class Session:
     memory: _native.SearchMemory = field(default_factory=_native.SearchMemory)
     inputs: Inputs = field(default_factory=Inputs)
     predicates: dict[object, int] = field(default_factory=dict)
+    minds_thrashing: bool = False  # whether someone is ready for a ThrashingError
 
     def numbered(self, names: Iterable[Name]) -> list[tuple[int, int, list[int], int]]:
         """Arguments beyond what the kernel renames become part of the predicate."""

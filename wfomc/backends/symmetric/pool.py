@@ -29,6 +29,8 @@ class ThrashingError(Exception):
 
 def check_cache(searchable: Searchable, rule: Branching) -> None:
     """The allocator holds more than the cache knows of, so the process's size is watched too."""
+    if not searchable.session.minds_thrashing:
+        return
     held = machine.resident_bytes() - machine.ration.inherited
     is_full = held > _FULL * searchable.options.memory_limit
     if (is_full or searchable.session.memory.halvings > _MOST_HALVINGS) and searchable.can_sweep(

@@ -46,7 +46,6 @@ class Searches:
         self._can_shrink = isinstance(job.problem, Problem) and job.problem.can_shrink
 
     def count(self) -> Exact:
-        """Raises ThrashingError where a sweep would do better."""
         count = self.attempt()
         return self.to_the_end() if count is None else count
 
