@@ -11,6 +11,7 @@ from conftest import ROOT
 import wfomc
 from wfomc.formats.fingerprints import fingerprint
 from wfomc.grounding.grounder import ground
+from wfomc.grounding.orders import Pinning
 from wfomc.logic.features import Feature
 from wfomc.logic.signature import Function
 from wfomc.rewrites.independent_parts import DEALT
@@ -111,4 +112,4 @@ def test_every_field_is_in_the_fingerprint(name):
 def test_a_pass_refuses_what_it_does_not_know():
     assert Feature.SOFT_RULES in RICH.features
     with pytest.raises(wfomc.UnsupportedError, match="the grounder does not take soft rules"):
-        ground(RICH, pin_order=True)
+        ground(RICH, Pinning.NONE)

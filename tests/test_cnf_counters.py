@@ -38,11 +38,12 @@ def assert_counts(problem, expected, backend, note="", **options):
 def cases_with_constraints():
     """Random sentences whose groundings give the encodings something to do."""
     from wfomc.grounding.grounder import ground
+    from wfomc.grounding.orders import Pinning
 
     wanted = len(seeds(8, batches=1)[0])
     for seed in range(90_000, 99_000):
         case = sentence(seed, most_atoms=12, sizes=(3, 4, 5))
-        constraints = ground(wfomc.parse(case.text()), True).constraints
+        constraints = ground(wfomc.parse(case.text()), Pinning.EACH_DOMAIN).constraints
         if unweighted(case).count() < 3000 and any(
             c.as_disjunction() is None and not c.condition.modulus for c in constraints
         ):

@@ -5,23 +5,25 @@ import sys
 from itertools import combinations
 
 import pytest
+from brute_force import Case
 from conftest import example
 
 import wfomc
 from wfomc.grounding import decomposition
 from wfomc.grounding.grounder import ground
+from wfomc.grounding.orders import Pinning
 from wfomc.grounding.reduction import reduce
 
 
-def grounded(text, pin_order=True):
-    return ground(wfomc.parse(text), pin_order)
+def grounded(text, pinning=Pinning.EACH_DOMAIN):
+    return ground(wfomc.parse(text), pinning)
 
 
 @pytest.mark.parametrize(
     "name", ["posets", "coloured-3", "friends-smokers", "regular-3", "edge-cover-3"]
 )
 def test_no_variable_is_added_where_clauses_do(name):
-    assert ground(wfomc.load(example(name)), True).defined == 0
+    assert ground(wfomc.load(example(name)), Pinning.NONE).defined == 0
 
 
 def test_a_definition_is_tied_to_its_own_atom():
@@ -66,16 +68,74 @@ def test_closed_predicates_are_joined_not_expanded():
 def test_the_order_is_pinned_where_that_is_sound(rest, orders):
     text = f"\\forall X, Y: (P(X) & LEQ(X,Y) -> P(Y))\nV = 4\n{rest}"
     assert grounded(text).orders == orders
-    assert grounded(text, pin_order=False).orders == 1
+    assert grounded(text, Pinning.NONE).orders == 1
+
+
+def two_orders(**rest):
+    """A matrix whose rows have the built-in order, and whose columns have the order KL."""
+    rises = ("&", ("atom", "PRED", ["X", "Y"]), ("atom", "KL", ["K1", "K2"]))
+    both = ("&", ("atom", "M", ["X", "K1"]), ("atom", "M", ["Y", "K2"]))
+    rule = ("|", ("~", ("&", rises, both)), ("&", ("atom", "P", ["X"]), ("atom", "Q", ["K2"])))
+    for variable in ("X", "Y", "K1", "K2"):
+        rule = ("forall", variable, rule)
+    return Case([rule], 3, m=2, linear=["KL"], **rest)
+
+
+K0, K1 = ("K", 0), ("K", 1)
+
+
+@pytest.mark.parametrize(
+    ("rest", "orders"),
+    [
+        ({}, 12),
+        ({"weights": {"M": (2, 3), "KL": (3, 5), "PRED": (2, 7), "Q": (-1, 2)}}, 12),
+        ({"evidence": [("P", [0], True)]}, 4),
+        ({"evidence": [("P", [0], True), ("Q", [K0], True), ("Q", [K1], True)]}, 4),
+        ({"evidence": [("P", [1], False), ("Q", [K1], True)], "closed": ["Q"]}, 2),
+        ({"evidence": [("KL", [K0, K1], True)]}, 6),
+        ({"evidence": [("PRED", [0, 1], True)]}, 2),
+        ({"evidence": [("M", [0, K1], False)]}, 1),
+        ({"evidence": [("M", [0, K1], True), ("M", [1, K1], True)], "closed": ["M"]}, 1),
+        ({"closed": ["M"]}, 12),
+    ],
+)
+def test_an_order_is_pinned_in_each_domain(rest, orders):
+    case = two_orders(**rest)
+    problem = wfomc.parse(case.text())
+    assert ground(problem, Pinning.EACH_DOMAIN).orders == orders
+    for backend in ("symmetric", "add"):
+        assert wfomc.count(problem, backend=backend) == case.count()
+    if "weights" not in rest:
+        unlabelled = wfomc.count(problem, backend="symmetric", unlabelled=True)
+        assert unlabelled == case.unlabelled_count()
+
+
+def test_only_the_first_order_is_pinned_on_request():
+    assert grounded(two_orders().text(), Pinning.FIRST).orders == 6
+
+
+def test_work_is_announced_before_it_is_done():
+    def work_at(n):
+        spent = []
+        ground(wfomc.load(example("posets")).at_size(n), Pinning.NONE, spend=spent.append)
+        return sum(spent)
+
+    def refuse(work):
+        if work > work_at(20):
+            raise OverflowError
+
+    assert work_at(20) == work_at(20) > 2 * work_at(10)
+    with pytest.raises(OverflowError):
+        ground(wfomc.load(example("posets")).at_size(240), Pinning.NONE, spend=refuse)
 
 
 def test_independent_sorts():
-    assert ground(wfomc.load(example("latin-squares")), True).sorts["L"] == (0, 1, 2)
-    assert ground(wfomc.load(example("posets")), True).sorts["R"] == (0, 0)
+    assert ground(wfomc.load(example("latin-squares")), Pinning.NONE).sorts["L"] == (0, 1, 2)
+    assert ground(wfomc.load(example("posets")), Pinning.NONE).sorts["R"] == (0, 0)
 
 
 def test_symmetric_atoms_are_merged():
-    reduced = reduce(ground(wfomc.load(example("triangle-free")).at_size(6), True))
+    reduced = reduce(ground(wfomc.load(example("triangle-free")).at_size(6), Pinning.NONE))
     assert (reduced.variables, len(reduced.clauses)) == (15, 20)
 
 

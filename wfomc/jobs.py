@@ -120,11 +120,12 @@ class Job:
     @cached_property
     def ground(self) -> GroundProblem:
         from wfomc.grounding.grounder import ground
+        from wfomc.grounding.orders import Pinning
 
         result = self.problem
         if isinstance(result, Problem):
             with self.record.timing("ground"):
-                result = ground(result, self.options.order == "semi", self.options.limits)
+                result = ground(result, Pinning.of(self.options.order), self.options.limits)
         self.record.add_sizes(
             variables=result.variables,
             clauses=len(result.clauses),

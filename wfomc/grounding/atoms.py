@@ -10,7 +10,7 @@ from typing import Any
 from wfomc.arithmetic.exact import Exact
 from wfomc.grounding.core import EQUALITY, Lookup
 from wfomc.grounding.ground_problem import FALSE, TRUE, GroundAtom
-from wfomc.grounding.orders import Ordered, pinned_atoms, pinned_size
+from wfomc.grounding.orders import Ordered
 
 Environment = list[int]
 
@@ -18,10 +18,6 @@ Environment = list[int]
 def getter(slots: tuple[int, ...]) -> Callable[[Any], Any]:
     """Reads slots as a hashable key. As with itemgetter, one slot gives a bare value."""
     return itemgetter(*slots) if slots else lambda _: ()
-
-
-def pinned_entries(ordered: Ordered) -> int:
-    return sum(pinned_size(role, ordered.size) for role in ordered.pinned.values())
 
 
 class AtomTable:
@@ -50,7 +46,7 @@ class AtomTable:
         for predicate in problem.signature:
             known, weights = facts[predicate], problem.weights_of(predicate)
             if predicate in ordered.pinned:
-                true = self._close(predicate, pinned_atoms(ordered.pinned[predicate], ordered.size))
+                true = self._close(predicate, ordered.pinned[predicate].true_atoms())
                 false = problem.atoms_of(predicate) - true
             elif predicate in closed:
                 true = self._close(predicate, (a for a, value in known.items() if value == TRUE))

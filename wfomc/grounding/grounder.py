@@ -1,14 +1,14 @@
 """The grounder: from a Problem to a GroundProblem with the same count."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from wfomc.grounding.atoms import AtomTable, pinned_entries
+from wfomc.grounding.atoms import AtomTable
 from wfomc.grounding.core import EQUALITY, All, Lookup, Lowering, Node, Xor
 from wfomc.grounding.gates import Gates
 from wfomc.grounding.graph_axioms import add_axiom
 from wfomc.grounding.ground_problem import TRUE, Constraint, GroundAtom, GroundProblem
 from wfomc.grounding.instantiation import Instantiator
-from wfomc.grounding.orders import resolve_orders
+from wfomc.grounding.orders import Pinning, resolve_orders
 from wfomc.grounding.propagation import Propagator
 from wfomc.grounding.rules import rules_of
 from wfomc.grounding.supports import supports
@@ -17,16 +17,35 @@ from wfomc.logic.features import GROUNDABLE, Feature
 from wfomc.logic.partition import Partition
 from wfomc.logic.problem import Problem
 
+# The work of grounding, reducing and handing over, in units of about 10 ns.
+_WORK_TO_START, _WORK_PER_LITERAL = 50_000, 300
 
-def ground(problem: Problem, pin_order: bool, limits: Limits = DEFAULT_LIMITS) -> GroundProblem:
-    """With `pin_order`, one order is pinned where that is sound."""
+
+def ground(
+    problem: Problem,
+    pinning: Pinning,
+    limits: Limits = DEFAULT_LIMITS,
+    spend: Callable[[int], None] = lambda work: None,
+) -> GroundProblem:
+    """`spend` is told of each stage's work before it is done, and may raise to prevent it.
+
+    That work is an estimate in units of about 10 ns, and the same in every run. It includes
+    reducing the result and handing it to a kernel.
+    """
     problem.require(GROUNDABLE, "the grounder")
-    what = "the grounding at this size"
-    ordered = resolve_orders(problem, pin_order)
+    size = 0.0
+
+    def expect(more: float) -> None:
+        nonlocal size
+        size += more
+        limits.check("ground_size", size, "the grounding at this size")
+        spend(int(_WORK_PER_LITERAL * more))
+
+    spend(_WORK_TO_START)
+    ordered = resolve_orders(problem, pinning)
     axioms = ordered.problem.graph_axioms
     problem = ordered.problem.extended(f for axiom in axioms for f in axiom.first_order_part())
-    size: float = problem.size + pinned_entries(ordered)
-    limits.check("ground_size", size, what)
+    expect(min(problem.size + sum(pinned.entries for pinned in ordered.pinned.values()), 1 << 200))
     lowering = Lowering(problem.sizes)
     sentence = lowering.lower(problem.sentence, {})
 
@@ -34,16 +53,15 @@ def ground(problem: Problem, pin_order: bool, limits: Limits = DEFAULT_LIMITS) -
     table = AtomTable(ordered, lowering.ranges)
     rules = rules_of(sentence)
     sparse = {support.atom.predicate: support for support in supports(rules, table)}
-    for name in problem.signature.keys() - table.closed.keys():
-        size += sparse[name].loop.size if name in sparse else problem.atoms_of(name)
-    limits.check("ground_size", size, what)
+    unknown = [name for name in problem.signature if name not in table.closed]
+    expect(sum(sparse[p].loop.size if p in sparse else problem.atoms_of(p) for p in unknown))
     for name, support in sparse.items():
         table.restrict(name, support.value, support.rows(lowering.environment))
     gates = Gates(table.atoms)
     supply = problem.name_supply()
     instantiator, path = Instantiator(table, gates, supply), supply.fresh("path")
     compiled = [instantiator.compile(rule) for rule in rules]
-    limits.check("ground_size", size + sum(literals for literals, _ in compiled), what)
+    expect(sum(literals for literals, _ in compiled))
 
     table.allocate()
     originals = len(table.atoms)

@@ -3,11 +3,16 @@
 While no element is named, every order has the same count as 0 < 1 < ... < n-1, so that one is
 pinned and stands for all n!. Unary evidence names elements only up to their classes: the search
 places the classes along the pinned order, and each placement stands for the orders within classes.
+
+Renaming one domain leaves the others as they are, so one order can be pinned in each domain. A
+second order of the same domain is not free to be renamed any more, and is grounded in full.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from enum import Enum, auto
+from functools import reduce
 from math import factorial, prod
 from typing import NamedTuple
 
@@ -38,45 +43,66 @@ from wfomc.logic.terms import variables
 _Trait = tuple[str, bool]
 
 
-class Ordered(NamedTuple):
-    """A problem without orders, in which the `pinned` predicates describe 0 < 1 < ... < size-1."""
+class Pinning(Enum):
+    """Which orders are pinned, as far as that is sound."""
 
-    problem: Problem
-    pinned: Mapping[str, Role] = {}
-    class_sizes: tuple[int, ...] = ()
+    NONE = auto()
+    # Only the problem's first order. A checkpoint of format 1 needs the formulas that this gives.
+    FIRST = auto()
+    EACH_DOMAIN = auto()
+
+    @classmethod
+    def of(cls, order: str) -> "Pinning":
+        """For a value of `--order`."""
+        return cls.EACH_DOMAIN if order == "semi" else cls.NONE
+
+
+class Pinned(NamedTuple):
+    """A predicate that describes the order 0 < 1 < ... < size-1."""
+
+    role: Role
+    size: int
 
     @property
-    def size(self) -> int:
-        return sum(self.class_sizes)
+    def entries(self) -> int:
+        """An upper bound on the number of true atoms."""
+        return self.size * (self.size + 1) // 2 if self.role.distance is None else self.size
+
+    def true_atoms(self) -> Iterator[tuple[int, ...]]:
+        (distance, wraps), n = self
+        if distance is None:
+            return ((x, y) for x in range(n) for y in range(x, n))
+        return ((x, (x + distance) % n) for x in range(n if wraps else n - distance))
+
+
+class Ordered(NamedTuple):
+    """A problem without orders, some of whose predicates are pinned."""
+
+    problem: Problem
+    pinned: Mapping[str, Pinned] = {}
+    # Of all the pinned domains.
+    class_sizes: tuple[int, ...] = ()
 
     @property
     def orders(self) -> int:
         return prod(map(factorial, self.class_sizes))
 
 
-def resolve_orders(problem: Problem, may_pin: bool) -> Ordered:
+def resolve_orders(problem: Problem, pinning: Pinning) -> Ordered:
     """The result's count, times its `orders`, is the problem's count."""
     orders = problem.orders
-    pinned = orders[0] if orders and may_pin and _can_pin(problem, orders[0]) else None
+    if not any(isinstance(axiom, Order) for axiom in problem.axioms):
+        return Ordered(problem)
+    pinned: dict[str, Order] = {}
+    for order in {Pinning.NONE: (), Pinning.FIRST: orders[:1]}.get(pinning, orders):
+        if order.domain not in pinned and _can_pin(problem, order):
+            pinned[order.domain] = order
     problem = replace(problem, axioms=tuple(a for a in problem.axioms if not isinstance(a, Order)))
     for order in orders:
-        if order is not pinned:
-            problem = (_as_path if order.keyword == "Successor" else _with_definitions)(
-                problem, order
-            )
-    return Ordered(problem) if pinned is None else _with_classes(problem, pinned)
-
-
-def pinned_size(role: Role, n: int) -> int:
-    """An upper bound on the number of true atoms."""
-    return n * (n + 1) // 2 if role.distance is None else n
-
-
-def pinned_atoms(role: Role, n: int) -> Iterator[tuple[int, ...]]:
-    """The true atoms under the order 0 < 1 < ... < n-1."""
-    if role.distance is None:
-        return ((x, y) for x in range(n) for y in range(x, n))
-    return ((x, (x + role.distance) % n) for x in range(n if role.wraps else n - role.distance))
+        if order is not pinned.get(order.domain):
+            in_full = _as_path if order.keyword == "Successor" else _with_definitions
+            problem = in_full(problem, order)
+    return reduce(_with_classes, pinned.values(), Ordered(problem))
 
 
 def _can_pin(problem: Problem, order: Order) -> bool:
@@ -93,8 +119,9 @@ def _can_pin(problem: Problem, order: Order) -> bool:
     )
 
 
-def _with_classes(problem: Problem, order: Order) -> Ordered:
-    """Replaces the evidence about the order's elements by classes of set sizes."""
+def _with_classes(ordered: Ordered, order: Order) -> Ordered:
+    """Pins one more order, and replaces the evidence about its elements by classes of set sizes."""
+    problem = ordered.problem
     signature, domain = problem.signature, order.domain
     traits: dict[int, set[_Trait]] = defaultdict(set)
     for fact in problem.evidence:
@@ -127,7 +154,8 @@ def _with_classes(problem: Problem, order: Order) -> Ordered:
         [ForAll("X", domain, And((exactly_one(members), *rules)))],
         [Predicate(name, (domain,)) for name, _, _ in classes],
     )
-    return Ordered(unnamed, dict(order.roles), tuple(sizes.values()))
+    pinned = {name: Pinned(role, problem.sizes[domain]) for name, role in order.roles}
+    return Ordered(unnamed, {**ordered.pinned, **pinned}, (*ordered.class_sizes, *sizes.values()))
 
 
 def _atom(predicate: str, names: str) -> Atom:

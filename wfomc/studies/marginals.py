@@ -19,6 +19,7 @@ from wfomc.backends.registry import find_backend
 from wfomc.counting import Director, sentence_at_size, within_limits
 from wfomc.errors import LimitError, UnsupportedError, expect
 from wfomc.grounding.grounder import ground
+from wfomc.grounding.orders import Pinning
 from wfomc.jobs import AnyProblem, Budget, OverBudgetError, Record, Value
 from wfomc.logic.orbits import Orbits
 from wfomc.logic.problem import Fact, Problem
@@ -138,7 +139,7 @@ class _Shares:
         self, stand_in: StandIn, options: Options, budget: Budget | None
     ) -> list[Value]:
         sentence: Any = groundable(stand_in(self._problem))
-        grounded = ground(sentence, pin_order=False, limits=options.limits)
+        grounded = ground(sentence, Pinning.NONE, options.limits)
         variables = {tuple(atom): number for number, atom in enumerate(grounded.atoms, 1)}
         weights = dict(grounded.weights)
         supply = sentence.name_supply()

@@ -13,6 +13,7 @@ from wfomc.backends.symmetric.kernel import Kernel, Session
 from wfomc.backends.symmetric.skolem import skolemised
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.grounding.grounder import ground
+from wfomc.grounding.orders import Pinning
 from wfomc.jobs import AnyProblem
 from wfomc.logic.problem import Problem
 from wfomc.logic.shrinking import shrunk
@@ -47,7 +48,7 @@ def strategies(
 def grounding_for(strategy: Strategy, problem: Problem, options: Options) -> GroundProblem:
     if strategy.skolemises:
         problem = skolemised(problem) or problem
-    return ground(problem, options.order == "semi", options.limits)
+    return ground(problem, Pinning.of(options.order), options.limits)
 
 
 def best_by_trial(
