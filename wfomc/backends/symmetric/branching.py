@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from wfomc.grounding.decomposition import Bag, balanced, centred, decompose
 from wfomc.grounding.ground_problem import GroundProblem
+from wfomc.logic.problem import Problem
 
 # A dissection leaves out longer constraints: nothing would separate their variables.
 _LONGEST_SCOPE = 12
@@ -31,6 +32,11 @@ class Branching(NamedTuple):
     @property
     def needs_solver(self) -> bool:
         return self.rule is Rule.CONFLICTS or _HIDDEN in self.tiers
+
+
+def branchings(problem: Problem) -> tuple[str, ...]:
+    """The rules that are worth racing on a sentence, the likeliest first."""
+    return ("fewest", "predicates", "elements")
 
 
 def branching_rule(name: str, ground: GroundProblem) -> Branching:

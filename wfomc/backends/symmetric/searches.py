@@ -4,12 +4,11 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from wfomc.arithmetic.exact import Exact
-from wfomc.backends.symmetric.branching import is_sparse
+from wfomc.backends.symmetric.branching import branchings, is_sparse
 from wfomc.backends.symmetric.forecast import Forecast, SmallerSizes
 from wfomc.backends.symmetric.kernel import Kernel, Session
 from wfomc.backends.symmetric.pool import check_cache, watched
 from wfomc.backends.symmetric.strategy import (
-    BRANCHINGS,
     Strategy,
     best_by_trial,
     grounding_for,
@@ -99,16 +98,18 @@ class Searches:
     def entrants(self) -> list[Strategy]:
         """The strategies worth trying, the likeliest first."""
         job = self.job
-        branchings: tuple[str, ...] = BRANCHINGS
+        names: tuple[str, ...]
         if job.options.branching != "auto":
-            branchings = (job.options.branching,)
+            names = (job.options.branching,)
         elif not job.ground.atoms:
-            branchings = ("conflicts",) if job.ground.clauses else ("dissection",)
-        elif not self._can_shrink and is_sparse(job.ground):
-            branchings = ("conflicts", "dissection", *BRANCHINGS)
-        elif not self._can_shrink:
-            branchings = (*BRANCHINGS, "conflicts")
-        entrants = strategies(job.problem, job.ground, branchings)
+            names = ("conflicts",) if job.ground.clauses else ("dissection",)
+        elif self._can_shrink:
+            names = branchings(job.sentence)
+        elif is_sparse(job.ground):
+            names = ("conflicts", "dissection", *branchings(job.sentence))
+        else:
+            names = (*branchings(job.sentence), "conflicts")
+        entrants = strategies(job.problem, job.ground, names)
         return sorted(entrants, key=lambda strategy: strategy != self._shared.strategy)
 
     def likeliest(self) -> Strategy:

@@ -19,8 +19,6 @@ from wfomc.logic.problem import Problem
 from wfomc.logic.shrinking import shrunk
 from wfomc.options import Options
 
-BRANCHINGS = ("fewest", "predicates", "elements")
-
 # A unit of work takes a few nanoseconds. Below this much, differences are noise.
 _SIGNIFICANT_WORK = 300_000
 # A strategy is dropped when it needs this many times the work of the best.
