@@ -12,7 +12,9 @@ import wfomc
 from wfomc.formats.fingerprints import fingerprint
 from wfomc.grounding.grounder import ground
 from wfomc.grounding.orders import Pinning
+from wfomc.logic.axioms import GraphAxiom, Shape
 from wfomc.logic.features import Feature
+from wfomc.logic.restrictions import Cut
 from wfomc.logic.signature import Function
 from wfomc.rewrites.independent_parts import DEALT
 
@@ -94,6 +96,7 @@ def test_every_field_is_split_or_kept_on_purpose():
         "doubts",
         "origin",
         "unlabelled",
+        "restriction",
     }
 
 
@@ -103,6 +106,7 @@ def test_every_field_is_in_the_fingerprint(name):
         "sentence": wfomc.parse("A\nV = 1").sentence,
         "domains": (*RICH.domains, RICH.domains[0]._replace(name="W")),
         "unlabelled": True,
+        "restriction": Cut(GraphAxiom("V", "R", Shape.FOREST)),
         "functions": (Function("f", (), "V"),),
     }
     other = replace(RICH, **{name: changes.get(name, ())})

@@ -9,6 +9,8 @@ from conftest import ROOT
 
 import wfomc
 from wfomc.logic.features import Feature
+from wfomc.logic.restrictions import FixedBy
+from wfomc.logic.signature import Domain
 from wfomc.logic.terms import Element
 from wfomc.naming import NameSupply
 from wfomc.rewrites.marks import Marks
@@ -91,7 +93,8 @@ def test_every_field_shows_in_the_features():
     plain = wfomc.parse("\\forall X: (P(X) | ~P(X))\nV = 3")
     rich = wfomc.parse("Acyclic[R] & P(f(V0))\nV = 3\n2 1 P\n|P| < n\nP(V1)\nClosed[R]")
     rich = replace(rich, soft=(("P", 1),), unlabelled=True, named=(Element("V", 2),))
-    rich = rich.over([rich.domains[0]._replace(cycles=(2,))])
+    rich = replace(rich, domains=(*rich.domains, Domain("W", 1)))
+    rich = rich.restricted(FixedBy((("V", (2,)),)))
     changed = {
         field.name: replace(plain, **{field.name: getattr(rich, field.name)}).features
         for field in fields(plain)

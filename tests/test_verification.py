@@ -85,7 +85,7 @@ def test_a_fault_that_both_counts_share_is_caught(line, run, write, monkeypatch,
     ("is_corrupt", "message"),
     [
         (lambda problem, backend: backend == "auto", "but a second one, by tables, is 4231"),
-        (lambda problem, _: problem.domains[0].cycles is None, "fails a check: modulo 2"),
+        (lambda problem, _: problem.restriction is None, "fails a check: modulo 2"),
     ],
 )
 def test_each_check_catches_a_corrupt_count(is_corrupt, message, run, monkeypatch):

@@ -110,8 +110,10 @@ class Job:
         return self if is_same else replace(self, problem=problem, accuracy=None, original=None)
 
     def for_rewritten(self, problem: Problem) -> "Job":
-        """A job for a factor of this one's count, at this one's sizes."""
-        return replace(self, problem=problem.over(self.sentence.domains), original=None)
+        """A job for a factor of this one's count, at this one's sizes and under its restriction."""
+        own = self.sentence
+        problem = replace(problem.over(own.domains), restriction=own.restriction)
+        return replace(self, problem=problem, original=None)
 
     def for_equivalent(self, problem: Problem) -> "Job":
         """The same for a problem that has this one's count."""
@@ -155,7 +157,7 @@ class Job:
 
 
 class Sum(NamedTuple):
-    """Counts of problems that differ in their domains only, each with a coefficient.
+    """Counts of problems that differ in their restrictions only, each with a coefficient.
 
     Added up, and divided by the divisor, they are the count of the whole.
     """
@@ -170,7 +172,8 @@ class Sum(NamedTuple):
 class Prepared(ABC):
     """Made once for a sentence, and asked at each size. It keeps what the sizes have in common.
 
-    The problem of each job is the one that it was prepared for, over other domains.
+    The problem of each job is the one that it was prepared for, over other domains and under
+    another restriction of the same kind.
     """
 
     @abstractmethod

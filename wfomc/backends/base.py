@@ -3,7 +3,6 @@
 from typing import ClassVar
 
 from wfomc.jobs import AnyProblem, Explanation, Job, Prepared, Value
-from wfomc.logic.axioms import BLOCK_SHAPES
 from wfomc.logic.features import GROUNDABLE, Feature
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
@@ -59,6 +58,6 @@ class _Afresh(Prepared):
 def explain_grounding(job: Job) -> Explanation:
     """What the grounder has to do about axioms, since no rewrite has."""
     axioms = job.problem.graph_axioms if isinstance(job.problem, Problem) else []
-    stated = (f"{a.keyword}[{a.predicate}]" for a in axioms if a.shape not in BLOCK_SHAPES)
+    stated = (f"{a.keyword}[{a.predicate}]" for a in axioms)
     if names := ", ".join(dict.fromkeys(stated)):
         yield "route", f"clauses for {names}"

@@ -15,6 +15,7 @@ from wfomc.logic.bounds import SOME, Bound
 from wfomc.logic.features import Feature
 from wfomc.logic.formula import Exists, Quantifier, elements_in, subformulas, symbols_in
 from wfomc.logic.problem import Problem
+from wfomc.logic.restrictions import Cut
 
 
 def fingerprint(problem: Problem, digits: int, resized: Collection[str] | None = None) -> str:
@@ -70,11 +71,15 @@ def fingerprint(problem: Problem, digits: int, resized: Collection[str] | None =
         axioms.append(
             [axiom.shape.name, axiom.predicate, condition_text(bound.condition), *growth(bound)]
         )
-    if axioms:
-        parts.append(["axioms", sorted(axioms)])
     used = symbols_in(problem.sentence).union(
         (fact.predicate for fact in problem.evidence), *(a.predicates for a in problem.axioms)
     )
+    if isinstance(cut := problem.restriction, Cut):
+        shape, graph = "STRICT_LAYERS" if cut.is_strict else "BLOCKS", cut.axiom.predicate
+        axioms.append([shape, graph, condition_text(SOME.condition), *growth(SOME)])
+        used |= {graph}
+    if axioms:
+        parts.append(["axioms", sorted(axioms)])
     if idle := sorted([s, len(ds)] for s, ds in problem.signature.items() if s not in used):
         parts.append(["declared", idle])
     if any(domain.joined for domain in problem.domains):

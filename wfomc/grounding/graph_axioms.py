@@ -6,33 +6,20 @@ the formula about as narrow as the graph.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from heapq import heapify, heappop, heappush
 from itertools import combinations, product
 
 from wfomc.grounding.gates import Gates, conjunction, counted
 from wfomc.grounding.ground_problem import FALSE, TRUE, GroundAtom
 from wfomc.limits import Limits
-from wfomc.logic.axioms import BLOCK_SHAPES, GraphAxiom, Shape
+from wfomc.logic.axioms import GraphAxiom, Shape
 from wfomc.logic.problem import Problem
-from wfomc.logic.signature import Domain
 
 _LITERALS_PER_PAIR = 12
 
 # The literal of each arc that can be there.
 Arcs = Mapping[tuple[int, ...], int]
-
-
-def forbidden_arcs(axiom: GraphAxiom, domain: Domain) -> Iterator[tuple[int, int]]:
-    """For an axiom of blocks."""
-    blocks = domain.blocks or ()
-    seats = [
-        (i, j) for i, block in enumerate(blocks) for j, k in enumerate(block) for _ in range(k)
-    ]
-    is_strict = axiom.shape is Shape.STRICT_LAYERS
-    for (x, (block, layer)), (y, (other, onward)) in product(enumerate(seats), repeat=2):
-        if block != other or onward < layer + is_strict:
-            yield x, y
 
 
 def add_axiom(
@@ -43,10 +30,6 @@ def add_axiom(
     `path` is the predicate of the new variables. Its one argument is a serial number.
     """
     size = problem.sizes[axiom.domain]
-    if axiom.shape in BLOCK_SHAPES:
-        for pair in forbidden_arcs(axiom, problem.domain(axiom.domain)):
-            gates.add_clause([-arcs.get(pair, FALSE)])
-        return
     steps, circuit = _elimination(size, arcs, limits), _Circuit(gates, path)
     if axiom.shape in (Shape.ACYCLIC, Shape.STRONG):
         _directed(steps, dict(arcs), axiom.shape, circuit)

@@ -6,16 +6,18 @@ from wfomc.grounding.atoms import AtomTable
 from wfomc.grounding.core import EQUALITY, All, Lookup, Lowering, Node, Xor
 from wfomc.grounding.gates import Gates
 from wfomc.grounding.graph_axioms import add_axiom
-from wfomc.grounding.ground_problem import TRUE, Constraint, GroundAtom, GroundProblem
+from wfomc.grounding.ground_problem import FALSE, TRUE, Constraint, GroundAtom, GroundProblem
 from wfomc.grounding.instantiation import Instantiator
 from wfomc.grounding.orders import Pinning, resolve_orders
 from wfomc.grounding.propagation import Propagator
 from wfomc.grounding.rules import rules_of
 from wfomc.grounding.supports import supports
 from wfomc.limits import DEFAULT_LIMITS, Limits
+from wfomc.logic import permutations
 from wfomc.logic.features import GROUNDABLE, Feature
 from wfomc.logic.partition import Partition
 from wfomc.logic.problem import Problem
+from wfomc.logic.restrictions import Cut
 
 # The work of grounding, reducing and handing over, in units of about 10 ns.
 _WORK_TO_START, _WORK_PER_LITERAL = 50_000, 300
@@ -76,6 +78,10 @@ def ground(
             for lit in table.literals_by_atom(name).values()
         ]
         gates.add(Constraint.linear(terms, cardinality.bound.at(problem.sizes), is_global=True))
+    if isinstance(cut := problem.restriction, Cut):
+        arcs = table.literals_by_atom(cut.axiom.predicate)
+        for arc in cut.forbidden_arcs():
+            gates.add_clause([-arcs.get(arc, FALSE)])
     if axioms:
         _add_axioms(problem, table, gates, path, limits)
     if Feature.A_PERMUTATION in problem.features:
@@ -115,7 +121,7 @@ def _add_axioms(
 
 def _equate_orbits(problem: Problem, gates: Gates, originals: int) -> None:
     """Every atom is equivalent to its image under the permutation."""
-    images = {domain.name: problem.permutation(domain.name) for domain in problem.domains}
+    images = {domain.name: permutations.images(problem, domain.name) for domain in problem.domains}
     variables = {atom: number for number, atom in enumerate(gates.atoms[:originals], 1)}
     for (predicate, elements), variable in variables.items():
         pairs = zip(problem.signature[predicate], elements, strict=True)

@@ -56,16 +56,9 @@ class Shape(Enum):
     BIPARTITE = "a bipartite graph"
     ACYCLIC = "an acyclic graph"
     STRONG = "a strongly connected graph"
-    # The rest are made by rewrites. A graph whose components are all strongly connected weighs -1
+    # Only a rewrite makes this one. A graph whose components are all strongly connected weighs -1
     # for each of them, and any other weighs 0.
     ALTERNATING = "signed strong components"
-    # No arc joins two of the domain's `blocks`, or leads to an earlier layer.
-    BLOCKS = "blocks"
-    # Nor does any stay within a layer.
-    STRICT_LAYERS = "strict layers"
-
-
-BLOCK_SHAPES = (Shape.BLOCKS, Shape.STRICT_LAYERS)
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ class Feature(Flag):
     GRAPH_AXIOMS = auto()
     UNLABELLED = auto()
     A_PERMUTATION = auto()  # that the models must be fixed by
+    A_CUT = auto()  # of a domain into blocks and layers, which forbids some arcs
 
     def where(self, is_present: bool) -> "Feature":
         return self if is_present else Feature(0)
@@ -38,4 +39,4 @@ RELATIONAL = (
     | Feature.GROWING_BOUNDS
 )
 # What the grounder takes.
-GROUNDABLE = RELATIONAL | Feature.GRAPH_AXIOMS | Feature.A_PERMUTATION
+GROUNDABLE = RELATIONAL | Feature.GRAPH_AXIOMS | Feature.A_PERMUTATION | Feature.A_CUT

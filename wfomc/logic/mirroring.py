@@ -4,12 +4,15 @@ from dataclasses import replace
 
 from wfomc.logic.formula import Atom, Equals, Formula, children, with_children
 from wfomc.logic.problem import Fact, Problem
+from wfomc.logic.restrictions import Cut
 from wfomc.logic.terms import Application, Term
 
 
 def mirrored(problem: Problem) -> Problem:
     """The symbols come in the opposite order, and so do their arguments, except in axioms."""
     kept = {name for axiom in problem.axioms for name in axiom.predicates}
+    if isinstance(problem.restriction, Cut):
+        kept.add(problem.restriction.axiom.predicate)
     functions = {function.name for function in problem.functions}
 
     def term(old: Term) -> Term:

@@ -1,12 +1,10 @@
 """A counting problem: a sentence over a signature, with axioms, weights and evidence."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import reduce
-from itertools import islice, product
-from math import gcd, lcm, prod
+from math import prod
 from operator import or_
 from typing import NamedTuple
 
@@ -35,6 +33,7 @@ from wfomc.logic.formula import (
     variables_in,
 )
 from wfomc.logic.resizing import resizing
+from wfomc.logic.restrictions import Restriction
 from wfomc.logic.signature import RULE, Domain, Function, Predicate
 from wfomc.logic.terms import Element
 from wfomc.naming import INTERNAL, NameSupply, is_made_from
@@ -94,6 +93,8 @@ class Problem:
     named: tuple[Element, ...] = ()
     # Each isomorphism class counts once. An isomorphism fixes the elements in `named`.
     unlabelled: bool = False
+    # For a term of a sum: which of the models it counts.
+    restriction: Restriction | None = None
     # The warnings that reading it drew.
     doubts: tuple[InputWarning, ...] = field(default=(), compare=False, repr=False)
     origin: Origin | None = field(default=None, compare=False, repr=False)
@@ -157,26 +158,6 @@ class Problem:
     def unnamed(self, domain: str) -> list[int]:
         named = {element.index for element in self.named if element.domain == domain}
         return [index for index in range(self.sizes[domain]) if index not in named]
-
-    def cycles(self, domain: str) -> list[list[int]]:
-        """All the cycles of the permutation that fixes the models, its fixed points too."""
-        lengths, moved = self.domain(domain).cycles or (), iter(self.unnamed(domain))
-        cycles = [list(islice(moved, length)) for length in lengths]
-        return cycles + [[e] for e in sorted(set(range(self.sizes[domain])).difference(*cycles))]
-
-    def permutation(self, domain: str) -> dict[int, int]:
-        return {c[i - 1]: element for c in self.cycles(domain) for i, element in enumerate(c)}
-
-    def orbits_over(self, domains: Iterable[str]) -> Counter[int]:
-        """How many orbits of each length the permutation has on the tuples over these domains."""
-        orbits = Counter({1: 1})
-        for name in domains:
-            moved = [length for length in self.domain(name).cycles or () if length > 1]
-            lengths = Counter(moved) + Counter({1: self.sizes[name] - sum(moved)})
-            orbits, before = Counter(), orbits
-            for (a, first), (b, second) in product(before.items(), lengths.items()):
-                orbits[lcm(a, b)] += gcd(a, b) * first * second
-        return orbits
 
     def tuples_over(self, domains: Iterable[str]) -> int:
         return min(prod(min(self.sizes[name], _ASTRONOMICAL) for name in domains), _ASTRONOMICAL)
@@ -254,6 +235,10 @@ class Problem:
         new = {domain.name: domain for domain in domains}
         return replace(self, domains=tuple(new.get(old.name, old) for old in self.domains))
 
+    def restricted(self, restriction: Restriction | None) -> "Problem":
+        """With this restriction in the place of its own."""
+        return replace(self, restriction=restriction)
+
     def with_named_afresh(self) -> "Problem":
         """With `named` made from the sentence and the evidence alone."""
         return replace(self, named=()).fixing(elements_in(self.sentence), self.evidence)
@@ -310,15 +295,6 @@ def _features_of_sentence(problem: Problem) -> Feature:
     return Feature.GROWING_BOUNDS.where(grows) | Feature.NAMED_ELEMENTS.where(names_elements)
 
 
-def _features_of_domains(problem: Problem) -> Feature:
-    domains = problem.domains
-    return (
-        Feature.SEVERAL_DOMAINS.where(len(domains) > 1)
-        | Feature.A_PERMUTATION.where(any(domain.cycles is not None for domain in domains))
-        | Feature.GRAPH_AXIOMS.where(any(domain.blocks is not None for domain in domains))
-    )
-
-
 def _features_of_evidence(problem: Problem) -> Feature:
     is_wide = any(len(fact.elements) > 1 for fact in problem.evidence)
     return Feature.EVIDENCE | Feature.NAMED_ELEMENTS.where(is_wide)
@@ -329,7 +305,7 @@ def _features_of_evidence(problem: Problem) -> Feature:
 _FIELDS = [field.name for field in fields(Problem) if field.compare]
 _FEATURES: dict[str, Callable[[Problem], Feature]] = {
     "sentence": _features_of_sentence,
-    "domains": _features_of_domains,
+    "domains": lambda problem: Feature.SEVERAL_DOMAINS.where(len(problem.domains) > 1),
     "predicates": lambda _: Feature(0),
     "functions": lambda _: Feature.FUNCTIONS,
     "axioms": lambda problem: reduce(or_, (axiom.feature for axiom in problem.axioms)),
@@ -340,6 +316,7 @@ _FEATURES: dict[str, Callable[[Problem], Feature]] = {
     "soft": lambda _: Feature.SOFT_RULES,
     "named": lambda _: Feature.FIXED_ELEMENTS,
     "unlabelled": lambda _: Feature.UNLABELLED,
+    "restriction": lambda p: p.restriction.feature if p.restriction else Feature(0),
 }
 
 

@@ -26,7 +26,7 @@ def shrunk(problem: Problem, size: int) -> Problem:
         condition = bound.condition._replace(bound=scaled(bound.condition.bound))
         constraints.append(Cardinality(terms, bound._replace(condition=condition)))
     needed = {element.domain: element.index + 1 for element in problem.named}
-    return replace(problem, constraints=tuple(constraints)).over(
+    return replace(problem, constraints=tuple(constraints), restriction=None).over(
         Domain(name, max(scaled(old), needed.get(name, 0))) for name, old in problem.sizes.items()
     )
 
@@ -66,4 +66,5 @@ def cut_down(problem: Problem, size: int) -> Problem:
         sentence=with_terms(problem.sentence, moved),
         domains=tuple(Domain(name, min(old, size)) for name, old in problem.sizes.items()),
         evidence=tuple(evidence),
+        restriction=None,
     ).with_named_afresh()

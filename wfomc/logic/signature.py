@@ -1,7 +1,7 @@
 """Domains, and the predicates and functions over them."""
 
 import re
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from wfomc.arithmetic.exact import integer_from
 
@@ -9,22 +9,28 @@ from wfomc.arithmetic.exact import integer_from
 RULE = "rule"
 
 
-class Domain(NamedTuple):
-    """`size` is None where only the caller can give it. `listed` is None for a numbered domain."""
-
+class _DomainFields(NamedTuple):
     name: str
-    size: int | None
-    listed: tuple[str, ...] | None = None
-    # Only the models that one permutation fixes are counted. It moves the elements that are not
-    # named, in order, in cycles of these lengths.
-    cycles: tuple[int, ...] | None = None
-    # For an axiom of blocks: the elements in order are cut into blocks, and those into layers, of
-    # these sizes.
-    blocks: tuple[tuple[int, ...], ...] | None = None
+    size: int | None  # None where only the caller can give it
+    listed: tuple[str, ...] | None = None  # None for a numbered domain
     # Of a numbered domain: the elements that come before the numbered ones, whatever `-n` says.
     joined: tuple[str, ...] = ()
     # Of a range: the numeral of its first element.
     first: int | None = None
+
+
+class Domain(_DomainFields):
+    """A name, a size, and what the elements are called."""
+
+    __slots__ = ()
+
+    if not TYPE_CHECKING:
+
+        def __new__(cls, *fields, **named):
+            # A problem that wfomc 0.2.0 pickled has two more fields after `listed`, both None.
+            if len(fields) == len(cls._fields) + 2:
+                fields = fields[:3] + fields[5:]
+            return super().__new__(cls, *fields, **named)
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -14,7 +14,6 @@ the sizes of the parts matter, and the search keeps its symmetry.
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
 from itertools import combinations_with_replacement, tee
@@ -25,14 +24,14 @@ from wfomc import notices
 from wfomc.arithmetic.exact import Exact, Rational, product
 from wfomc.arithmetic.partitions import compositions, number_of_partitions, partitions
 from wfomc.jobs import Explanation, Job, Prepared, Sum
-from wfomc.logic.axioms import BLOCK_SHAPES, GraphAxiom, Shape
+from wfomc.logic.axioms import GraphAxiom, Shape
 from wfomc.logic.features import RELATIONAL, Feature
 from wfomc.logic.problem import Problem
+from wfomc.logic.restrictions import Blocks, Cut
 from wfomc.rewrites.base import Prepare, Target, exact
 from wfomc.rewrites.colouring import coloured
 from wfomc.rewrites.marks import Marks
 
-_Blocks = tuple[tuple[int, ...], ...]
 _OF_COMPONENTS = (Shape.COMPONENTS, Shape.FOREST, Shape.BIPARTITE)
 
 
@@ -42,7 +41,6 @@ def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | No
         not target.gains_from_sums
         or target.lifts_axioms
         or not problem.uses_only(RELATIONAL | Feature.GRAPH_AXIOMS)
-        or any(axiom.shape in BLOCK_SHAPES for axiom in axioms)
     ):
         return None
     told_apart = {item.domain for item in problem.named} | {o.domain for o in problem.orders}
@@ -61,9 +59,8 @@ class _BlockSum(Prepared):
         plain = problem.without(axioms)
         plain = coloured(plain, first) if Shape.BIPARTITE in self._shapes else plain
         self._marks = Marks(plain, [self._graph] * (Shape.FOREST in self._shapes))
-        shape = Shape.STRICT_LAYERS if first.shape is Shape.ACYCLIC else Shape.BLOCKS
-        self._plain = self._marks.marked.with_axiom(replace(first, shape=shape))
-        self._inner = prepare(self._plain)
+        self._plain = self._marks.marked
+        self._inner = prepare(self._plain.restricted(Cut(first)))
 
     def count(self, job: Job) -> Exact:
         problem, number = job.sentence, self._number_of_terms(job)
@@ -87,15 +84,11 @@ class _BlockSum(Prepared):
     def explain(self, job: Job) -> Explanation:
         parts = "layers" if self._shapes.isdisjoint(_OF_COMPONENTS) else "blocks"
         yield "route", f"a signed sum over the ways to cut {self._graph} into {parts}"
-        yield from self._inner.explain(job.for_rewritten(self._plain))
+        yield from self._inner.explain(self._job(job, ()))
 
-    def _job(self, job: Job, blocks: _Blocks) -> Job:
-        domains = job.sentence.domains
-        return job.about(
-            self._plain.over(
-                d._replace(blocks=blocks) if d.name == self._domain else d for d in domains
-            )
-        )
+    def _job(self, job: Job, blocks: Blocks) -> Job:
+        plain = self._plain.over(job.sentence.domains)
+        return job.about(plain.restricted(Cut(self._axioms[0], blocks)))
 
     def _number_of_terms(self, job: Job) -> int:
         n, limits = job.sentence.sizes[self._domain], job.options.limits
@@ -105,7 +98,7 @@ class _BlockSum(Prepared):
         limits.check("cycle_types", number, "the sum for this axiom")
         return sum(1 for _ in self._cuts(n)) if Shape.STRONG in self._shapes else number
 
-    def _cuts(self, n: int) -> Iterator[_Blocks]:
+    def _cuts(self, n: int) -> Iterator[Blocks]:
         if Shape.ACYCLIC in self._shapes:
             yield from ((layers,) for layers in compositions(n))
             return
@@ -119,7 +112,7 @@ class _BlockSum(Prepared):
             ]
             yield from (sum(choice, ()) for choice in each_choice(*choices))
 
-    def _weight(self, problem: Problem, blocks: _Blocks, sizes: Mapping[str, int]) -> Rational:
+    def _weight(self, problem: Problem, blocks: Blocks, sizes: Mapping[str, int]) -> Rational:
         """That of one cut, for graphs with this many arcs."""
         n, layers = problem.sizes[self._domain], sum(map(len, blocks))
         if Shape.ACYCLIC in self._shapes:
@@ -138,7 +131,7 @@ class _BlockSum(Prepared):
         )
 
 
-def _ways(blocks: _Blocks) -> int:
+def _ways(blocks: Blocks) -> int:
     """How many cuts have these sizes. Layers are in order, and blocks are not."""
     sizes = [size for block in blocks for size in block]
     return factorial(sum(sizes)) // prod(map(factorial, [*sizes, *Counter(blocks).values()]))

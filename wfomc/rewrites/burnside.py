@@ -5,7 +5,7 @@ renaming fixes. Renamings with the same cycle type fix equally much, so one stan
 linear order is fixed by no renaming but the identity, so its domain needs no sum.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product as each_choice
 from math import factorial, prod
@@ -16,8 +16,11 @@ from wfomc.errors import BackendError, UnsupportedError
 from wfomc.jobs import Explanation, Job, Prepared, Sum
 from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
-from wfomc.logic.signature import Domain
+from wfomc.logic.restrictions import FixedBy
 from wfomc.rewrites.base import Prepare, Target
+
+# A cycle type for each domain that is renamed.
+_Types = Sequence[tuple[int, ...]]
 
 
 def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
@@ -43,14 +46,12 @@ class _Burnside(Prepared):
         ordered = {order.domain for order in problem.orders}
         self._renamed = [domain.name for domain in problem.domains if domain.name not in ordered]
         self._labelled = replace(problem, unlabelled=False)
-        identity = (problem.domain(name)._replace(cycles=()) for name in self._renamed)
-        self._inner = prepare(self._labelled.over(identity))
+        self._inner = prepare(self._fixed_by(problem, [()] * len(self._renamed)))
 
     def count(self, job: Job) -> Exact:
         def each() -> Iterator[tuple[Job, int]]:
-            for domains in self._types(job.sentence):
-                renamings = prod(permutations_of_type(domain.cycles or ()) for domain in domains)
-                yield self._job(job, domains), renamings
+            for types in self._types(job.sentence):
+                yield self._job(job, types), prod(map(permutations_of_type, types))
 
         number = self._number_of_types(job)
         every = prod(factorial(size) for size in _unnamed_sizes(job.sentence).values())
@@ -76,15 +77,18 @@ class _Burnside(Prepared):
         limits.check("cycle_types", number, "this size")
         return number
 
-    def _types(self, problem: Problem) -> Iterator[list[Domain]]:
-        """The domains under one renaming of each cycle type, the identity first."""
+    def _types(self, problem: Problem) -> Iterator[_Types]:
+        """The identity comes first."""
         sizes = _unnamed_sizes(problem)
-        for choice in each_choice(*(partitions(sizes[name]) for name in self._renamed)):
-            cycles = dict(zip(self._renamed, choice, strict=True))
-            yield [domain._replace(cycles=cycles.get(domain.name)) for domain in problem.domains]
+        return each_choice(*(partitions(sizes[name]) for name in self._renamed))
 
-    def _job(self, job: Job, domains: list[Domain]) -> Job:
-        return job.about(self._labelled.over(domains))
+    def _job(self, job: Job, types: _Types) -> Job:
+        return job.about(self._fixed_by(job.sentence, types))
+
+    def _fixed_by(self, problem: Problem, types: _Types) -> Problem:
+        """The labelled problem at this one's sizes, under a renaming of these cycle types."""
+        cycles = tuple(zip(self._renamed, types, strict=True))
+        return self._labelled.over(problem.domains).restricted(FixedBy(cycles) if cycles else None)
 
 
 def _unnamed_sizes(problem: Problem) -> dict[str, int]:

@@ -20,6 +20,7 @@ from wfomc.jobs import AnyProblem, Record, Value
 from wfomc.logic.formula import Atom, ForAll, Not, Or
 from wfomc.logic.mirroring import mirrored
 from wfomc.logic.problem import Fact, Problem
+from wfomc.logic.restrictions import FixedBy
 from wfomc.logic.signature import Predicate
 from wfomc.logic.terms import Element, variables
 from wfomc.options import Options
@@ -146,12 +147,8 @@ class Verifier:
                 or common_denominator(*_weights(problem)) % prime == 0
             ):
                 continue
-            moved = problem.over(
-                problem.domain(name)._replace(
-                    cycles=(prime,) * (size // prime) + (1,) * (size % prime)
-                )
-                for name, size in free.items()
-            )
+            cycles = ((d, (prime,) * (n // prime) + (1,) * (n % prime)) for d, n in free.items())
+            moved = problem.restricted(FixedBy(tuple(cycles)))
             if (fixed := self._tried(prime, moved, options, seconds)) is None:
                 continue
             if not all(

@@ -11,8 +11,6 @@ from wfomc.backends.registry import find_backend
 from wfomc.errors import LimitError
 from wfomc.forking import cached_property
 from wfomc.jobs import AnyProblem, Job, Prepared, Sum, Value
-from wfomc.logic.axioms import BLOCK_SHAPES
-from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 
@@ -55,7 +53,7 @@ class _SearchOrDiagrams(Choice):
         search, problem = self._search, job.problem
         if job.budget is not None:
             return Route(search, "")
-        if isinstance(problem, Problem) and _is_a_term(problem):
+        if isinstance(problem, Problem) and problem.restriction:
             return Route(search, "the terms of the sum share its cache")
         is_sentence = isinstance(problem, Problem)
         if is_sentence and job.sentence.can_shrink and job.ground.variables < _MOST_SEARCHED:
@@ -90,8 +88,3 @@ class _SearchOrDiagrams(Choice):
                 return Route(self._diagrams, "they ended before the search did", count)
             work *= 3
         return None
-
-
-def _is_a_term(problem: Problem) -> bool:
-    has_blocks = any(axiom.shape in BLOCK_SHAPES for axiom in problem.graph_axioms)
-    return has_blocks or Feature.A_PERMUTATION in problem.features

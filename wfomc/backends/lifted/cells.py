@@ -24,6 +24,7 @@ from wfomc.backends.lifted.propositions import (
     rewrite,
     tabulate,
 )
+from wfomc.logic.permutations import orbits_over
 from wfomc.logic.problem import Problem
 
 Bits: TypeAlias = tuple[bool, ...]
@@ -124,14 +125,14 @@ class Cells:
     def _untouched_orbits(self, predicate: str, problem: Problem) -> Counter[int]:
         """How many there are of each length. Without a permutation, each atom is one."""
         domains = self._open[predicate]
-        orbits = problem.orbits_over(domains)
+        orbits = orbits_over(problem, domains)
         if len(set(domains)) == 1:
-            orbits -= problem.orbits_over(domains[:1])
+            orbits -= orbits_over(problem, domains[:1])
         for p, args in self._pair_atoms:
             if p == predicate and args[0] == 0:  # each comes with its mirror image
                 first, second = domains[0], domains[args.index(1)]
-                orbits += problem.orbits_over([first]) if first == second else Counter()
-                orbits -= problem.orbits_over([first, second])
+                orbits += orbits_over(problem, [first]) if first == second else Counter()
+                orbits -= orbits_over(problem, [first, second])
         return orbits
 
     def cells(self, of: Class) -> dict[Cell, Exact]:

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 
 from wfomc.backends.lifted.cells import Class
 from wfomc.logic.features import Feature
+from wfomc.logic.permutations import cycle_type
 from wfomc.logic.problem import Problem
 
 # Some longer cycles are provided for too, one for every so many, so that sizes share their tables.
@@ -36,7 +37,7 @@ class Classes:
         """The same classes for every permutation of domains about this large, and their sizes."""
         sizes = list(self._named.items())
         for unnamed, domain in zip(self._unnamed, problem.domains, strict=True):
-            lengths = Counter(domain.cycles)
+            lengths = Counter(cycle_type(problem, domain.name))
             longest = 1 if only_fixed else problem.sizes[domain.name]
             longest += -longest % (1 + longest // _LENGTHS_PER_STEP)
             sizes += [(Class(*unnamed[:2], k), lengths[k]) for k in range(1, max(longest, 1) + 1)]
@@ -50,8 +51,8 @@ class Classes:
         """
         sizes = list(self._named.items())
         for unnamed, domain in zip(self._unnamed, problem.domains, strict=True):
-            if domain.cycles is not None:
-                sizes += [(Class(*unnamed[:2], k), m) for k, m in Counter(domain.cycles).items()]
+            if (lengths := cycle_type(problem, domain.name)) is not None:
+                sizes += [(Class(*unnamed[:2], k), m) for k, m in Counter(lengths).items()]
                 continue
             named = sum(size for of, size in self._named.items() if of.domain == unnamed.domain)
             sizes.append((unnamed, problem.sizes[unnamed.domain] - named))

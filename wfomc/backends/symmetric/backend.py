@@ -102,6 +102,4 @@ class _Searcher(Prepared):
 def _whole(job: Job) -> AnyProblem:
     """The problem without what sets it apart from the other terms of its sum."""
     problem = job.problem
-    if not isinstance(problem, Problem):
-        return problem
-    return problem.over(domain._replace(cycles=None, blocks=None) for domain in problem.domains)
+    return problem.restricted(None) if isinstance(problem, Problem) else problem

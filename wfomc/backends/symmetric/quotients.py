@@ -18,12 +18,11 @@ from wfomc.backends.symmetric.branching import Branching
 from wfomc.backends.symmetric.kernel import NO_PHASE, Kernel, Name, Searchable
 from wfomc.backends.symmetric.skolem import is_mark
 from wfomc.backends.weighing import Weighing
-from wfomc.grounding.graph_axioms import forbidden_arcs
 from wfomc.grounding.ground_problem import FALSE, TRUE, GroundAtom, GroundProblem
 from wfomc.grounding.reduction import merged_weights
-from wfomc.logic.axioms import BLOCK_SHAPES
-from wfomc.logic.features import Feature
+from wfomc.logic import permutations
 from wfomc.logic.problem import Problem
+from wfomc.logic.restrictions import Cut
 
 # Of an element: the first element of its cycle, the cycle's length, and its place in the cycle.
 _Seat = tuple[int, int, int]
@@ -44,13 +43,12 @@ class Quotients:
                 self._names[abs(literal)].append((1 if literal > 0 else -1, atom))
 
     def of(self, problem: Problem) -> tuple[Searchable, Branching] | None:
-        """For the kernel's problem with cycles or blocks. None if that plainly has no model."""
-        if Feature.A_PERMUTATION in problem.features:
+        """For the kernel's problem under a restriction. None if that plainly has no model."""
+        if not isinstance(cut := problem.restriction, Cut):
             return self._under_permutation(problem)
         kernel = self._kernel
-        (axiom,) = (a for a in problem.graph_axioms if a.shape in BLOCK_SHAPES)
-        arcs = forbidden_arcs(axiom, problem.domain(axiom.domain))
-        false = {self._literals.get(GroundAtom(axiom.predicate, arc), FALSE) for arc in arcs}
+        arcs = (GroundAtom(cut.axiom.predicate, arc) for arc in cut.forbidden_arcs())
+        false = {self._literals.get(arc, FALSE) for arc in arcs}
         if TRUE in false:
             return None
         formula = kernel.formula.assuming([-literal for literal in false - {FALSE}])
@@ -68,7 +66,7 @@ class Quotients:
         seats = {
             domain.name: {
                 element: (cycle[0], len(cycle), place)
-                for cycle in problem.cycles(domain.name)
+                for cycle in permutations.cycles(problem, domain.name)
                 for place, element in enumerate(cycle)
             }
             for domain in problem.domains
@@ -95,7 +93,7 @@ class Quotients:
         the atom is too, or the atom is a definition that follows from the others.
         """
         ground = self._kernel.ground
-        moves = {domain.name: problem.permutation(domain.name) for domain in problem.domains}
+        moves = {name: permutations.images(problem, name) for name in problem.sizes}
         by_predicate = {p: [moves[d] for d in domains] for p, domains in ground.signature.items()}
         following = [
             self._literals.get(

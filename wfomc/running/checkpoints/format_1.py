@@ -9,7 +9,8 @@ For that, the rewrites and the grounder must give what they gave in 0.2.0, gener
 Whoever changes them keeps the old ones for this purpose; tests/format-1/checkpoints/ will tell.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from hashlib import sha256
 from typing import Any
@@ -23,7 +24,8 @@ from wfomc.formats.fingerprints import digest
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.logic.axioms import Shape
 from wfomc.logic.problem import Problem
-from wfomc.running.checkpoints.questions import Question, sizes_text
+from wfomc.logic.restrictions import Cut, Restriction
+from wfomc.running.checkpoints.questions import Question, restricted_in, sizes_text
 from wfomc.running.checkpoints.values import as_json
 
 # The fields that each class printed.
@@ -62,15 +64,50 @@ _SHAPES = {
     Shape.ACYCLIC: "<Shape.ACYCLIC: 'an acyclic graph'>",
     Shape.STRONG: "<Shape.STRONG: 'a strongly connected graph'>",
     Shape.ALTERNATING: "<Shape.ALTERNATING: 'signed strong components'>",
-    Shape.BLOCKS: "<Shape.BLOCKS: 'blocks'>",
-    Shape.STRICT_LAYERS: "<Shape.STRICT_LAYERS: 'strict layers'>",
+}
+# A cut was a graph axiom of one of these shapes. The key is whether it is strict.
+_CUT_SHAPES = {
+    False: "<Shape.BLOCKS: 'blocks'>",
+    True: "<Shape.STRICT_LAYERS: 'strict layers'>",
 }
 
 
+@dataclass(frozen=True)
+class _Printed:
+    """A part that is text already."""
+
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def _object(value: Any, **then: object) -> _Printed:
+    """`then` has the fields that the object no longer has, or has in another form."""
+    name = type(value).__name__
+    fields = ((f, then[f] if f in then else getattr(value, f)) for f in _FIELDS[name].split())
+    return _Printed(f"{name}({', '.join(f'{field}={_text(part)}' for field, part in fields)})")
+
+
+def _domains(problem: Problem) -> tuple[_Printed, ...]:
+    """Each held its share of the problem's restriction."""
+    shares = ((domain, *restricted_in(problem, domain.name)) for domain in problem.domains)
+    return tuple(_object(domain, cycles=c, blocks=b) for domain, c, b in shares)
+
+
+def _problem(problem: Problem, restriction: Restriction | None) -> _Printed:
+    """The restriction is that of its terms, if it was searched for a sum."""
+    axioms: tuple[object, ...] = problem.axioms
+    if isinstance(cut := restriction, Cut):
+        axioms += (_object(cut.axiom, shape=_Printed(_CUT_SHAPES[cut.is_strict])),)
+    return _object(problem, domains=_domains(problem), axioms=axioms)
+
+
 def _text(value: Any) -> str:
-    if (fields := _FIELDS.get(name := type(value).__name__)) is not None:
-        parts = [f"{field}={_text(getattr(value, field))}" for field in fields.split()]
-        return f"{name}({', '.join(parts)})"
+    if isinstance(value, Problem):
+        return _problem(value, value.restriction).text
+    if type(value).__name__ in _FIELDS:
+        return _object(value).text
     if isinstance(value, list):
         return f"[{', '.join([_text(item) for item in value])}]"
     if isinstance(value, tuple):
@@ -93,9 +130,12 @@ def identity(question: Question) -> str:
     return digest(_text(parts))
 
 
-def sweep_name(problem: Problem | GroundProblem, terms: Iterable[tuple[Problem, Rational]]) -> str:
+def sweep_name(problem: Problem | GroundProblem, terms: Sequence[tuple[Problem, Rational]]) -> str:
     """Of the problem that reached the search, and of the terms if it counted a sum."""
-    return digest(_text([problem, [(term.domains, coefficient) for term, coefficient in terms]]))
+    whole: object = problem
+    if isinstance(problem, Problem) and terms:
+        whole = _problem(problem, terms[0][0].restriction)
+    return digest(_text([whole, [(_domains(term), coefficient) for term, coefficient in terms]]))
 
 
 def plan_digest(

@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 from wfomc.arithmetic.exact import text_of
 from wfomc.formats.fingerprints import digest, fingerprint
 from wfomc.grounding.ground_problem import GroundProblem
+from wfomc.logic.permutations import cycle_type
 from wfomc.logic.problem import Problem
+from wfomc.logic.restrictions import Blocks, Cut
 
 
 class Question(NamedTuple):
@@ -57,9 +59,16 @@ def _parts_of_sentence(problem: Problem) -> list[object]:
     numbers = {domain.name: number for number, domain in enumerate(problem.domains)}
     return [
         fingerprint(problem, digits=0, resized=()),
-        [[domain.size, domain.cycles, domain.blocks] for domain in problem.domains],
+        [[domain.size, *restricted_in(problem, domain.name)] for domain in problem.domains],
         sorted([numbers[element.domain], element.index] for element in problem.named),
     ]
+
+
+def restricted_in(problem: Problem, domain: str) -> tuple[tuple[int, ...] | None, Blocks | None]:
+    """What the problem's restriction says of one domain: its cycle type, and its blocks."""
+    cut = problem.restriction
+    blocks = cut.blocks if isinstance(cut, Cut) and cut.axiom.domain == domain else None
+    return cycle_type(problem, domain), blocks
 
 
 def _parts_of_file(ground: GroundProblem) -> list[object]:
