@@ -44,7 +44,7 @@ endforeach()
 set_property(SOURCE native/module.cpp PROPERTY COMPILE_DEFINITIONS WFOMC_SOURCE_DIGEST="${digest}")
 
 # The parsers' tables; see the script.
-set(script ${PROJECT_SOURCE_DIR}/wfomc/formats/grammars.py)
+set(script ${PROJECT_SOURCE_DIR}/wfomc/formats/first_order/grammars.py)
 add_custom_target(tables ALL
   COMMAND Python::Interpreter -P ${script} ${PROJECT_SOURCE_DIR}/grammar ${PROJECT_BINARY_DIR}/grammar)
 

@@ -15,7 +15,7 @@ from wfomc.backends.external import run_program, scratch_file
 from wfomc.backends.weighing import constant_factor
 from wfomc.encodings.cnf import Cnf
 from wfomc.encodings.encoder import encode
-from wfomc.formats.dimacs import dimacs_lines
+from wfomc.formats.dimacs.writer import dimacs_lines
 from wfomc.grounding.reduction import compact, reduce
 from wfomc.jobs import Job
 from wfomc.options import Options

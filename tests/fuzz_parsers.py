@@ -5,11 +5,11 @@ python tests/fuzz_parsers.py -max_total_time=600 -max_len=400 CORPUS_FOLDER exam
 
 import sys
 from contextlib import suppress
+from importlib import import_module
 
 import atheris
 
 from wfomc.errors import WfomcError
-from wfomc.formats import dimacs, first_order, opb  # noqa: F401  (loaded now, to be instrumented)
 from wfomc.formats.detection import FORMATS
 from wfomc.formats.reading import read_problem
 from wfomc.formats.text import decode
@@ -31,6 +31,8 @@ def read_and_ground(data):
 
 
 if __name__ == "__main__":
+    for folder in ("dimacs", "mln", "opb", "sentence_lists", "wfomcs"):
+        import_module(f"wfomc.formats.{folder}.reader")  # now, to be instrumented
     atheris.instrument_all()
     atheris.Setup(sys.argv, read_and_ground)
     atheris.Fuzz()

@@ -8,7 +8,7 @@ from brute_force import Case, parts_of
 from random_cases import Sentences, seeds
 
 import wfomc
-from wfomc.formats.fingerprints import fingerprint
+from wfomc.formats.results.fingerprints import fingerprint
 
 SIGNS = {"&": "^", "|": "v", "->": "=>", "<->": "<=>"}
 SMOKERS = "Smokes(person)\nFriends(person, person)\n"

@@ -9,7 +9,7 @@ import pytest
 from conftest import ROOT
 
 import wfomc
-from wfomc.formats.fingerprints import fingerprint
+from wfomc.formats.results.fingerprints import fingerprint
 from wfomc.grounding.grounder import ground
 from wfomc.grounding.orders import Pinning
 from wfomc.logic.axioms import GraphAxiom, Shape

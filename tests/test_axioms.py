@@ -14,7 +14,7 @@ from random_structures import AXIOMS, is_quickly_lifted, structure
 from sympy.functions.combinatorial.numbers import stirling
 
 import wfomc
-from wfomc.formats.fingerprints import fingerprint
+from wfomc.formats.results.fingerprints import fingerprint
 
 GRAPH = "\\forall X: ~E(X,X) & \\forall X, Y: (E(X,Y) -> E(Y,X))"
 

@@ -14,8 +14,8 @@ from checkpoints.runs import RUNS
 import wfomc
 from wfomc.backends.symmetric import forecast, searches
 from wfomc.backends.symmetric.sweep import driver
-from wfomc.formats.corrections import once_miscounted
 from wfomc.formats.files import make_durable
+from wfomc.formats.results.corrections import once_miscounted
 from wfomc.running.checkpoints import locks
 
 HERE = Path(__file__).parent / "checkpoints"

@@ -11,7 +11,7 @@ from conftest import ROOT, example
 from lark import Lark
 
 import wfomc
-from wfomc.formats.grammars import GRAMMARS, load_parser, make_parser
+from wfomc.formats.first_order.grammars import GRAMMARS, load_parser, make_parser
 
 
 @pytest.mark.parametrize("name", GRAMMARS)
@@ -251,6 +251,23 @@ def test_resizing():
 )
 def test_propositional_formats(format, text, expected):
     assert wfomc.count(wfomc.parse(text, format)) == expected
+
+
+# All that the docs of 0.1.0 and 0.2.0 name, for callers and for plug-in back ends.
+RELEASED = """BackendError CnfBackend InputError InputWarning LimitError Limits Problem
+UnsupportedError WfomcError compare count ground load marginals models parse query sequence"""
+
+
+@pytest.mark.parametrize("name", RELEASED.split())
+def test_a_released_name_imports_from_where_it_did(name):
+    assert getattr(wfomc, name).__name__ == name
+
+
+def test_problems_that_an_earlier_release_pickled_have_their_counts():
+    """wfomc 0.2.0 wrote the file: a problem in each format but lists, each with its count."""
+    stored = pickle.loads((ROOT / "tests/format-1/problems.pickle").read_bytes())
+    assert len(stored) == 6
+    assert [wfomc.count(problem) for problem, _ in stored] == [count for _, count in stored]
 
 
 def test_problems_are_immutable_and_picklable():

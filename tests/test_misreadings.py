@@ -7,7 +7,7 @@ import pytest
 from random_cases import seeds, sentence
 
 import wfomc
-from wfomc.formats.list_writing import listed_text
+from wfomc.formats.sentence_lists.writer import listed_text
 
 ALL_P = "\\forall X: (P(X) | ~P(X))\n"
 P_OR_Q = "\\forall X: (P(X) | Q(X))\n"

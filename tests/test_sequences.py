@@ -64,7 +64,7 @@ def test_a_file_cut_anywhere_resumes_to_the_same(to, write, tmp_path):
 
 
 def test_the_fingerprint_of_format_1():
-    from wfomc.formats.fingerprints import fingerprint
+    from wfomc.formats.results.fingerprints import fingerprint
 
     text = "Linear[R] & \\forall X: \\exists_{1 mod 2} Y: (X = Y <-> ~R(X,V1) | \\exists Z: P(Z))"
     text += "\nV = 2\n"

@@ -9,7 +9,7 @@ import sympy
 from conftest import example
 
 import wfomc
-from wfomc.formats.fingerprints import fingerprint
+from wfomc.formats.results.fingerprints import fingerprint
 
 ALL_P = "\\forall X: (P(X) | ~P(X))\n"
 TWO = "\nA = 2\nB = 3"

@@ -16,7 +16,7 @@ from wfomc.backends.external import (
 )
 from wfomc.encodings.cnf import Cnf
 from wfomc.errors import UnsupportedError
-from wfomc.formats.dimacs import clause_lines
+from wfomc.formats.dimacs.writer import clause_lines
 from wfomc.jobs import Value
 from wfomc.options import OF_ENCODING, OF_GROUNDING, Options
 

@@ -12,7 +12,7 @@ from wfomc.backends.external import CnfBackend, find_program, run_program, scrat
 from wfomc.backends.nnf import Piece, Smoother
 from wfomc.backends.sat import is_satisfiable
 from wfomc.encodings.cnf import Cnf, CnfBuilder
-from wfomc.formats.dimacs import clause_lines
+from wfomc.formats.dimacs.writer import clause_lines
 from wfomc.grounding.ground_problem import Clause
 from wfomc.options import OF_ENCODING, OF_GROUNDING, Options
 

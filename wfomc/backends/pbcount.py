@@ -19,7 +19,7 @@ from wfomc.backends.external import (
 from wfomc.backends.weighing import constant_factor
 from wfomc.encodings.encoder import encode_some
 from wfomc.errors import UnsupportedError
-from wfomc.formats.opb import fits_opb, opb_lines
+from wfomc.formats.opb.writer import fits_opb, opb_lines
 from wfomc.grounding.reduction import reduce
 from wfomc.jobs import Job, Value
 from wfomc.options import OF_ENCODING, OF_GROUNDING

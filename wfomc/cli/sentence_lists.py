@@ -7,11 +7,11 @@ from collections import defaultdict
 from wfomc.cli.terminal import Terminal
 from wfomc.cli.terms import look_up, sink_for, variant
 from wfomc.errors import InputError, Source, WfomcError, printable
-from wfomc.formats import results
-from wfomc.formats.fingerprints import digest
-from wfomc.formats.first_order import sentence_lines
 from wfomc.formats.reading import refuse_evidence
-from wfomc.formats.results import ResultFile
+from wfomc.formats.results import result_file
+from wfomc.formats.results.fingerprints import digest
+from wfomc.formats.results.result_file import ResultFile
+from wfomc.formats.sentence_lists.reader import sentence_lines
 from wfomc.options import Options
 from wfomc.running.processes import OutOfTimeError
 from wfomc.studies.oeis import Oeis
@@ -44,7 +44,10 @@ def of_list(
     identity = variant(identity, sizes, options)
     errors: list[WfomcError] = []
     with sink_for(
-        arguments, results.SENTENCES_JSON if as_json else results.SENTENCES, identity, terminal
+        arguments,
+        result_file.SENTENCES_JSON if as_json else result_file.SENTENCES,
+        identity,
+        terminal,
     ) as sink:
         # A line that a limit cut off goes on from its last term, after the lines that have none.
         stored: dict[str, list[tuple[int | None, list[str]]]] = defaultdict(list)

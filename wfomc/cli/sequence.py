@@ -13,12 +13,12 @@ from wfomc.cli.terminal import Terminal
 from wfomc.cli.terms import look_up, sink_for, variant
 from wfomc.counting import resized_domains, sentence_at_size
 from wfomc.errors import InputError, InputWarning, Source, UnsupportedError, WfomcWarning
-from wfomc.formats import results
 from wfomc.formats.context import voice
-from wfomc.formats.corrections import once_miscounted
 from wfomc.formats.detection import format_of
-from wfomc.formats.fingerprints import digest, fingerprint
 from wfomc.formats.reading import read_problem
+from wfomc.formats.results import result_file
+from wfomc.formats.results.corrections import once_miscounted
+from wfomc.formats.results.fingerprints import digest, fingerprint
 from wfomc.formats.text import read_source
 from wfomc.jobs import Value
 from wfomc.logic.problem import Problem
@@ -30,8 +30,8 @@ from wfomc.studies.published import Published
 from wfomc.studies.sequences import Sizes, terms
 from wfomc.studies.values import sentence_only, value_text
 
-_LAYOUTS = {"list": results.LIST, "bfile": results.BFILE, "json": results.JSON}
-_ROW_LAYOUTS = {"list": results.ROWS, "bfile": results.BFILE_ROWS, "json": results.JSON}
+_LAYOUTS = {"list": result_file.LIST, "bfile": result_file.BFILE, "json": result_file.JSON}
+_ROW_LAYOUTS = {"list": result_file.ROWS, "bfile": result_file.BFILE_ROWS, "json": result_file.JSON}
 _MOST_OEIS_DIGITS = 1000
 
 
@@ -151,10 +151,10 @@ def _item(n: int, row: list[str], index: int, arguments: Namespace) -> str:
     if arguments.by is None:
         return f"{n} {row[0]}"
     lines = [f"{i} {term}" for i, term in enumerate(row, index)]
-    return "\n".join(lines) if arguments.output in (None, "-") else results.row_item(n, lines)
+    return "\n".join(lines) if arguments.output in (None, "-") else result_file.row_item(n, lines)
 
 
 def _row_in(item: str, to: str) -> list[str]:
     if to == "json":
         return re.findall(r'"([^"]*)"', item.rpartition(": ")[2])
-    return results.bfile_terms(item) if to == "bfile" else item.strip().split(", ")
+    return result_file.bfile_terms(item) if to == "bfile" else item.strip().split(", ")

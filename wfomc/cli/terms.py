@@ -7,8 +7,8 @@ from contextlib import contextmanager, suppress
 
 from wfomc.cli.terminal import Terminal
 from wfomc.formats.files import check_writable
-from wfomc.formats.fingerprints import digest
-from wfomc.formats.results import Layout, ResultFile
+from wfomc.formats.results.fingerprints import digest
+from wfomc.formats.results.result_file import Layout, ResultFile
 from wfomc.options import Options
 from wfomc.studies.oeis import Oeis, search_url
 from wfomc.studies.sequences import Sizes

@@ -25,10 +25,10 @@ def read_problem(
     refuse_evidence(options, "a .cnf or .opb file")
     context = Context(source, options)
     if format == "cnf":
-        from wfomc.formats.dimacs import read_dimacs
+        from wfomc.formats.dimacs.reader import read_dimacs
 
         return replace(read_dimacs(context), doubts=tuple(context.doubts))
-    from wfomc.formats.opb import read_opb
+    from wfomc.formats.opb.reader import read_opb
 
     return replace(read_opb(context), doubts=tuple(context.doubts))
 
@@ -37,16 +37,18 @@ def read_sentence(
     origin: Origin, options: Options, n: int | None, is_final: bool = True
 ) -> Problem:
     """With the evidence of the origin, and that of the options."""
-    from wfomc.formats import first_order
     from wfomc.formats.alchemy.database import Database
     from wfomc.formats.alchemy.network import read_alchemy
-    from wfomc.formats.slips import check_problem
+    from wfomc.formats.first_order.slips import check_problem
+    from wfomc.formats.mln.reader import read_mln
+    from wfomc.formats.sentence_lists.reader import read_only_sentence
+    from wfomc.formats.wfomcs.reader import read_wfomcs
 
     readers = {
-        "wfomcs": first_order.read_wfomcs,
-        "mln": first_order.read_mln,
+        "wfomcs": read_wfomcs,
+        "mln": read_mln,
         "alchemy": read_alchemy,
-        "list": first_order.read_only_sentence,
+        "list": read_only_sentence,
     }
     origin = origin._replace(
         databases=(*origin.databases, *(read_source(p, options.limits) for p in options.evidence)),

@@ -99,6 +99,10 @@ class Problem:
     doubts: tuple[InputWarning, ...] = field(default=(), compare=False, repr=False)
     origin: Origin | None = field(default=None, compare=False, repr=False)
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """Only the fields are unpickled. What another release derived from them may be untrue."""
+        vars(self).update({f.name: state.get(f.name, f.default) for f in fields(self)})
+
     @cached_property
     def features(self) -> Feature:
         """What it uses, as all its fields together tell."""

@@ -14,8 +14,8 @@ from wfomc.backends.external import run_program, scratch_file
 from wfomc.backends.registry import find_backend
 from wfomc.counting import Director, at_size
 from wfomc.errors import BackendError, InputError, Place, Source, UnsupportedError
-from wfomc.formats.list_writing import listed_text
 from wfomc.formats.numbers import read_number
+from wfomc.formats.sentence_lists.writer import listed_text
 from wfomc.jobs import AnyProblem, Value
 from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem

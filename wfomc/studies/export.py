@@ -10,8 +10,8 @@ from wfomc.backends.weighing import constant_factor
 from wfomc.counting import at_size, within_limits
 from wfomc.encodings.encoder import encode_some
 from wfomc.errors import InputError, UnsupportedError, expect
-from wfomc.formats.dimacs import dimacs_lines
-from wfomc.formats.opb import fits_opb, opb_lines
+from wfomc.formats.dimacs.writer import dimacs_lines
+from wfomc.formats.opb.writer import fits_opb, opb_lines
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.jobs import AnyProblem, Job
 from wfomc.logic.problem import Problem

@@ -5,8 +5,8 @@ from typing import Any
 from wfomc.counting import Director, sentence_at_size, within_limits
 from wfomc.errors import InputError, expect
 from wfomc.formats.context import Context
-from wfomc.formats.queries import with_query
-from wfomc.formats.slips.evidence import first_contradiction
+from wfomc.formats.first_order.queries import with_query
+from wfomc.formats.first_order.slips.evidence import first_contradiction
 from wfomc.formats.text import source_of
 from wfomc.jobs import AnyProblem, Record, Value
 from wfomc.logic.problem import Problem

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from wfomc.errors import BackendError, InputError
 from wfomc.formats.context import Context
-from wfomc.formats.term_lists import Term, read_terms
+from wfomc.formats.results.term_lists import Term, read_terms
 from wfomc.formats.text import read_source
 from wfomc.options import Options
 

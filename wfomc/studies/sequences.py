@@ -10,8 +10,8 @@ from wfomc.backends.registry import installed_backend
 from wfomc.counting import resized_domains, within_limits
 from wfomc.errors import BackendError, InputError, Source, WfomcError, expect
 from wfomc.formats.context import Context
-from wfomc.formats.first_order import read_listed_sentence
-from wfomc.formats.slips import check_problem
+from wfomc.formats.first_order.slips import check_problem
+from wfomc.formats.sentence_lists.reader import read_listed_sentence
 from wfomc.jobs import AnyProblem, Value
 from wfomc.logic.problem import Problem
 from wfomc.options import Options

@@ -64,7 +64,7 @@ def checked(
         return read_sentence(problem.origin, options, n, is_final=False)
     refuse_evidence(options, "a .cnf or .opb file")
     if isinstance(problem, Problem) and problem.origin and options.unlabelled:
-        from wfomc.formats.slips.isomorphisms import check_isomorphisms
+        from wfomc.formats.first_order.slips.isomorphisms import check_isomorphisms
 
         # `load` could not know that the count would be unlabelled.
         with options.limits.room_to_recurse():

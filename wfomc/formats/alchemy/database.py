@@ -11,9 +11,9 @@ from wfomc.formats.alchemy.rules import Symbols, declared
 from wfomc.formats.alchemy.statements import statements
 from wfomc.formats.alchemy.weights import read_weight
 from wfomc.formats.context import Context
-from wfomc.formats.domains import Domains
-from wfomc.formats.syntax import application, first_token, place_of
-from wfomc.formats.vocabulary import Vocabulary
+from wfomc.formats.first_order.domains import Domains
+from wfomc.formats.first_order.syntax import application, first_token, place_of
+from wfomc.formats.first_order.vocabulary import Vocabulary
 from wfomc.logic.problem import Fact, Problem
 from wfomc.logic.signature import Function
 

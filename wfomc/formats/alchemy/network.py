@@ -15,11 +15,11 @@ from wfomc.formats.alchemy.statements import statements
 from wfomc.formats.alchemy.weights import Weight, read_weight
 from wfomc.formats.compression import inner_name
 from wfomc.formats.context import Context
-from wfomc.formats.domains import Domains
-from wfomc.formats.linear_forms import read_bound, read_constraint
+from wfomc.formats.first_order.domains import Domains
+from wfomc.formats.first_order.linear_forms import read_bound, read_constraint
+from wfomc.formats.first_order.syntax import application, first_token, parse_tree, place_of
+from wfomc.formats.first_order.vocabulary import Vocabulary
 from wfomc.formats.numbers import read_number
-from wfomc.formats.syntax import application, first_token, parse_tree, place_of
-from wfomc.formats.vocabulary import Vocabulary
 from wfomc.logic.axioms import EXACTLY_ONE, LEQ, stated
 from wfomc.logic.bounds import AT_MOST_ONE
 from wfomc.logic.formula import Atom, Exists, Formula, Iff, conjunction, for_all

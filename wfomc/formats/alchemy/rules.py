@@ -11,9 +11,9 @@ from lark import Token
 
 from wfomc.errors import InputError, Place, suggestion
 from wfomc.formats.context import Context
-from wfomc.formats.diagnosis import no_arithmetic
-from wfomc.formats.syntax import application, first_token, operands, place_of
-from wfomc.formats.vocabulary import Vocabulary
+from wfomc.formats.first_order.diagnosis import no_arithmetic
+from wfomc.formats.first_order.syntax import application, first_token, operands, place_of
+from wfomc.formats.first_order.vocabulary import Vocabulary
 from wfomc.logic.formula import (
     Atom,
     Equals,

@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from wfomc.errors import Place, suggestion
 from wfomc.formats.alchemy.database import Literal
 from wfomc.formats.alchemy.rules import Rule
-from wfomc.formats.diagnosis import no_arithmetic
-from wfomc.formats.syntax import place_of
-from wfomc.formats.vocabulary import Vocabulary
+from wfomc.formats.first_order.diagnosis import no_arithmetic
+from wfomc.formats.first_order.syntax import place_of
+from wfomc.formats.first_order.vocabulary import Vocabulary
 from wfomc.logic.signature import Domain
 
 # Among more names than this, some are alike by chance.

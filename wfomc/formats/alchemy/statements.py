@@ -11,9 +11,9 @@ from lark import Token
 from wfomc.errors import InputError, Place, Source
 from wfomc.formats.context import Context
 from wfomc.formats.detection import without_comments
-from wfomc.formats.diagnosis import found_at, no_arithmetic
+from wfomc.formats.first_order.diagnosis import found_at, no_arithmetic
+from wfomc.formats.first_order.syntax import parse_tree, place_of
 from wfomc.formats.numbers import decimal_comma
-from wfomc.formats.syntax import parse_tree, place_of
 from wfomc.formats.text import read_source
 
 # Line ends with the binary connective that may follow them, a string, or a bracket.

@@ -7,8 +7,8 @@ from lark import Token
 
 from wfomc.errors import InputError
 from wfomc.formats.context import Context
+from wfomc.formats.first_order.syntax import first_token, place_of
 from wfomc.formats.numbers import read_exponent, read_number
-from wfomc.formats.syntax import first_token, place_of
 
 # What pracmln's `logx` gives for 0.
 _LOGX_OF_ZERO = Fraction(-100)

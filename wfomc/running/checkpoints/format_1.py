@@ -19,8 +19,8 @@ from wfomc import notices
 from wfomc.arithmetic.decimals import Rounded
 from wfomc.arithmetic.exact import Polynomial, Rational, polynomial, text_of
 from wfomc.errors import WfomcWarning
-from wfomc.formats.corrections import once_miscounted
-from wfomc.formats.fingerprints import digest
+from wfomc.formats.results.corrections import once_miscounted
+from wfomc.formats.results.fingerprints import digest
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.logic.axioms import Shape
 from wfomc.logic.problem import Problem

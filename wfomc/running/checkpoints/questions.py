@@ -7,7 +7,7 @@ import json
 from typing import Any, NamedTuple
 
 from wfomc.arithmetic.exact import text_of
-from wfomc.formats.fingerprints import digest, fingerprint
+from wfomc.formats.results.fingerprints import digest, fingerprint
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.logic.permutations import cycle_type
 from wfomc.logic.problem import Problem

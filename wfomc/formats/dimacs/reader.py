@@ -1,16 +1,14 @@
-"""DIMACS CNF: the header and the clauses. Its weights and projections are in `dimacs_dialects`."""
+"""DIMACS CNF: the header and the clauses. Its weights and projections are in `dialects`."""
 
 import re
-from collections.abc import Iterator
 
 from wfomc.errors import InputError, Place
 from wfomc.formats.context import Context
-from wfomc.formats.dimacs_dialects import Directives, Header
+from wfomc.formats.dimacs.dialects import Directives, Header
 from wfomc.formats.numbers import read_integer
-from wfomc.formats.propositional import Word, comments, lines_of, weight_lines, words_of
+from wfomc.formats.propositional import Word, lines_of, words_of
 from wfomc.grounding.ground_problem import Clause, GroundProblem, clause_of
 from wfomc.limits import Limits
-from wfomc.logic.problem import Problem
 
 _PLAIN_LITERALS = re.compile(r"(?:-?[0-9]{1,18}(?:[ \t]+|$))+")
 _HEADER = "'p cnf VARIABLES CLAUSES'"
@@ -86,19 +84,3 @@ def _checked_literals(words: list[Word], variables: int, limits: Limits) -> list
         if abs(literal) > variables:
             raise InputError(f"the header declares only {variables} variables", word.place)
     return literals
-
-
-def dimacs_lines(cnf: GroundProblem, source: Problem | None = None) -> Iterator[str]:
-    """Precondition: there are no linear constraints and no factors."""
-    weights = list(weight_lines(cnf))
-    yield f"p cnf {cnf.variables} {len(cnf.clauses)}\n"
-    yield f"c t {'' if cnf.shown is None else 'p'}{'w' if weights else ''}mc\n"
-    yield from (f"c {comment}\n" for comment in comments(cnf, source))
-    if cnf.shown is not None:
-        yield f"c p show {' '.join(map(str, [*sorted(cnf.shown), 0]))}\n"
-    yield from (f"c p weight {literal} {weight} 0\n" for literal, weight in weights)
-    yield from clause_lines(cnf)
-
-
-def clause_lines(cnf: GroundProblem) -> Iterator[str]:
-    return (" ".join(map(str, clause)) + " 0\n" if clause else "0\n" for clause in cnf.clauses)

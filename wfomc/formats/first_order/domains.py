@@ -6,8 +6,8 @@ from typing import Any
 
 from wfomc.errors import InputError
 from wfomc.formats.context import Context
+from wfomc.formats.first_order.syntax import place_of
 from wfomc.formats.numbers import read_integer
-from wfomc.formats.syntax import place_of
 from wfomc.logic.resizing import resizing
 from wfomc.logic.signature import Domain
 

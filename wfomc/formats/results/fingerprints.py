@@ -9,7 +9,7 @@ from collections.abc import Collection
 from hashlib import sha256
 
 from wfomc.arithmetic.exact import text_of
-from wfomc.formats.printing import condition_text, formula_text
+from wfomc.formats.sentence_lists.printing import condition_text, formula_text
 from wfomc.logic.axioms import Shape
 from wfomc.logic.bounds import SOME, Bound
 from wfomc.logic.features import Feature

@@ -7,9 +7,9 @@ from lark import Token
 
 from wfomc.errors import Place, suggestion
 from wfomc.formats.context import Context
-from wfomc.formats.diagnosis import COUNTED_SET, counted_sets
-from wfomc.formats.syntax import place_of
-from wfomc.formats.vocabulary import Vocabulary
+from wfomc.formats.first_order.diagnosis import COUNTED_SET, counted_sets
+from wfomc.formats.first_order.syntax import place_of
+from wfomc.formats.first_order.vocabulary import Vocabulary
 from wfomc.logic.problem import Problem
 from wfomc.logic.signature import Domain
 

@@ -10,8 +10,8 @@ from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 from wfomc import _native
 from wfomc.errors import InputError, Place, Source
 from wfomc.formats.context import Context
-from wfomc.formats.diagnosis import diagnose
-from wfomc.formats.grammars import load_parser
+from wfomc.formats.first_order.diagnosis import diagnose
+from wfomc.formats.first_order.grammars import load_parser
 
 # The most states that one level of nesting leaves on the parser's stack.
 _STATES_PER_LEVEL = 12

@@ -9,8 +9,8 @@ from typing import Any
 from lark import Token
 
 from wfomc.errors import InputError, Place
-from wfomc.formats.syntax import Node, application, binders, first_token
-from wfomc.formats.vocabulary import VALUE, Vocabulary
+from wfomc.formats.first_order.syntax import Node, application, binders, first_token
+from wfomc.formats.first_order.vocabulary import VALUE, Vocabulary
 from wfomc.logic.axioms import built_in_role
 from wfomc.logic.partition import Partition
 

@@ -6,12 +6,12 @@ from typing import Any
 from wfomc.errors import InputError, suggestion
 from wfomc.formats.alchemy.network import read_query
 from wfomc.formats.context import Context
-from wfomc.formats.inference import infer_domains
-from wfomc.formats.sentences import SentenceReader, constants_of, declare_constants
-from wfomc.formats.slips.names import check_comments
-from wfomc.formats.slips.symbols import check_quantifiers
-from wfomc.formats.syntax import parse_tree
-from wfomc.formats.vocabulary import Vocabulary
+from wfomc.formats.first_order.inference import infer_domains
+from wfomc.formats.first_order.sentences import SentenceReader, constants_of, declare_constants
+from wfomc.formats.first_order.slips.names import check_comments
+from wfomc.formats.first_order.slips.symbols import check_quantifiers
+from wfomc.formats.first_order.syntax import parse_tree
+from wfomc.formats.first_order.vocabulary import Vocabulary
 from wfomc.logic.axioms import built_in_role
 from wfomc.logic.formula import Formula
 from wfomc.logic.problem import Problem

@@ -9,13 +9,13 @@ from lark import Token, Tree
 from wfomc.arithmetic.exact import Exact
 from wfomc.errors import InputError
 from wfomc.formats.context import Context
-from wfomc.formats.linear_forms import read_constraint
+from wfomc.formats.first_order.linear_forms import read_constraint
+from wfomc.formats.first_order.slips.evidence import check_symbols
+from wfomc.formats.first_order.slips.names import check_successor
+from wfomc.formats.first_order.syntax import Node, application, place_of
+from wfomc.formats.first_order.vocabulary import Vocabulary
 from wfomc.formats.numbers import read_integer
-from wfomc.formats.slips.evidence import check_symbols
-from wfomc.formats.slips.names import check_successor
-from wfomc.formats.syntax import Node, application, place_of
-from wfomc.formats.vocabulary import Vocabulary
-from wfomc.formats.weights import read_weights, weight_words
+from wfomc.formats.wfomcs.weights import read_weights, weight_words
 from wfomc.logic.axioms import Axiom
 from wfomc.logic.formula import Formula
 from wfomc.logic.problem import Fact, Problem

@@ -9,8 +9,8 @@ from lark import Token
 from wfomc.arithmetic.condition import Condition
 from wfomc.arithmetic.exact import common_denominator
 from wfomc.errors import InputError
+from wfomc.formats.first_order.vocabulary import Vocabulary
 from wfomc.formats.numbers import SPELLINGS, read_integer, read_number
-from wfomc.formats.vocabulary import Vocabulary
 from wfomc.logic.bounds import Bound
 from wfomc.logic.problem import Cardinality
 

@@ -7,7 +7,7 @@ that has no such form is written in the wider syntax of our own sentence lists.
 from collections.abc import Mapping
 from dataclasses import replace
 
-from wfomc.formats.printing import formula_text, quantifier_text
+from wfomc.formats.sentence_lists.printing import formula_text, quantifier_text
 from wfomc.logic.bounds import SOME
 from wfomc.logic.formula import (
     And,

@@ -5,9 +5,9 @@ is a way to write the input that draws no warning.
 """
 
 from wfomc.formats.context import Context
-from wfomc.formats.slips.evidence import check_consistency
-from wfomc.formats.slips.isomorphisms import check_isomorphisms
-from wfomc.formats.slips.symbols import check_plus, check_quantifiers
+from wfomc.formats.first_order.slips.evidence import check_consistency
+from wfomc.formats.first_order.slips.isomorphisms import check_isomorphisms
+from wfomc.formats.first_order.slips.symbols import check_plus, check_quantifiers
 from wfomc.logic.problem import Problem
 
 

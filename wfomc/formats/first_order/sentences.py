@@ -7,11 +7,11 @@ from typing import Any
 from lark import Token
 
 from wfomc.errors import InputError
-from wfomc.formats.diagnosis import no_arithmetic
-from wfomc.formats.linear_forms import read_bound
-from wfomc.formats.slips.names import check_listed_sentence, check_rule, check_scope
-from wfomc.formats.syntax import Node, application, binders, first_token, operands
-from wfomc.formats.vocabulary import Vocabulary
+from wfomc.formats.first_order.diagnosis import no_arithmetic
+from wfomc.formats.first_order.linear_forms import read_bound
+from wfomc.formats.first_order.slips.names import check_listed_sentence, check_rule, check_scope
+from wfomc.formats.first_order.syntax import Node, application, binders, first_token, operands
+from wfomc.formats.first_order.vocabulary import Vocabulary
 from wfomc.logic.axioms import EXACTLY_ONE, Axiom, stated
 from wfomc.logic.bounds import SOME
 from wfomc.logic.formula import (

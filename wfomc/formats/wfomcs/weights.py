@@ -9,9 +9,9 @@ from lark import Token
 from wfomc.arithmetic.exact import Exact, Polynomial, bits_of, product, symbol, terms_of
 from wfomc.errors import InputError, Place
 from wfomc.formats.context import Context
+from wfomc.formats.first_order.syntax import parse_part
 from wfomc.formats.numbers import decimal_comma, read_integer, read_number
 from wfomc.formats.propositional import Word
-from wfomc.formats.syntax import parse_part
 
 
 def weight_words(line: Token, context: Context) -> tuple[Word, Word, Word]:

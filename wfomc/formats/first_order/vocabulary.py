@@ -7,7 +7,7 @@ from lark import Token
 
 from wfomc.errors import InputError, Place, Source, suggestion
 from wfomc.formats.context import Context
-from wfomc.formats.syntax import place_of
+from wfomc.formats.first_order.syntax import place_of
 from wfomc.logic.axioms import Axiom, Order, built_in_role
 from wfomc.logic.formula import Formula
 from wfomc.logic.problem import Problem

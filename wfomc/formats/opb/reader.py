@@ -1,7 +1,6 @@
 """Linear OPB, as in the pseudo-Boolean competition, with PBCount's weights and projections."""
 
 import re
-from collections.abc import Iterable, Iterator
 
 from wfomc.arithmetic.condition import COMPARISONS, Condition
 from wfomc.arithmetic.exact import text_of
@@ -11,15 +10,12 @@ from wfomc.formats.numbers import SPELLINGS, read_integer, read_number
 from wfomc.formats.propositional import (
     Annotations,
     Word,
-    comments,
     lines_of,
-    weight_lines,
     words_of,
 )
 from wfomc.grounding.gates import Gates
-from wfomc.grounding.ground_problem import TRUE, Constraint, GroundProblem
+from wfomc.grounding.ground_problem import Constraint, GroundProblem
 from wfomc.limits import Limits
-from wfomc.logic.problem import Problem
 
 # Such as x1, on_3, at[1][2], at(1,2), x_{1,2}, a.b, or anything in quotes.
 _NAME = r'[^\W\d](?:\w|\.(?=[^\W\d])|[\[({][-\w,.]*[\])}]|\^(?=\{))*|"[^"\s]+"'
@@ -188,45 +184,3 @@ def _read_terms(words: list[Word], names: _Names, limits: Limits) -> list[tuple[
             raise InputError("expected a variable such as x1 after the coefficient", word.place)
         terms.append((coefficient, literal))
     return terms
-
-
-def fits_opb(constraint: Constraint) -> bool:
-    """Whether it can be written as one or two linear constraints."""
-    comparison, _, modulus = constraint.condition
-    return not modulus and (
-        comparison in ("<=", ">=") or (comparison, constraint.tie) == ("=", TRUE)
-    )
-
-
-def opb_lines(ground: GroundProblem, source: Problem | None = None) -> Iterator[str]:
-    """Only >= and =, on positive literals, which is what every reader takes.
-
-    Precondition: every constraint fits OPB, and there are no factors.
-    """
-    weights = list(weight_lines(ground))
-    rows = [_row(((1, literal) for literal in clause), ">=", 1) for clause in ground.clauses]
-    for constraint in ground.constraints:
-        form = constraint.mirrored() if constraint.condition.comparison == "<=" else constraint
-        comparison, bound, _ = form.condition
-        if form.tie == TRUE:
-            rows.append(_row(form.terms(), comparison, bound))
-        else:  # each direction is switched off by the tie's other value
-            shortfall = form.total - bound + 1
-            rows.append(_row([*form.terms(), (bound, -form.tie)], ">=", bound))
-            rows.append(_row([*form.mirrored().terms(), (shortfall, form.tie)], ">=", shortfall))
-    yield f"* #variable= {ground.variables} #constraint= {len(rows)}\n"
-    yield from (f"* {comment}\n" for comment in comments(ground, source))
-    if ground.shown is not None:
-        yield f"* p show {' '.join(map(str, [*sorted(ground.shown), 0]))}\n"
-    yield from (f"* w {literal} {weight}\n" for literal, weight in weights)
-    yield from rows
-
-
-def _row(terms: Iterable[tuple[int, int]], comparison: str, bound: int) -> str:
-    coefficients: dict[int, int] = {}
-    for coefficient, literal in terms:
-        signed = coefficient if literal > 0 else -coefficient
-        coefficients[abs(literal)] = coefficients.get(abs(literal), 0) + signed
-        bound += min(signed, 0)
-    written = "".join(f"{'+' * (c >= 0)}{text_of(c)} x{v} " for v, c in coefficients.items())
-    return f"{written}{comparison} {text_of(bound)} ;\n"

@@ -1,0 +1,1 @@
+"""DIMACS CNF, in the dialects of the model counters."""

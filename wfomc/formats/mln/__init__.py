@@ -1,0 +1,1 @@
+"""The .mln format: a Markov network in the syntax of .wfomcs files."""

@@ -1,0 +1,1 @@
+"""Linear OPB, the format of the pseudo-Boolean competition."""

@@ -1,0 +1,1 @@
+"""Sentence lists, in the syntax of FastWFOMC.jl."""

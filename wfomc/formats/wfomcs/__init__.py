@@ -1,0 +1,1 @@
+"""The .wfomcs format: a sentence with domains, weights, constraints and evidence."""
