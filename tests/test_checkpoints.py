@@ -17,11 +17,12 @@ from wfomc.backends.symmetric.sweep import driver
 from wfomc.formats.files import make_durable
 from wfomc.formats.results.corrections import once_miscounted
 from wfomc.running.checkpoints import locks
+from wfomc.running.checkpoints.folder import FORMAT
 
 HERE = Path(__file__).parent / "checkpoints"
-FORMATS = ["format-1", "format-2"]
-KILLED = [name for name, (_, sweep) in RUNS.items() if sweep]
-FINISHED = [name for name in RUNS if name.startswith("finished")]
+STORED = [(path.parent.name, path.name.partition(".")[0]) for path in sorted(HERE.glob("*/*.xz"))]
+KILLED = [(format, name) for format, name in STORED if RUNS[name][1]]
+FINISHED = [(format, name) for format, name in STORED if name.startswith("finished")]
 POSETS = wfomc.load(HERE / "problems" / "posets.wfomcs")
 
 
@@ -42,12 +43,21 @@ def unpacked(tmp_path, monkeypatch):
 
 def manifest(folder):
     heading, _, body = (folder / "kept" / "checkpoint.json").read_text().partition("\n")
-    assert heading.startswith("wfomc checkpoint, format 2, ")
+    assert heading.startswith("wfomc checkpoint, format 3, ")
     return json.loads(body)
 
 
-@pytest.mark.parametrize("name", KILLED)
-@pytest.mark.parametrize("format", FORMATS)
+def stored_sweeps(folder):
+    body = (folder / "kept" / "checkpoint.json").read_text().partition("\n")[2]
+    return json.loads(body)["sweeps"].values()
+
+
+def test_every_format_has_killed_and_finished_runs():
+    formats = {f"format-{number}" for number in range(1, FORMAT + 1)}
+    assert {format for format, _ in KILLED} == {format for format, _ in FINISHED} == formats
+
+
+@pytest.mark.parametrize(("format", "name"), KILLED)
 def test_a_killed_run_goes_on(format, name, unpacked, run, monkeypatch, tmp_path):
     arguments, output = unpacked(format, name)
     monkeypatch.setattr(driver.Sweep, "_started", None)
@@ -61,8 +71,7 @@ def test_a_killed_run_goes_on(format, name, unpacked, run, monkeypatch, tmp_path
     assert run(*arguments).stdout == output
 
 
-@pytest.mark.parametrize("name", FINISHED)
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize(("format", "name"), FINISHED)
 def test_finished_sizes_are_not_counted_again(format, name, unpacked, run, monkeypatch):
     arguments, output = unpacked(format, name)
     monkeypatch.setattr("wfomc.counting.Director.run", None)
@@ -74,11 +83,28 @@ def test_finished_sizes_are_not_counted_again(format, name, unpacked, run, monke
 @pytest.mark.parametrize(
     "name", ["labelled", "unlabelled", "triangle", "layers", "weighted", "function", "network"]
 )
-def test_format_2_needs_no_rewrite_and_no_grounder(name, unpacked, run, monkeypatch):
-    arguments, output = unpacked("format-2", name)
+@pytest.mark.parametrize("format", ["format-2", "format-3"])
+def test_a_recipe_needs_no_rewrite_and_no_grounder(format, name, unpacked, run, monkeypatch):
+    arguments, output = unpacked(format, name)
     monkeypatch.setattr("wfomc.counting.prepare", None)
     monkeypatch.setattr("wfomc.grounding.grounder.ground", None)
     assert run(*arguments, "--seed", 5, "--order", "full").stdout == output
+
+
+@pytest.mark.parametrize("name", ["four-cycles", "four-cycles-unlabelled", "pattern"])
+def test_a_sweep_of_format_2_stays_without_subsumption_after_a_save(
+    name, unpacked, run, monkeypatch, tmp_path
+):
+    arguments, output = unpacked("format-2", name)
+    advance, (before,) = driver.Sweep._round, stored_sweeps(tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setattr(driver, "_SAVE_SECONDS", 0)
+        patch.setattr(driver.Sweep, "_round", lambda *given: (advance(*given), os._exit(9)))
+        run(*arguments, exits=1)
+    (after,) = manifest(tmp_path)["sweeps"].values()
+    assert after["work"] > before["work"]
+    monkeypatch.setattr(driver.Sweep, "_started", None)
+    assert run(*arguments).stdout == output
 
 
 def test_an_inherited_sweep_survives_a_kill_and_a_run_that_it_does_not_fit(

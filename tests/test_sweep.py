@@ -153,7 +153,7 @@ def test_a_run_goes_on_from_its_state_and_refuses_any_other(tmp_path, run):
     for path, change, why in [
         (piece, lambda data: bytes([data[0] ^ 1]) + data[1:], "kept is damaged: the file"),
         (manifest, lambda data: data[:-1], "kept is damaged: checkpoint.json"),
-        (manifest, lambda data: data.replace(b"format 2", b"format 3"), "kept is in format 3"),
+        (manifest, lambda data: data.replace(b"format 3", b"format 4"), "kept is in format 4"),
     ]:
         path.write_bytes(change(good := path.read_bytes()))
         assert why in run(*POSETS_12, exits=2).stderr

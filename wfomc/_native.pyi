@@ -90,6 +90,7 @@ class Sweeper:
         formulas: Sequence[tuple[bytes, Sequence[int], int]],
         inputs: Sequence[str],
         seed: int,
+        subsumes: bool,
         uses_vectors: bool,
         cache_bytes: int,
         /,

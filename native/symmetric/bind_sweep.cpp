@@ -24,12 +24,13 @@ class Sweeper {
   Memory memory;
 
   Sweeper(const std::vector<FormulaRow>& formulas, const std::vector<std::string>& inputs,
-          uint64_t seed, bool uses_vectors, size_t cache_bytes)
+          uint64_t seed, bool subsumes, bool uses_vectors, size_t cache_bytes)
       : integers_(inputs) {
     for (auto [bytes, tiers, rule] : formulas) {
       tiers.insert(tiers.begin(), 0);
       Settings settings{{std::move(tiers), Branching::Rule(rule)}, seed, 1, cache_bytes};
       settings.uses_vectors = uses_vectors && has_vector_path();
+      settings.subsumes = subsumes;
       roots_.emplace_back(std::string(view_of(bytes)), std::move(settings));
     }
   }
@@ -155,7 +156,7 @@ void wfomc::bind_sweep(nb::module_& module) {
   module.def("return_free_memory", &return_free_memory);
   nb::class_<Sweeper>(module, "Sweeper")
       .def(nb::init<const std::vector<FormulaRow>&, const std::vector<std::string>&, uint64_t, bool,
-                    size_t>())
+                    bool, size_t>())
       .def("start", &Sweeper::start)
       .def("expand", &Sweeper::expand)
       .def("halt", [](Sweeper& sweeper) { sweeper.memory.is_halted = true; });

@@ -49,6 +49,8 @@ class ConflictBrancher {
     for (const Pair c : component.pairs) occurrences_[c.a] += 2, occurrences_[c.b] += 2;
     for (const Triple c : component.triples)
       for (Lit lit : {c.a, c.b, c.c}) occurrences_[lit]++;
+    for (const Span<Lit> clause : component.clauses)
+      for (Lit lit : clause) occurrences_[lit]++;
     for (const Rest& rest : component.rests)
       component.each_literal(rest, [&](Lit lit) { occurrences_[lit]++; });
     Var best = component.vars[0];
@@ -136,11 +138,13 @@ class Brancher {
   void measure(const Component& component, const Renaming<Arity>& renaming) {
     for (uint32_t e : renaming.elements())
       sizes_[e] = int64_t(renaming.degree(e) & 0x3fffff) << 36 | (renaming.rank(e) & 0xfff);
-    if (component.rests.size() == 0) return;
+    if (component.rests.size() == 0 && component.clauses.words() == 0) return;
     for (Var v : component.vars) slack_[v] = 0;
+    for (const Span<Lit> clause : component.clauses)
+      for (Lit lit : clause) slack_[var_of(lit)]++;
     for (const Rest& rest : component.rests)
       for (const Term& term : component.terms_of(rest))
-        slack_[var_of(term.lit)] += uint32_t(rest.demand.high) + rest.is_clause;
+        slack_[var_of(term.lit)] += uint32_t(rest.demand.high);
     for (const Atom* atom : candidates_)
       for (uint32_t e : atom->elements)
         sizes_[e] += int64_t(slack_[var_of(atom->lit)] & 0xffff) << 12;

@@ -1,4 +1,4 @@
-// The solver's clauses, each watched by its first two literals.
+// Clauses for unit propagation, each watched by its first two literals.
 #pragma once
 
 #include <algorithm>
@@ -16,7 +16,7 @@ class ClauseStore {
 
   explicit ClauseStore(size_t literals) : watches_(literals) {}
 
-  Lists<Lit>::Range operator[](uint32_t clause) const {
+  Span<Lit> operator[](uint32_t clause) const {
     return {&words_[clause], words_.data() + clause + words_[clause - 2]};
   }
 
@@ -33,7 +33,7 @@ class ClauseStore {
   }
 
   // Calls imply(literal, clause) for the units that appear when `lit` has become false. Returns a
-  // false clause, or kNone.
+  // false clause, or kNone. A literal's value is positive if it is true, and negative if it is false.
   template <class Imply>
   uint32_t falsify(Lit lit, const int8_t* values, uint64_t& work, Imply imply) {
     assert(values[lit] < 0);

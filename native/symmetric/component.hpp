@@ -2,51 +2,16 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cassert>
-#include <memory>
 #include <utility>
 #include <vector>
 
+#include "buffer.hpp"
 #include "formula.hpp"
 #include "trail.hpp"
 
 namespace wfomc::symmetric {
-
-// A vector of plain items that the hot loops fill through a raw pointer.
-template <class Item>
-class Buffer {
- public:
-  // Empties the buffer and makes room for `size` items.
-  Item* reset(size_t size) {
-    if (size > capacity_) {
-      items_.reset(new Item[size]);
-      capacity_ = size;
-    }
-    size_ = 0;
-    return items_.get();
-  }
-  void end_at(const Item* end) {
-    size_ = end - items_.get();
-    assert(size_ <= capacity_);
-  }
-  void push(const Item& item) {
-    assert(size_ < capacity_);
-    items_[size_++] = item;
-  }
-
-  Item* begin() const { return items_.get(); }
-  Item* end() const { return items_.get() + size_; }
-  Item& operator[](size_t i) const {
-    assert(i < size_);
-    return items_[i];
-  }
-  size_t size() const { return size_; }
-  size_t bytes() const { return capacity_ * sizeof(Item); }
-
- private:
-  std::unique_ptr<Item[]> items_;
-  size_t size_ = 0, capacity_ = 0;
-};
 
 struct Pair {
   Lit a, b;
@@ -55,15 +20,21 @@ struct Triple {
   Lit a, b, c;
 };
 
-// Stands for the demand of every clause. No sum has it, since its interval is empty.
-constexpr Demand kClause{kTrue, 1, 0, 0, Demand::kOpen};
-
-// An open sum, or a clause of more than three literals.
+// An open sum.
 struct Rest {
   uint32_t sum;  // in the formula
   Demand demand;
-  bool is_clause;
   size_t first, last;  // in the component's terms
+};
+
+// Keys and rankings treat a long clause as a sum with this demand. No sum has it, since its
+// interval is empty.
+constexpr Demand kClause{kTrue, 1, 0, 0, Demand::kOpen};
+
+// A place in each of a component's three lists of clauses.
+struct Cut {
+  size_t pairs = 0, triples = 0, words = 0;
+  size_t total() const { return pairs + triples + words; }
 };
 
 // Every variable occurs in a constraint, and every literal is unset. Variables and rests keep the
@@ -72,16 +43,57 @@ struct Component {
   Buffer<Var> vars;
   Buffer<Pair> pairs;
   Buffer<Triple> triples;
+  LongClauses clauses;
   Buffer<Rest> rests;
   Buffer<Term> terms;
+  bool is_whole = false;  // see `whole`
 
-  Lists<Term>::Range terms_of(const Rest& rest) const {
+  Span<Term> terms_of(const Rest& rest) const {
     return {terms.begin() + rest.first, terms.begin() + rest.last};
   }
   bool has(Var var) const { return std::binary_search(vars.begin(), vars.end(), var); }
-  size_t size() const { return vars.size() + 2 * pairs.size() + 3 * triples.size() + terms.size(); }
+  size_t size() const {
+    return vars.size() + 2 * pairs.size() + 3 * triples.size() + clauses.words() + terms.size();
+  }
   size_t bytes() const {
-    return vars.bytes() + pairs.bytes() + triples.bytes() + rests.bytes() + terms.bytes();
+    return vars.bytes() + pairs.bytes() + triples.bytes() + clauses.bytes() + rests.bytes() +
+           terms.bytes();
+  }
+  Cut end_of_clauses() const { return {pairs.size(), triples.size(), clauses.words()}; }
+
+  void add_clause(Span<Lit> clause) {
+    assert(clause.size() >= 2);
+    const Lit* literals = clause.begin();
+    if (clause.size() == 2)
+      pairs.push({literals[0], literals[1]});
+    else if (clause.size() == 3)
+      triples.push({literals[0], literals[1], literals[2]});
+    else
+      clauses.push(clause);
+  }
+
+  // Calls visit(number, literals) for the clauses between two cuts. A clause's number is its place
+  // if the three lists are put end to end. Short clauses come as arrays, so that loops unroll.
+  template <class Visit>
+  void each_clause(Cut from, Cut to, Visit visit) const {
+    size_t number = from.pairs;
+    for (const Pair c : Span<Pair>{pairs.begin() + from.pairs, pairs.begin() + to.pairs})
+      visit(number++, std::array{c.a, c.b});
+    number = pairs.size() + from.triples;
+    for (const Triple c : Span<Triple>{triples.begin() + from.triples, triples.begin() + to.triples})
+      visit(number++, std::array{c.a, c.b, c.c});
+    number = pairs.size() + triples.size() + from.words;
+    for (auto next = clauses.at(from.words), end = clauses.at(to.words); next != end;) {
+      const Span<Lit> clause = *next;
+      ++next;
+      visit(number, clause);
+      number += 1 + clause.size();
+    }
+  }
+  // Calls visit(literals) for all clauses.
+  template <class Visit>
+  void each_clause(Visit visit) const {
+    each_clause({}, end_of_clauses(), [&](size_t, const auto& clause) { visit(clause); });
   }
 
   // Calls visit(lit) for the tie, if it is open, and every term.
@@ -100,16 +112,16 @@ inline bool lists_its_variables(const Component& component) {
   const auto note = [&](Lit lit) {
     distinct += var_of(lit) >= occurs.size() || !std::exchange(occurs[var_of(lit)], true);
   };
-  for (const Pair c : component.pairs) note(c.a), note(c.b);
-  for (const Triple c : component.triples) note(c.a), note(c.b), note(c.c);
+  component.each_clause([&](const auto& clause) { std::for_each(clause.begin(), clause.end(), note); });
   for (const Rest& rest : component.rests) component.each_literal(rest, note);
   return distinct == vars.size() && std::is_sorted(vars.begin(), vars.end()) &&
          std::all_of(vars.begin(), vars.end(), [&](Var v) { return occurs[v]; });
 }
 
-// The formula as it stands. It is only fit to be restricted.
+// The formula as it stands. It is not normal, and only fit to be restricted.
 inline Component whole(const Formula& formula) {
   Component all;
+  all.is_whole = true;
   all.vars.reset(formula.variables);
   for (Var v = 1; v < formula.variables; v++) all.vars.push(v);
   const auto &pairs = formula.pairs, &triples = formula.triples;
@@ -118,14 +130,25 @@ inline Component whole(const Formula& formula) {
   all.triples.reset(triples.size() / 3);
   for (size_t i = 0; i < triples.size(); i += 3)
     all.triples.push({triples[i], triples[i + 1], triples[i + 2]});
-  size_t terms = 0;
-  for (const Sum& sum : formula.sums) terms += sum.terms.size();
+  size_t words = 0, terms = 0, rests = 0;
+  for (const Sum& sum : formula.sums)
+    if (sum.is_long_clause())
+      words += 1 + sum.terms.size();
+    else
+      terms += sum.terms.size(), rests++;
+  all.clauses.reset(words);
   all.terms.reset(terms);
-  all.rests.reset(formula.sums.size());
+  all.rests.reset(rests);
   for (uint32_t s = 0; s < formula.sums.size(); s++) {
+    const Sum& sum = formula.sums[s];
+    if (sum.is_long_clause()) {
+      const std::vector<Lit> literals = sum.literals();
+      all.clauses.push({literals.data(), literals.data() + literals.size()});
+      continue;
+    }
     const size_t first = all.terms.size();
-    for (const Term& term : formula.sums[s].terms) all.terms.push(term);
-    all.rests.push({s, {}, false, first, all.terms.size()});
+    for (const Term& term : sum.terms) all.terms.push(term);
+    all.rests.push({s, {}, first, all.terms.size()});
   }
   return all;
 }

@@ -33,6 +33,14 @@ struct Sum {
   // mentions it either, the sum can be dropped with its tie, and the count stays.
   bool only_defines = false;
   bool is_clause = false;
+
+  // The search treats these as clauses, and not as sums.
+  bool is_long_clause() const { return is_clause && terms.size() > 3; }
+  std::vector<Lit> literals() const {
+    std::vector<Lit> all(terms.size());
+    std::transform(terms.begin(), terms.end(), all.begin(), [](Term term) { return term.lit; });
+    return all;
+  }
 };
 
 // A ground atom that is equivalent to `lit`. Elements of different sorts have different numbers.
@@ -95,16 +103,19 @@ inline bool has_distinct_names(const Formula& formula) {
   return std::find(is_named.begin() + 1, is_named.end(), false) == is_named.end();
 }
 
+// Items that lie side by side somewhere else.
+template <class Item>
+struct Span {
+  const Item *first, *last;
+  const Item* begin() const { return first; }
+  const Item* end() const { return last; }
+  size_t size() const { return last - first; }
+};
+
 // Lists of items by key, in one array.
 template <class Item>
 class Lists {
  public:
-  struct Range {
-    const Item *first, *last;
-    const Item* begin() const { return first; }
-    const Item* end() const { return last; }
-  };
-
   Lists() = default;
   // `each(add)` calls add(key, item) for every item; it runs twice.
   template <class Each>
@@ -114,7 +125,7 @@ class Lists {
     items_.resize(starts_.back());
     each([&](size_t key, const Item& item) { items_[starts_[key + 1]++] = item; });
   }
-  Range operator[](size_t key) const {
+  Span<Item> operator[](size_t key) const {
     return {items_.data() + starts_[key], items_.data() + starts_[key + 1]};
   }
 

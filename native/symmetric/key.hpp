@@ -92,8 +92,11 @@ class Keys {
       for (const auto& [number, coefficient] : sorted)
         key.back().insert(key.back().end(), {number, coefficient});
     };
-    for (const Pair c : component.pairs) write(kClause, {{c.a, 1}, {c.b, 1}});
-    for (const Triple c : component.triples) write(kClause, {{c.a, 1}, {c.b, 1}, {c.c, 1}});
+    component.each_clause([&](const auto& clause) {
+      std::vector<Term> terms;
+      for (Lit lit : clause) terms.push_back({lit, 1});
+      write(kClause, terms);
+    });
     for (const Rest& rest : component.rests)
       write(rest.demand, {component.terms_of(rest).begin(), component.terms_of(rest).end()});
     std::sort(key.begin(), key.end());
@@ -140,9 +143,17 @@ class Keys {
     auto key = Mixer::load(seed_);
     for (const Pair c : component.pairs) key += Mixer::mixed(of(c.a) + of(c.b));
     for (const Triple c : component.triples) key += Mixer::mixed(of(c.a) + of(c.b) + of(c.c));
+    const auto of_demand = [&](const Demand& demand) {
+      return with(with(with(of(demand.tie), demand.low), demand.high), demand.modulus);
+    };
+    const auto of_any_clause = of_demand(kClause);
+    for (const Span<Lit> clause : component.clauses) {
+      auto sum = of_any_clause;
+      for (Lit lit : clause) sum += of(lit);
+      key += Mixer::mixed(sum);
+    }
     for (const Rest& rest : component.rests) {
-      const Demand& demand = rest.demand;
-      auto sum = with(with(with(of(demand.tie), demand.low), demand.high), demand.modulus);
+      auto sum = of_demand(rest.demand);
       for (const Term& term : component.terms_of(rest))
         sum += term.coefficient == 1 ? of(term.lit) : with(of(term.lit), term.coefficient);
       key += Mixer::mixed(sum);

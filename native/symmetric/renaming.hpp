@@ -126,6 +126,11 @@ class Renaming {
     assert(is_one_to_one());
   }
 
+  static uint64_t shape_of(const Demand& demand) {
+    return demand.low * kFactors[0] + demand.high * kFactors[1] + demand.modulus * kFactors[2] +
+           (demand.tie == kFalse);
+  }
+
   // Postcondition: scores are set for the component's literals. `collect_atoms` clears them.
   void score_literals(const Component& component) {
     const uint64_t* tags = tags_.data();
@@ -144,10 +149,15 @@ class Renaming {
       scores[c.b] += shape;
       scores[c.c] += shape;
     }
+    for (const Span<Lit> clause : component.clauses) {
+      uint64_t shape = shape_of(kClause);
+      for (Lit lit : clause) shape += tags[lit];
+      shape = scramble(shape);
+      for (Lit lit : clause) scores[lit] += shape;
+    }
     for (const Rest& rest : component.rests) {
       const Demand& demand = rest.demand;
-      uint64_t shape = demand.low * kFactors[0] + demand.high * kFactors[1] +
-                       demand.modulus * kFactors[2] + (demand.tie == kFalse);
+      uint64_t shape = shape_of(demand);
       component.each_literal(rest, [&](Lit lit) { shape += tags[lit]; });
       shape = scramble(shape);
       for (const Term& term : component.terms_of(rest))

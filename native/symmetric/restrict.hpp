@@ -1,27 +1,30 @@
 // Simplifying a component under the current assignment.
 //
 // The result is normal, so that equal formulas get equal keys: a sum that has become a clause is
-// stored as one, equal clauses are kept once, and definitions that nothing uses any more are gone.
+// stored as one, subsumed clauses are gone, and so are definitions that nothing uses any more.
 #pragma once
 
 #include <algorithm>
 #include <cassert>
+#include <optional>
 #include <vector>
 
-#include "../hash.hpp"
 #include "component.hpp"
+#include "subsume.hpp"
 
 namespace wfomc::symmetric {
 
 class Restrictor {
  public:
-  Restrictor(const Formula& formula, const Trail& trail)
+  // Without `subsumes`, it drops a clause only for an equal one.
+  Restrictor(const Formula& formula, const Trail& trail, bool subsumes, uint64_t& work)
       : formula_(formula),
         trail_(trail),
         marks_(formula.variables),
-        may_repeat_(clauses_can_coincide(formula)),
         has_definitions_(std::any_of(formula.sums.begin(), formula.sums.end(),
-                                     [](const Sum& sum) { return sum.only_defines; })) {}
+                                     [](const Sum& sum) { return sum.only_defines; })) {
+    if (constraints_overlap(formula)) subsumer_.emplace(formula, !subsumes, work);
+  }
 
   // Fills `child` from `parent`, and calls weigh(input) for every variable that is left behind:
   // with its literal's weight if it is set, and with the sum of both weights if it is free.
@@ -29,9 +32,7 @@ class Restrictor {
   template <class Weigh>
   void restrict(const Component& parent, Component& child, Weigh weigh) {
     const uint8_t* values = trail_.values();
-    restrict_clauses(parent, child);
-    restrict_rests(parent, child);
-    if (may_repeat_) drop_repeats(child);
+    restrict_constraints(parent, child);
     mark_occurring(child);
     Var* kept = child.vars.reset(parent.vars.size());
     for (Var v : parent.vars) {
@@ -49,11 +50,10 @@ class Restrictor {
     assert(lists_its_variables(child));
   }
 
-  // For a component that is only to be restricted further: it is not normal, and may list
-  // variables that do not occur in it.
+  // For a component that is only to be restricted further: it may keep definitions that nothing
+  // uses, and list variables that do not occur in it.
   void restrict_roughly(const Component& parent, Component& child) {
-    restrict_clauses(parent, child);
-    restrict_rests(parent, child);
+    restrict_constraints(parent, child);
     Var* kept = child.vars.reset(parent.vars.size() + 1);
     for (Var v : parent.vars) *kept = v, kept += trail_.values()[positive(v)] == Trail::kUnset;
     child.vars.end_at(kept);
@@ -65,19 +65,21 @@ class Restrictor {
   const Formula& formula_;
   const Trail& trail_;
   std::vector<uint8_t> marks_;
-  const bool may_repeat_, has_definitions_;
-  std::vector<uint32_t> seen_;  // open addressing: one more than a clause's index
+  const bool has_definitions_;
+  std::optional<Subsumer> subsumer_;  // where there can be anything for it to do
+  Buffer<const Lit*> shortened_;      // long clauses of the parent
+  Buffer<Lit> literals_;              // of one clause
 
-  // Whether no short clause is false, or is left with a single literal.
+  // Whether no clause is false, or is left with a single literal.
   bool is_propagated(const Component& component) const {
-    const uint8_t* values = trail_.values();
-    for (const Pair c : component.pairs)
-      if ((values[c.a] | values[c.b]) == Trail::kIsFalse) return false;
-    for (const Triple c : component.triples) {
-      const uint8_t x = values[c.a], y = values[c.b], z = values[c.c];
-      if ((x | y | z) == Trail::kIsFalse && x + y + z > Trail::kIsFalse) return false;
-    }
-    return true;
+    bool holds = true;
+    component.each_clause([&](const auto& clause) {
+      size_t support = 0;
+      for (Lit lit : clause)
+        support += trail_.values()[lit] == Trail::kIsTrue ? 2 : trail_.values()[lit] == Trail::kUnset;
+      holds &= support >= 2;
+    });
+    return holds;
   }
 
   static int64_t total_of(const Term* first, const Term* last) {
@@ -86,40 +88,33 @@ class Restrictor {
     return total;
   }
 
-  // Two constraints can shrink to the same clause only if they share two variables.
-  static bool clauses_can_coincide(const Formula& formula) {
-    size_t pairs = formula.pairs.size() + formula.triples.size();
-    for (const Sum& sum : formula.sums) pairs += sum.terms.size() * sum.terms.size() / 2;
-    if (pairs > 4'000'000) return true;  // not worth finding out
-    std::vector<uint64_t> found;
-    const auto note = [&](Lit x, Lit y) {
-      found.push_back(uint64_t(std::min(x, y)) << 32 | std::max(x, y));
-    };
-    for (size_t i = 0; i < formula.pairs.size(); i += 2)
-      note(formula.pairs[i], formula.pairs[i + 1]);
-    for (size_t i = 0; i < formula.triples.size(); i++)
-      note(formula.triples[i], formula.triples[i % 3 == 2 ? i - 2 : i + 1]);
-    for (const Sum& sum : formula.sums)
-      for (size_t i = 0; i < sum.terms.size(); i++)
-        for (size_t j = 0; j < i; j++) {
-          note(sum.terms[i].lit, sum.terms[j].lit);
-          note(negation(sum.terms[i].lit), negation(sum.terms[j].lit));
-        }
-    std::sort(found.begin(), found.end());
-    return std::adjacent_find(found.begin(), found.end()) != found.end();
+  // The clauses that stay as they were come first in the child, and the fresh ones after them.
+  void restrict_constraints(const Component& parent, Component& child) {
+    assert(is_propagated(parent));
+    Cut fresh = restrict_short_clauses(parent, child);
+    fresh.words = restrict_long_clauses(parent, child);
+    const size_t before_sums = child.end_of_clauses().total();
+    restrict_sums(parent, child);
+    const bool has_former_sums = child.end_of_clauses().total() != before_sums;
+    if (!subsumer_) return;
+    if (parent.is_whole)
+      subsumer_->drop_subsumed(child, {}, false);
+    else
+      subsumer_->drop_subsumed(child, fresh, has_former_sums);
   }
 
-  // Branch-free: whether a clause survives is too irregular to predict.
-  void restrict_clauses(const Component& parent, Component& child) const {
-    assert(is_propagated(parent));
+  // Branch-free: whether a clause survives is too irregular to predict. Returns where the fresh
+  // clauses begin.
+  Cut restrict_short_clauses(const Component& parent, Component& child) const {
     const uint8_t* values = trail_.values();
-    const size_t from_rests = parent.rests.size() + 1;
-    Pair* pair = child.pairs.reset(parent.pairs.size() + parent.triples.size() + from_rests);
-    Triple* triple = child.triples.reset(parent.triples.size() + from_rests);
+    const size_t from_longer = parent.clauses.most() + parent.rests.size() + 1;
+    Pair* pair = child.pairs.reset(parent.pairs.size() + parent.triples.size() + from_longer);
+    Triple* triple = child.triples.reset(parent.triples.size() + from_longer);
     for (const Pair c : parent.pairs) {
       *pair = c;
       pair += (values[c.a] | values[c.b]) == Trail::kUnset;
     }
+    const size_t old_pairs = pair - child.pairs.begin();
     for (const Triple c : parent.triples) {
       const uint8_t a = values[c.a], b = values[c.b], all = a | b | values[c.c];
       *triple = c;
@@ -129,9 +124,35 @@ class Restrictor {
     }
     child.pairs.end_at(pair);
     child.triples.end_at(triple);
+    return {old_pairs, child.triples.size(), 0};
   }
 
-  void restrict_rests(const Component& parent, Component& child) const {
+  // Returns where the fresh clauses begin.
+  size_t restrict_long_clauses(const Component& parent, Component& child) {
+    const uint8_t* values = trail_.values();
+    Lit* kept = child.clauses.reset(parent.clauses.words() + parent.terms.size() + parent.rests.size());
+    const Lit** shortened = shortened_.reset(parent.clauses.most() + 1);
+    for (const Span<Lit> clause : parent.clauses) {
+      uint8_t all = Trail::kUnset;
+      Lit* end = kept;
+      *end++ = Lit(clause.size());
+      for (Lit lit : clause) *end++ = lit, all |= values[lit];
+      kept = all == Trail::kUnset ? end : kept;
+      *shortened = clause.begin(), shortened += all == Trail::kIsFalse;
+    }
+    child.clauses.end_at(kept);
+    shortened_.end_at(shortened);
+    const size_t old_words = child.clauses.words();
+    for (const Lit* first : shortened_) {
+      const Span<Lit> clause = LongClauses::starting_at(first);
+      Lit* end = literals_.reset(clause.size());
+      for (Lit lit : clause) *end = lit, end += values[lit] == Trail::kUnset;
+      child.add_clause({literals_.begin(), end});
+    }
+    return old_words;
+  }
+
+  void restrict_sums(const Component& parent, Component& child) {
     const uint8_t* values = trail_.values();
     child.rests.reset(parent.rests.size());
     Term* const terms = child.terms.reset(parent.terms.size() + 1);
@@ -147,87 +168,36 @@ class Restrictor {
         *end = term;
         end += values[term.lit] == Trail::kUnset;
       }
-      assert(rest.is_clause || total_of(first, end) == trail_.open(rest.sum));
-      const bool is_clause = rest.is_clause || turn_into_clause(demand, rest.sum, first, end);
-      assert(end - first >= (is_clause ? 2 : 1));
-      if (is_clause && end - first <= 3) {
-        if (end - first == 2)
-          child.pairs.push({first[0].lit, first[1].lit});
-        else
-          child.triples.push({first[0].lit, first[1].lit, first[2].lit});
+      assert(first != end && total_of(first, end) == trail_.open(rest.sum));
+      if (add_as_clause(demand, rest.sum, {first, end}, child))
         end = first;
-      } else {
-        child.rests.push({rest.sum, is_clause ? kClause : demand, is_clause, size_t(first - terms),
-                          size_t(end - terms)});
-      }
+      else
+        child.rests.push({rest.sum, demand, size_t(first - terms), size_t(end - terms)});
     }
     child.terms.end_at(end);
   }
 
-  // If the demand rules out one assignment to the terms only, rewrites them as that clause.
-  bool turn_into_clause(const Demand& demand, uint32_t sum, Term* first, Term* last) const {
+  // If the demand rules out one assignment to the terms only, adds that clause to the child.
+  bool add_as_clause(const Demand& demand, uint32_t sum, Span<Term> terms, Component& child) {
     if (demand.tie != kTrue || demand.modulus != 0) return false;
     const int64_t open = trail_.open(sum);
     const bool some_true = demand.high == open;
     if (!some_true && demand.low != 0) return false;
     const int64_t needed = some_true ? demand.low : open - demand.high;
-    if (std::any_of(first, last, [&](const Term& t) { return t.coefficient < needed; }))
-      return false;
-    for (; first != last; first++) *first = {some_true ? first->lit : negation(first->lit), 1};
+    const auto is_too_small = [&](const Term& term) { return term.coefficient < needed; };
+    if (std::any_of(terms.begin(), terms.end(), is_too_small)) return false;
+    Lit* end = literals_.reset(terms.size());
+    for (const Term& term : terms) *end++ = some_true ? term.lit : negation(term.lit);
+    child.add_clause({literals_.begin(), end});
     return true;
-  }
-
-  // Keeps the first of each run of items that `same` finds equal. Items that hash to 0 all stay.
-  template <class Item, class Hash, class Same>
-  void keep_distinct(Buffer<Item>& items, Hash hash, Same same) {
-    if (items.size() < 2) return;
-    size_t mask = 15;
-    while (mask < 3 * items.size()) mask = 2 * mask + 1;
-    seen_.assign(mask + 1, 0);
-    uint32_t kept = 0;
-    for (const Item item : items) {
-      if (size_t i = hash(item); i != 0) {
-        while (seen_[i & mask] != 0 && !same(items[seen_[i & mask] - 1], item)) i++;
-        if (seen_[i & mask] != 0) continue;
-        seen_[i & mask] = kept + 1;
-      }
-      items[kept++] = item;
-    }
-    items.end_at(items.begin() + kept);
-  }
-
-  void drop_repeats(Component& child) {
-    const auto word = [](Lit lit) { return scramble(uint64_t(lit) * lit + 1); };
-    keep_distinct(
-        child.pairs, [&](Pair c) { return word(c.a) + word(c.b); },
-        [](Pair x, Pair y) { return (x.a == y.a && x.b == y.b) || (x.a == y.b && x.b == y.a); });
-    keep_distinct(
-        child.triples, [&](Triple c) { return word(c.a) + word(c.b) + word(c.c); },
-        [](Triple x, Triple y) {
-          const auto in_y = [&](Lit lit) { return lit == y.a || lit == y.b || lit == y.c; };
-          return in_y(x.a) && in_y(x.b) && in_y(x.c);
-        });
-    // Terms are sorted by variable, so equal clauses are equal sequences.
-    keep_distinct(
-        child.rests,
-        [&](const Rest& rest) {
-          uint64_t hash = 0;
-          if (rest.is_clause) child.each_literal(rest, [&](Lit lit) { hash += word(lit); });
-          return hash;
-        },
-        [&](const Rest& x, const Rest& y) {
-          const auto xs = child.terms_of(x), ys = child.terms_of(y);
-          return std::equal(xs.begin(), xs.end(), ys.begin(), ys.end(),
-                            [](const Term& s, const Term& t) { return s.lit == t.lit; });
-        });
   }
 
   // Marks the variables that occur, dropping unused definitions from the last to the first.
   void mark_occurring(Component& child) {
     uint8_t* marks = marks_.data();
-    for (const Pair c : child.pairs) marks[var_of(c.a)] = marks[var_of(c.b)] = kOccurs;
-    for (const Triple c : child.triples)
-      marks[var_of(c.a)] = marks[var_of(c.b)] = marks[var_of(c.c)] = kOccurs;
+    child.each_clause([marks](const auto& clause) {
+      for (Lit lit : clause) marks[var_of(lit)] = kOccurs;
+    });
     Rest* kept = child.rests.end();
     for (size_t i = child.rests.size(); i-- > 0;) {
       const Rest rest = child.rests[i];

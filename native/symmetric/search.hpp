@@ -37,6 +37,7 @@ struct Settings {
   bool full_keys = false;
   bool has_company = false;               // other searches use the cache at the same time
   bool uses_vectors = has_vector_path();  // which changes the keys
+  bool subsumes = true;                   // only a sweep that was begun without it goes on without
 };
 
 // What the threads of one search have in common.
@@ -63,8 +64,8 @@ class Search {
       : shared_(shared),
         settings_(shared.settings),
         algebra_(shared.algebra),
-        trail_(shared.formula, shared.occurrences),
-        restrictor_(shared.formula, trail_),
+        trail_(shared.formula, shared.occurrences, work_),
+        restrictor_(shared.formula, trail_, settings_.subsumes, work_),
         splitter_(shared.formula),
         renaming_(shared.formula, settings_.branching.rule != Branching::kConflicts),
         keys_(shared.formula, settings_.seed, settings_.uses_vectors),
@@ -113,6 +114,7 @@ class Search {
   const Shared<Algebra>& shared_;
   const Settings& settings_;
   Algebra& algebra_;
+  uint64_t work_ = 0;
   Trail trail_;
   Restrictor restrictor_;
   Splitter splitter_;
@@ -124,7 +126,6 @@ class Search {
   std::deque<Frame> frames_;
   size_t depth_ = 0;  // frames in progress
   size_t frame_bytes_ = 0;
-  uint64_t work_ = 0;
   std::vector<uint32_t> exponents_, raised_;       // by input; the inputs whose exponent is set
   std::vector<std::map<uint32_t, Value>> powers_;  // by input and exponent
 

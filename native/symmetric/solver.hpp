@@ -27,33 +27,26 @@ class Solver {
     for (const auto& [all, width] : {std::pair(&formula.pairs, 2), std::pair(&formula.triples, 3)})
       for (auto first = all->begin(); first != all->end(); first += width)
         clauses_.add({first, first + width}, 0);
-    for (const Sum& sum : formula.sums) {
-      if (!sum.is_clause || sum.terms.size() < 2) continue;
-      learnt_.clear();
-      for (const Term& term : sum.terms) learnt_.push_back(term.lit);
-      clauses_.add(learnt_, 0);
-    }
+    for (const Sum& sum : formula.sums)
+      if (sum.is_long_clause()) clauses_.add(sum.literals(), 0);
   }
 
   // The latest model. A call changes it only within its scope.
   bool is_in_model(Lit lit) const { return vars_[var_of(lit)].in_model == lit; }
   // For assertions: whether the component has only clauses, and the latest model satisfies them.
   bool has_model_of(const Component& component) const {
-    const auto is_met = [&](const Term& term) { return is_in_model(term.lit); };
-    for (const Pair c : component.pairs)
-      if (!is_in_model(c.a) && !is_in_model(c.b)) return false;
-    for (const Triple c : component.triples)
-      if (!is_in_model(c.a) && !is_in_model(c.b) && !is_in_model(c.c)) return false;
-    return std::all_of(component.rests.begin(), component.rests.end(), [&](const Rest& rest) {
-      const auto terms = component.terms_of(rest);
-      return rest.is_clause && std::any_of(terms.begin(), terms.end(), is_met);
+    bool holds = component.rests.size() == 0;
+    component.each_clause([&](const auto& clause) {
+      holds &= std::any_of(clause.begin(), clause.end(), [&](Lit lit) { return is_in_model(lit); });
     });
+    return holds;
   }
   // About how many recent conflicts the variable took part in.
   double activity(Var v) const { return vars_[v].activity / bump_; }
 
   // Precondition: outside the scope, the model meets the assumptions, and every clause that they do
-  // not satisfy lies wholly inside or outside it. Throws OutOfWork when `work` passes `most`.
+  // not satisfy lies wholly inside or outside it, or is subsumed by one that does. Throws OutOfWork
+  // when `work` passes `most`.
   bool solve(const std::vector<Lit>& assumptions, const Buffer<Var>& scope, uint64_t most) {
     assume(assumptions);
     call_++;

@@ -32,6 +32,7 @@ class Splitter {
     for (Var v : whole.vars) sizes_[part_[v]].vars++;
     for (const Pair c : whole.pairs) sizes_[part_of(c.a)].pairs++;
     for (const Triple c : whole.triples) sizes_[part_of(c.a)].triples++;
+    for (const Span<Lit> c : whole.clauses) sizes_[part_of(*c.begin())].words += 1 + c.size();
     for (const Rest& rest : whole.rests) {
       Sizes& sizes = sizes_[part_of(whole.terms[rest.first].lit)];
       sizes.rests++;
@@ -42,6 +43,7 @@ class Splitter {
       parts[i].vars.reset(sizes_[i].vars);
       parts[i].pairs.reset(sizes_[i].pairs);
       parts[i].triples.reset(sizes_[i].triples);
+      parts[i].clauses.reset(sizes_[i].words);
       parts[i].rests.reset(sizes_[i].rests);
       parts[i].terms.reset(sizes_[i].terms);
     }
@@ -49,6 +51,7 @@ class Splitter {
     for (Var v : whole.vars) parts[part_[v]].vars.push(v);
     for (const Pair c : whole.pairs) parts[part_of(c.a)].pairs.push(c);
     for (const Triple c : whole.triples) parts[part_of(c.a)].triples.push(c);
+    for (const Span<Lit> c : whole.clauses) parts[part_of(*c.begin())].clauses.push(c);
     for (const Rest& rest : whole.rests) {
       Component& part = parts[part_of(whole.terms[rest.first].lit)];
       Rest moved = rest;
@@ -63,7 +66,7 @@ class Splitter {
 
  private:
   struct Sizes {
-    size_t vars = 0, pairs = 0, triples = 0, rests = 0, terms = 0;
+    size_t vars = 0, pairs = 0, triples = 0, words = 0, rests = 0, terms = 0;
   };
 
   std::vector<Var> leader_;
@@ -109,6 +112,10 @@ class Splitter {
     for (const Rest& rest : whole.rests) {
       const Lit first = whole.terms[rest.first].lit;
       whole.each_literal(rest, [&](Lit lit) { join(first, lit); });
+      if (count == 1) return 1;
+    }
+    for (const Span<Lit> c : whole.clauses) {
+      for (Lit lit : c) join(*c.begin(), lit);
       if (count == 1) return 1;
     }
     for (const Triple c : whole.triples) {

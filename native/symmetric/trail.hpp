@@ -1,13 +1,15 @@
 // The current partial assignment, with unit propagation over the whole formula.
 //
 // Propagation touches only the occurrences of the assigned literals: implication lists for short
-// clauses, and running totals for sums. Undoing costs the same.
+// clauses, two watched literals for long ones, and running totals for sums. Only the totals need
+// undoing.
 #pragma once
 
 #include <algorithm>
 #include <cassert>
 #include <vector>
 
+#include "clause_store.hpp"
 #include "formula.hpp"
 
 namespace wfomc::symmetric {
@@ -43,6 +45,7 @@ struct Occurrences {
     sums = Lists<InSum>(literals, [&](auto add) {
       for (uint32_t s = 0; s < formula.sums.size(); s++) {
         const Sum& sum = formula.sums[s];
+        if (sum.is_long_clause()) continue;
         for (const Term& term : sum.terms) {
           add(term.lit, InSum{s, term.coefficient, term.coefficient});
           add(negation(term.lit), InSum{s, 0, term.coefficient});
@@ -69,17 +72,23 @@ struct Demand {
 
 class Trail {
  public:
-  // Values of literals, chosen so that the bitwise or over a clause tells what it holds.
-  static constexpr uint8_t kUnset = 0, kIsFalse = 1, kIsTrue = 2;
+  // Values of literals, chosen so that the bitwise or over a clause tells what it holds. Read
+  // with a sign, they are also what `ClauseStore` expects.
+  static constexpr uint8_t kUnset = 0, kIsTrue = 1, kIsFalse = 0x80;
 
-  Trail(const Formula& formula, const Occurrences& occurrences)
-      : formula_(formula), occurrences_(occurrences), values_(2 * size_t(formula.variables)) {
+  Trail(const Formula& formula, const Occurrences& occurrences, uint64_t& work)
+      : formula_(formula),
+        occurrences_(occurrences),
+        work_(work),
+        values_(2 * size_t(formula.variables)),
+        long_clauses_(values_.size()) {
     values_[kTrue] = kIsTrue;
     values_[kFalse] = kIsFalse;
     trail_.reserve(formula.variables);
     for (const Sum& sum : formula.sums) {
       totals_.push_back({0, 0});
       for (const Term& term : sum.terms) totals_.back().open += term.coefficient;
+      if (sum.is_long_clause()) long_clauses_.add(sum.literals(), 0);
     }
   }
 
@@ -92,7 +101,7 @@ class Trail {
   bool start() {
     assert(trail_.empty());
     for (uint32_t s = 0; s < totals_.size(); s++)
-      if (!enforce(s)) return false;
+      if (!formula_.sums[s].is_long_clause() && !enforce(s)) return false;
     return propagate(0);
   }
 
@@ -141,7 +150,9 @@ class Trail {
 
   const Formula& formula_;
   const Occurrences& occurrences_;
+  uint64_t& work_;
   std::vector<uint8_t> values_;
+  ClauseStore long_clauses_;
   std::vector<Lit> trail_;
   std::vector<Totals> totals_;
 
@@ -189,6 +200,10 @@ class Trail {
         if ((values_[first] | values_[second]) == kIsFalse &&
             !require(values_[first] == kIsFalse ? second : first))
           return false;
+      const auto* signs = reinterpret_cast<const int8_t*>(values_.data());
+      const auto imply = [&](Lit unit, uint32_t) { assign(unit); };
+      if (long_clauses_.falsify(negation(lit), signs, work_, imply) != ClauseStore::kNone)
+        return false;
       for (const auto& in : occurrences_.sums[lit])
         if (!enforce(in.sum)) return false;
     }

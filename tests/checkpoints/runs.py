@@ -1,4 +1,7 @@
-"""By name: the command, in the folder `problems`, and in which of its sweeps it was killed."""
+"""By name: the command, in the folder `problems`, and in which of its sweeps it was killed.
+
+A format has those of the runs that were listed when it was the latest.
+"""
 
 RUNS = {
     "labelled": ("count posets.wfomcs", 1),
@@ -12,6 +15,9 @@ RUNS = {
     "ordered": ("count ordered.wfomcs --unlabelled --backend symmetric", 1),
     "two-parts": ("count two-parts.wfomcs", 2),
     "network": ("count network.mln --backend symmetric", 1),
+    "four-cycles": ("count no-4-cycle.wfomcs", 1),
+    "four-cycles-unlabelled": ("count no-4-cycle.wfomcs --unlabelled", 1),
+    "pattern": ("count pattern.wfomcs --unlabelled", 1),
     "finished-count": ("count posets.wfomcs", None),
     "finished-network": ("sequence network.mln -n 1..3 --digits 20", None),
     "finished-domains": ("sequence keys.wfomcs -n 0..2 --size Slots=3", None),

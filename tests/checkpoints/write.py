@@ -1,4 +1,7 @@
-"""Writes the checkpoint of each run, and what the run prints without one, into a folder."""
+"""Writes the checkpoint of each run, and what the run prints without one, into a folder.
+
+The runs that the folder has already are left as they are.
+"""
 
 import os
 import subprocess
@@ -41,9 +44,11 @@ def anonymous(member):
 
 
 def write(folder):
-    folder.mkdir()
+    folder.mkdir(exist_ok=True)
     problems = Path(__file__).resolve().parent / "problems"
     for name, (command, due) in RUNS.items():
+        if (folder / f"{name}.tar.xz").exists():
+            continue
         with tempfile.TemporaryDirectory() as kept:
             plain = [sys.executable, "-m", "wfomc", *command.split()]
             (folder / f"{name}.out").write_bytes(subprocess.check_output(plain, cwd=problems))

@@ -109,7 +109,7 @@ def _recipe(searches: Searches, terms: Sum | None, strategy: Strategy) -> Recipe
     inputs = [f"{packing.packed(weight):x}" for weight in kernel.session.inputs.values]
     divisor = scale * weighing.denominator * (1 if terms is None else terms.divisor)
     factors = [*kernel.ground.factors, (kernel.ground.orders, 1), (Fraction(1, divisor), 1)]
-    plan = Plan(formulas, inputs, job.options.seed)
+    plan = Plan(formulas, inputs, job.options.seed, subsumes=True)
     return Recipe(plan, coefficients, packing, factors, kernel.tallies)
 
 
@@ -127,8 +127,11 @@ def _take_over_from_format_1(
         checkpoint.counts[name] = as_json(product([exact_from(counts.pop(old_name)), share]))
     elif old_name in sweeps:
         strategy = strategy_in(state := sweeps[old_name])
-        recipe = _recipe(searches, terms, strategy)
-        if recipe and state["plan"] == format_1.plan_digest(*recipe.plan, recipe.coefficients):
+        if (recipe := _recipe(searches, terms, strategy)) is None:
+            return
+        formulas, inputs, seed, _ = recipe.plan
+        if state["plan"] == format_1.plan_digest(formulas, inputs, seed, recipe.coefficients):
+            recipe = recipe._replace(plan=recipe.plan._replace(subsumes=False))
             del sweeps[old_name]
             checkpoint.sweeps.pop(name, None)
             SavedSweep(checkpoint, name, recipe, strategy).save(progress_in(state))

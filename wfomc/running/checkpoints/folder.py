@@ -25,7 +25,7 @@ from wfomc.running.checkpoints.values import as_json, value_from
 from wfomc.running.release import release
 from wfomc.running.store import Store, Stored, sync_path
 
-FORMAT = 2
+FORMAT = 3
 _HEADING = "wfomc checkpoint, format"
 _SAVE_SECONDS = 1  # between quick counts
 
@@ -101,7 +101,7 @@ class Checkpoint:
         except OSError as error:
             raise self._refusal(f"is damaged: checkpoint.json: {error.strerror}") from None
         format, _, digest = heading.removeprefix(_HEADING).strip().partition(", ")
-        if heading.startswith(_HEADING) and format.isdecimal() and format not in ("1", "2"):
+        if heading.startswith(_HEADING) and format.isdecimal() and format not in ("1", "2", "3"):
             raise InputError(
                 f"the checkpoint {self.folder} is in format {format}, but this wfomc reads formats "
                 f"up to {FORMAT}; upgrade wfomc, or name another folder"

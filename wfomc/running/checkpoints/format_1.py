@@ -146,7 +146,7 @@ def plan_digest(
 
 
 def migrated(old: dict[str, Any], question: Question) -> dict[str, Any]:
-    """The content of a manifest in format 2. Precondition: it has the question's identity."""
+    """The content of a manifest of today. Precondition: it has the question's identity."""
     results, counts = {}, {}
     for name, stored in old["counts"].items():
         if not name.startswith("n = "):
@@ -185,7 +185,7 @@ def _value(stored: Any) -> Any:
 
 
 def _sweep(state: dict[str, Any]) -> dict[str, Any]:
-    """As in format 2, but with the digest of its plan in the place of a recipe."""
+    """As in later formats, but with the digest of its plan in the place of a recipe."""
     skolemises, carries, branching = state["notes"]
     return {
         "plan": state["plan"],

@@ -18,9 +18,11 @@ class Plan(NamedTuple):
     formulas: list[tuple[bytes, list[int], int]]  # each packed, with its tiers and its rule
     inputs: list[str]
     seed: int
+    # Whether subsumed clauses are dropped. That bears on which component a stored path leads to.
+    subsumes: bool
 
     def sweeper(self, uses_vectors: bool, cache_bytes: int) -> _native.Sweeper:
-        return _native.Sweeper(self.formulas, self.inputs, self.seed, uses_vectors, cache_bytes)
+        return _native.Sweeper(*self, uses_vectors, cache_bytes)
 
 
 class Piece(NamedTuple):

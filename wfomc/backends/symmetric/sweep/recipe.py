@@ -46,6 +46,7 @@ class Recipe(NamedTuple):
             ],
             "weights": [text_of(int(weight, 16)) for weight in self.plan.inputs],
             "seed": self.plan.seed,
+            "subsumes": self.plan.subsumes,
             "degrees": list(self.packing.degrees.items()),
             "bytes per coefficient": self.packing.digit_bytes,
             "factors": [{"base": as_json(base), "exponent": k} for base, k in self.factors],
@@ -68,7 +69,7 @@ class Recipe(NamedTuple):
         formulas = [(b64decode(f["packed"]), f["tiers"], f["rule"]) for f in content["formulas"]]
         inputs = [f"{integer_from(weight):x}" for weight in content["weights"]]
         return cls(
-            Plan(formulas, inputs, content["seed"]),
+            Plan(formulas, inputs, content["seed"], content.get("subsumes", False)),
             [integer_from(formula["coefficient"]) for formula in content["formulas"]],
             Packing(dict(content["degrees"]), content["bytes per coefficient"]),
             [(exact_from(factor["base"]), factor["exponent"]) for factor in content["factors"]],
