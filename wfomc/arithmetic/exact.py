@@ -5,7 +5,6 @@ through FLINT. It is imported only then, since the import outlasts a small count
 """
 
 import numbers
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from math import lcm
@@ -70,7 +69,10 @@ def joined(left: Monomial, right: Monomial) -> Monomial | None:
         return left or right
     if left[0][0].startswith(PROBE) and right[0][0].startswith(PROBE):
         return None
-    return tuple(sorted((Counter(dict(left)) + Counter(dict(right))).items()))
+    exponents = dict(left)
+    for name, exponent in right:
+        exponents[name] = exponents.get(name, 0) + exponent
+    return tuple(sorted(exponents.items()))
 
 
 def symbol(name: str, exponent: int = 1) -> Exact:

@@ -15,9 +15,10 @@ from wfomc.arithmetic.condition import Condition
 from wfomc.arithmetic.exact import Exact, power, product
 from wfomc.jobs import Explanation, Job, Prepared
 from wfomc.logic.axioms import GraphAxiom, Shape
+from wfomc.logic.bounds import Bound
 from wfomc.logic.features import Feature
 from wfomc.logic.locality import splits_over_components
-from wfomc.logic.problem import Problem
+from wfomc.logic.problem import Cardinality, Problem
 from wfomc.logic.signature import Domain
 from wfomc.rewrites.base import Prepare, Target, exact
 from wfomc.rewrites.burnside import check_whole
@@ -52,8 +53,23 @@ def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | No
         is_local = all(axiom.shape in _LOCAL for axiom in rest.graph_axioms)
         is_plain = Shape.STRONG not in {a.shape for a in taken} or len(problem.graph_axioms) == 1
         if is_local and is_plain and splits_over_components(rest, graph):
-            return _Components(problem, taken, prepare)
+            return _Components(problem, taken, prepare, target.lifts_axioms)
     return None
+
+
+def _caps(problem: Problem) -> dict[str, int]:
+    """The most true atoms that the constraints allow some predicates at any size, as for a root.
+
+    No part of a model has more than the whole, so the terms beyond that can be dropped early.
+    """
+    caps: dict[str, int] = {}
+    for terms, (condition, growth, _) in problem.constraints:
+        is_upper = condition.comparison in ("=", "<=") and not condition.modulus
+        if is_upper and not growth and all(c > 0 for c, _ in terms):
+            for coefficient, name in terms:
+                most = max(condition.bound // coefficient, 0)
+                caps[name] = min(most, caps.get(name, most))
+    return caps
 
 
 def _total(terms: Iterable[Iterable[Exact]]) -> Exact:
@@ -67,13 +83,18 @@ def _total(terms: Iterable[Iterable[Exact]]) -> Exact:
 class _Components(Prepared):
     """`exponent` below is that to which all weights are raised, for so many equal components."""
 
-    def __init__(self, problem: Problem, axioms: list[GraphAxiom], prepare: Prepare) -> None:
+    def __init__(
+        self, problem: Problem, axioms: list[GraphAxiom], prepare: Prepare, is_lifted: bool
+    ) -> None:
         self._problem, self._prepare = problem, prepare
         self._graph = axioms[0].predicate
         self._shapes = {axiom.shape for axiom in axioms}
         self._bounds = [axiom.bound for axiom in axioms if axiom.shape is Shape.COMPONENTS]
         self._counted = sorted({name for terms, _ in problem.constraints for _, name in terms})
-        plain = replace(problem.without(axioms), constraints=())
+        self._caps = _caps(problem)
+        # A lifted count then cuts its polynomials short. A search would only have more to carry.
+        capped = [Cardinality(((1, p),), Bound(Condition("<=", k))) for p, k in self._caps.items()]
+        plain = replace(problem.without(axioms), constraints=tuple(capped * is_lifted))
         for axiom in axioms:
             if axiom.shape is Shape.BIPARTITE:
                 plain = coloured(plain, axiom)
@@ -136,7 +157,7 @@ class _Components(Prepared):
     def _remembered(self, key: tuple[str, int, int], compute: Callable[[], Exact]) -> Exact:
         key = key if self._plain.weighted else (*key[:2], 1)
         if key not in self._known:
-            self._known[key] = compute()
+            self._known[key] = self._marks.capped(compute(), self._caps)
         return self._known[key]
 
     def _all(self, job: Job, n: int, exponent: int) -> Exact:

@@ -36,3 +36,11 @@ class Marks:
             )
             for monomial, coefficient in terms_of(count).items()
         )
+
+    def capped(self, count: Exact, caps: Mapping[str, int]) -> Exact:
+        """Without the terms in which a predicate is larger than its cap."""
+        if not caps:
+            return count
+        return self.reweighed(
+            count, lambda sizes: all(sizes[p] <= cap for p, cap in caps.items()), self._symbols
+        )
