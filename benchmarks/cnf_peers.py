@@ -16,6 +16,7 @@ from wfomc.backends.weighing import constant_factor
 from wfomc.encodings.cnf import Cnf
 from wfomc.encodings.encoder import encode
 from wfomc.formats.dimacs.writer import dimacs_lines
+from wfomc.grounding.clauses import Clauses
 from wfomc.grounding.reduction import compact, reduce
 from wfomc.jobs import Job
 from wfomc.options import Options
@@ -40,7 +41,7 @@ def _tididi(clauses: _Clauses, variables: int) -> int:
 
 
 def _dsharp(clauses: _Clauses, variables: int) -> Fraction:
-    formula = scratch_file("in.cnf", dimacs_lines(Cnf(variables, [*map(tuple, clauses)])))
+    formula = scratch_file("in.cnf", dimacs_lines(Cnf(variables, Clauses(clauses))))
     printed = search(
         r"# of solutions:\s*(\S+)", run_program([dsharp.find_dsharp() or "dsharp", formula])
     )

@@ -52,6 +52,7 @@ NB_MODULE(_native, module) {
   module.attr("HAS_ASSERTIONS") = kHasAssertions;
   module.attr("SOURCE_DIGEST") = WFOMC_SOURCE_DIGEST;
   module.def("follow_parent", follow_parent);
+  wfomc::bind_grounding(module);
   wfomc::bind_symmetric(module);
   wfomc::bind_sweep(module);
   wfomc::bind_lifted(module);

@@ -18,6 +18,7 @@ namespace nb = nanobind;
 // How Python passes the literal that is always true.
 constexpr int kTrueLiteral = INT32_MAX;
 
+void bind_grounding(nb::module_& module);
 void bind_symmetric(nb::module_& module);
 void bind_sweep(nb::module_& module);
 void bind_lifted(nb::module_& module);

@@ -14,6 +14,7 @@ from wfomc.encodings import network
 from wfomc.encodings.cnf import CnfBuilder
 from wfomc.encodings.encoder import ENCODINGS, encode
 from wfomc.encodings.structure_aware import Binary, Unary, count_along
+from wfomc.grounding.clauses import Clauses
 from wfomc.grounding.decomposition import Bag, balanced, binary, decompose
 from wfomc.grounding.ground_problem import TRUE, Constraint, GroundProblem
 from wfomc.limits import DEFAULT_LIMITS
@@ -44,7 +45,9 @@ def check(encoding, terms, condition, is_tied, clauses=(), **options):
         else Condition.compare(*condition)
     )
     ground = GroundProblem(
-        n + is_tied, clauses, [Constraint.linear(terms, compiled, n + 1 if is_tied else TRUE)]
+        n + is_tied,
+        Clauses(clauses),
+        [Constraint.linear(terms, compiled, n + 1 if is_tied else TRUE)],
     )
     expected = Counter()
     for values in product((False, True), repeat=n):
@@ -121,7 +124,8 @@ def test_arc_consistency(encoding, lambda_, sign):
             condition = Condition("<=", k) if sign > 0 else Condition(">=", n - k)
             constraint = Constraint.linear([(1, v) for v in range(1, n + 1)], condition)
             cnf = encode(
-                GroundProblem(n, (), [constraint]), Options(encoding=encoding, lambda_=lambda_)
+                GroundProblem(n, constraints=[constraint]),
+                Options(encoding=encoding, lambda_=lambda_),
             )
             for chosen in combinations(range(1, n + 1), k):
                 others = {-sign * v for v in range(1, n + 1) if v not in chosen}

@@ -4,8 +4,11 @@ Weights are indices into a list of inputs, of which 0 is zero and 1 is one. A ci
 of its gates, as `Circuit` reads them, and its root. Kernels raise MemoryError at their limit.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
+
+from wfomc.arithmetic.condition import Condition
+from wfomc.grounding.ground_problem import Constraint, GroundAtom
 
 HAS_ASSERTIONS: bool  # true in a sanitizer build
 MAX_ARITY: int
@@ -13,6 +16,90 @@ SOURCE_DIGEST: str  # of native/ and grammar/, as they were when this module was
 TRUE: int  # the literal that is always true
 
 def follow_parent(parent: int) -> None: ...
+
+_Tuples: TypeAlias = Iterable[Sequence[int]]
+
+class FlatClauses:
+    """Clauses in two arrays, which never change. `Clauses` makes a sequence of them."""
+
+    def __init__(self, clauses: _Tuples, /) -> None: ...
+    def __len__(self) -> int: ...
+    def equals(self, other: FlatClauses, /) -> bool: ...
+    def joined(self, other: FlatClauses, /) -> FlatClauses: ...
+    def lengths(self) -> dict[int, int]: ...
+    def as_tuples(self, start: int, stop: int, /) -> list[tuple[int, ...]]: ...
+    def as_dimacs(self, start: int, stop: int, /) -> str: ...
+
+class GroundProgram:
+    """See native/grounding/program.hpp."""
+
+    def __init__(
+        self,
+        # kind, operands, slots, guards, symbol, condition
+        instructions: Sequence[
+            tuple[int, Sequence[int], Sequence[int], Sequence[int], int, Condition]
+        ],
+        /,
+    ) -> None: ...
+
+# A symbol, and the slots of its arguments.
+_Lookup: TypeAlias = tuple[int, Sequence[int]]
+
+class Grounder:
+    """native/grounding/grounder.hpp explains its stages, which come in this order."""
+
+    def __init__(
+        self,
+        program: GroundProgram,
+        # by slot: its first element, and the size of its domain
+        elements: Sequence[int],
+        sizes: Sequence[int],
+        # by symbol: the sizes of its domains, its true atoms, its false ones, whether it is closed
+        relations: Sequence[tuple[Sequence[int], _Tuples, _Tuples, bool]],
+        /,
+    ) -> None: ...
+    def expected_support(self, atom: _Lookup, guards: Sequence[_Lookup], /) -> float: ...
+    def restrict_to_support(
+        self, atom: _Lookup, guards: Sequence[_Lookup], value: bool, /
+    ) -> int: ...
+    def plan(self) -> tuple[float, float]: ...
+    def instantiate(self, is_contradictory: bool, /) -> list[int]: ...
+    def add_cardinality(
+        self, terms: Sequence[tuple[int, int]], condition: Condition, /
+    ) -> None: ...
+    def forbid(self, symbol: int, atoms: _Tuples, /) -> None: ...
+    def add_graph_axioms(
+        self,
+        # symbol, shape, whether the graph is symmetric, the condition on its components
+        axioms: Sequence[tuple[int, int, bool, Condition]],
+        path: int,
+        announce: Callable[[int], None],
+        /,
+    ) -> None: ...
+    def equate_with_images(self, symbol: int, images: Sequence[Sequence[int]], /) -> None: ...
+    def finish(
+        self, symbols: Sequence[str], /
+    ) -> tuple[FlatClauses, list[Constraint], list[GroundAtom], list[tuple[int, GroundAtom]]]:
+        """The clauses, the constraints, the atoms and the synonyms."""
+
+def collect(constraints: Iterable[Constraint], /) -> tuple[FlatClauses, list[Constraint]]:
+    """Drops repeats, and makes clauses of the constraints that come down to a few."""
+
+# A formula over new variables, the old number of each of those, and the old literal or the constant
+# that has taken the place of each variable that is gone.
+_Renumbered: TypeAlias = tuple[FlatClauses, list[Constraint], tuple[int, ...], dict[int, int]]
+
+def reduce(
+    clauses: FlatClauses,
+    constraints: Iterable[Constraint],
+    shown: Sequence[int],  # ascending
+    probes: bool,
+    kept: int,  # the number of variables, if those that occur nowhere are to stay, and else 0
+    /,
+) -> _Renumbered | None:
+    """None if it finds that there is no model."""
+
+def compact(clauses: FlatClauses, constraints: Iterable[Constraint], /) -> _Renumbered: ...
 
 class SearchMemory:
     """A cache of integer counts. Searches may share one if their seeds and inputs agree."""
@@ -45,7 +132,7 @@ class SearchSettings:
 class SearchFormula:
     def __init__(
         self,
-        clauses: Sequence[Sequence[int]],
+        clauses: FlatClauses,
         # tie, low, high, modulus, literals, coefficients
         sums: Sequence[tuple[int, int, int, int, Sequence[int], Sequence[int]]],
         # by variable: true, false, and their sum

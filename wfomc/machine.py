@@ -48,6 +48,15 @@ def resident_bytes() -> int:
     return peak if sys.platform == "darwin" else 1024 * peak
 
 
+def check_memory() -> None:
+    """Raises MemoryError in a child that is past its ration.
+
+    Its parent would notice too, but native code can take a lot more before it next looks.
+    """
+    if ration.most < Ration.most and resident_bytes() - ration.inherited > ration.most:
+        raise MemoryError
+
+
 @cache
 def _cpu_quotas(root: str) -> list[int]:
     quotas = [sys.maxsize]

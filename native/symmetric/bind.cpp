@@ -1,6 +1,7 @@
 // The symmetric counter as Python sees it.
 #include <cstdlib>
 
+#include "../grounding/rows.hpp"
 #include "../python.hpp"
 #include "building.hpp"
 #include "memory.hpp"
@@ -30,7 +31,7 @@ Builder make_builder(const std::vector<WeightRow>& weight_rows,
   return Builder(std::move(weights), std::move(names));
 }
 
-Formula make_formula(const std::vector<Literals>& clauses, const std::vector<SumRow>& sums,
+Formula make_formula(const grounding::Clauses& clauses, const std::vector<SumRow>& sums,
                      const std::vector<WeightRow>& weights, const std::vector<NameRow>& names) {
   Builder builder = make_builder(weights, names);
   for (const auto& [tie, low, high, modulus, literals, coefficients] : sums) {
@@ -40,7 +41,7 @@ Formula make_formula(const std::vector<Literals>& clauses, const std::vector<Sum
     builder.add_sum(std::move(sum));
   }
   std::vector<Lit> literals;
-  for (const Literals& clause : clauses) {
+  for (const grounding::Clause clause : clauses) {
     literals.resize(clause.size());
     std::transform(clause.begin(), clause.end(), literals.begin(), from_dimacs);
     builder.add_clause(literals);

@@ -13,7 +13,7 @@ from wfomc.backends.nnf import Piece, Smoother
 from wfomc.backends.sat import is_satisfiable
 from wfomc.encodings.cnf import Cnf, CnfBuilder
 from wfomc.formats.dimacs.writer import clause_lines
-from wfomc.grounding.ground_problem import Clause
+from wfomc.grounding.clauses import Clause, Clauses
 from wfomc.options import OF_ENCODING, OF_GROUNDING, Options
 
 # Some builds read lines into a buffer of 64 KiB, and misread what does not fit.
@@ -67,7 +67,7 @@ def _with_short_clauses(cnf: Cnf, options: Options) -> Cnf:
                 builder.either(*clause[: _LONGEST_CLAUSE - 1]),
             )
         builder.clauses.append(clause)
-    return Cnf(builder.variables, builder.clauses, weights=cnf.weights)
+    return Cnf(builder.variables, Clauses(builder.clauses), weights=cnf.weights)
 
 
 def read_circuit(text: str, smoother: Smoother) -> Piece:

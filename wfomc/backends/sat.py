@@ -74,7 +74,7 @@ def each_model(cnf: Cnf, variables: list[int], solver_name: str) -> Iterator[lis
         )
     from pysat.solvers import Solver
 
-    if not all(cnf.clauses):
+    if cnf.clauses.has_empty:
         return
     with Solver(name=_SOLVERS[solver_name], bootstrap_with=map(list, cnf.clauses)) as solver:
         while solver.solve():

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from wfomc.grounding.ground_problem import FALSE, TRUE, Clause, GroundProblem, clause_of
+from wfomc.grounding.clauses import Clause
+from wfomc.grounding.ground_problem import FALSE, TRUE, GroundProblem, clause_of
 from wfomc.limits import Limits
 
 
@@ -20,8 +21,10 @@ class Cnf(GroundProblem):
 class CnfBuilder:
     """Every gate is defined in both directions. TRUE and FALSE may stand for literals."""
 
-    def __init__(self, variables: int, limits: Limits) -> None:
+    def __init__(self, variables: int, limits: Limits, given: Sequence[Clause] = ()) -> None:
         self.variables = variables
+        # The clauses that the formula has already, and those that are added to them.
+        self.given = given
         self.clauses: list[Clause] = []
         self._limits = limits
         self._room = limits.ground_size

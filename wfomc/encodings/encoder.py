@@ -59,21 +59,21 @@ def chosen_encoding(ground: GroundProblem, options: Options) -> str:
     if options.encoding != "auto":
         return options.encoding
     # Binary counters did best, and better still along a decomposition, if one is quick to find.
-    edges = sum(len(clause) ** 2 // 2 for clause in ground.clauses)
+    edges = sum(length**2 // 2 * times for length, times in ground.clauses.lengths.items())
     edges += sum(len(c.literals) ** 2 // 2 for c in ground.constraints if c.tie != TRUE)
     return "saw-binary" if ground.variables + edges <= _LARGEST_GRAPH else "parallel-counter"
 
 
 def encode(ground: GroundProblem, options: Options) -> Cnf:
-    cnf = CnfBuilder(ground.variables, options.limits)
-    cnf.clauses.extend(ground.clauses)
+    cnf = CnfBuilder(ground.variables, options.limits, ground.clauses)
     cardinalities = [c.with_smaller_bound() for c in ground.constraints if not _dealt_with(cnf, c)]
     if cardinalities:
         ENCODINGS[chosen_encoding(ground, options)](cnf, cardinalities, options)
     kept = {field.name: getattr(ground, field.name) for field in fields(ground)}
     defined = ground.defined + cnf.variables - ground.variables
+    clauses = ground.clauses + cnf.clauses
     return replace(
-        Cnf(**kept), variables=cnf.variables, clauses=cnf.clauses, constraints=(), defined=defined
+        Cnf(**kept), variables=cnf.variables, clauses=clauses, constraints=(), defined=defined
     )
 
 

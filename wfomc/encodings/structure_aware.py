@@ -10,6 +10,7 @@ upper bound. Other comparisons, and tied constraints, need one more state, for "
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Protocol
 
 from wfomc.arithmetic.condition import Condition
@@ -35,7 +36,7 @@ class Counting(Protocol):
 def encode_structure_aware(
     cnf: CnfBuilder, constraints: Sequence[Constraint], counting: type[Counting], balance: bool
 ) -> None:
-    scopes = [[abs(literal) for literal in clause] for clause in cnf.clauses]
+    scopes = [[abs(literal) for literal in clause] for clause in chain(cnf.given, cnf.clauses)]
     cnf.reserve(sum(len(scope) ** 2 // 2 for scope in scopes))
     variables = {v for scope in (*scopes, *(c.variables() for c in constraints)) for v in scope}
     tree = decompose(variables, scopes)

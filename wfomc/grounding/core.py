@@ -10,10 +10,12 @@ from typing import NamedTuple, TypeAlias
 
 from wfomc.arithmetic.condition import Condition
 from wfomc.logic import formula as logic
+from wfomc.logic.bounds import Bound
 from wfomc.logic.terms import Application, Element, Term, Variable
 
 # Equality is looked up like a predicate whose true atoms are all known.
 EQUALITY = "="
+_NONE = Bound(Condition("=", 0))
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,16 +78,32 @@ def constant(value: bool) -> Signed:
     return Signed(All(frozenset(), ()), value)
 
 
-class Lowering:
-    """Translates formulas for domains of the given sizes. Equivalent over those domains."""
+class Quantity(NamedTuple):
+    """All that the lowering has to know of a quantifier's bound, over a domain of some size."""
 
-    def __init__(self, sizes: Mapping[str, int]) -> None:
-        self._sizes = sizes
+    condition: Condition
+    verdict: bool | None  # if it is the same whichever elements satisfy the body
+    holds_for_all: bool
+
+    @classmethod
+    def of(cls, domain: str, bound: Bound, sizes: Mapping[str, int]) -> "Quantity":
+        condition = bound.at(sizes)
+        return cls(condition, condition.verdict(sizes[domain]), condition.holds(sizes[domain]))
+
+
+def range_and_bound(quantifier: logic.Quantifier) -> tuple[str, Bound]:
+    """A universal quantifier bounds the number of counterexamples."""
+    return quantifier.domain, _NONE if isinstance(quantifier, logic.ForAll) else quantifier.bound
+
+
+class Lowering:
+    """Translates formulas. They stay equivalent at all the sizes that have these quantities."""
+
+    def __init__(self, quantities: Mapping[tuple[str, Bound], Quantity]) -> None:
+        self._quantities = quantities
         # The first value of each slot: a named element, or anything for a variable.
         self.environment: list[int] = []
-        # Each slot's domain, and its size.
-        self.domains: list[str] = []
-        self.ranges: list[int] = []
+        self.domains: list[str] = []  # of the slots
         self._elements: dict[Element, int] = {}
 
     def lower(self, formula: logic.Formula, scope: dict[str, int]) -> Signed:
@@ -105,16 +123,15 @@ class Lowering:
                 return ~Signed(Xor(free_in(parts), parts))
         slot = self._slot(0, formula.domain)
         body = self.lower(formula.body, scope | {formula.variable: slot})
-        if isinstance(formula, logic.ForAll):
-            return self._counted(slot, ~body, Condition("=", 0))
-        return self._counted(slot, body, formula.bound.at(self._sizes))
+        counted = ~body if isinstance(formula, logic.ForAll) else body
+        return self._counted(slot, counted, self._quantities[range_and_bound(formula)])
 
-    def _counted(self, slot: int, body: Signed, condition: Condition) -> Signed:
-        if (verdict := condition.verdict(self.ranges[slot])) is not None:
+    def _counted(self, slot: int, body: Signed, quantity: Quantity) -> Signed:
+        condition, verdict, every = quantity
+        if verdict is not None:
             return constant(verdict)
         if slot not in body.node.free:
-            none, every = condition.holds(0), condition.holds(self.ranges[slot])
-            return constant(none) if none == every else body if every else ~body
+            return constant(every) if condition.holds(0) == every else body if every else ~body
         free = body.node.free - {slot}
         for positive, side in ((True, condition), (False, condition.negated())):
             if side in (Condition("=", 0), Condition("<=", 0)):
@@ -124,7 +141,6 @@ class Lowering:
     def _slot(self, value: int, domain: str) -> int:
         self.environment.append(value)
         self.domains.append(domain)
-        self.ranges.append(self._sizes[domain])
         return len(self.environment) - 1
 
     def _lookup(self, name: str, terms: tuple[Term, ...], scope: dict[str, int]) -> Signed:

@@ -3,17 +3,16 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import gcd
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from wfomc.arithmetic.condition import Condition
 from wfomc.arithmetic.exact import Exact
 from wfomc.errors import InputWarning
+from wfomc.grounding.clauses import Clause, Clauses
 
 # Constants that negate like literals. Only a constraint's tie holds one in a finished problem.
 TRUE = 1 << 62
 FALSE = -TRUE
-
-Clause: TypeAlias = tuple[int, ...]
 
 
 def clause_of(literals: Iterable[int]) -> Clause | None:
@@ -123,7 +122,7 @@ class GroundProblem:
     """
 
     variables: int
-    clauses: Sequence[Clause] = ()
+    clauses: Clauses = field(default_factory=Clauses)
     constraints: Sequence[Constraint] = ()
     # The weights of a variable's positive and negative literal, where they are not both 1.
     weights: Mapping[int, tuple[Exact, Exact]] = field(default_factory=dict)
@@ -150,6 +149,10 @@ class GroundProblem:
     doubts: tuple[InputWarning, ...] = field(default=(), compare=False, repr=False)
     # Of an OPB file: what it calls its variables, unless that is x1, x2 and so on.
     names: tuple[str, ...] = field(default=(), compare=False, repr=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """wfomc 0.2.0 pickled the clauses as a list."""
+        vars(self).update(state, clauses=Clauses(state["clauses"]))
 
     def name_of(self, variable: int) -> str:
         """A variable that only the header of a file with names declares is #1, #2 and so on."""

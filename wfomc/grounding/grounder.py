@@ -1,26 +1,34 @@
-"""The grounder: from a Problem to a GroundProblem with the same count."""
+"""The grounder: from a Problem to a GroundProblem with the same count.
 
-from collections.abc import Callable, Iterator
+Python compiles the sentence to a program, and native/grounding/ runs it. This module leads that
+through its stages, and has the size of each checked before it begins.
+"""
 
-from wfomc.grounding.atoms import AtomTable
-from wfomc.grounding.core import EQUALITY, All, Lookup, Lowering, Node, Xor
-from wfomc.grounding.gates import Gates
-from wfomc.grounding.graph_axioms import add_axiom
-from wfomc.grounding.ground_problem import FALSE, TRUE, Constraint, GroundAtom, GroundProblem
-from wfomc.grounding.instantiation import Instantiator
+from collections.abc import Callable
+from itertools import pairwise
+
+from wfomc import _native
+from wfomc.arithmetic.exact import Exact
+from wfomc.grounding.atoms import KnownAtoms
+from wfomc.grounding.clauses import Clauses
+from wfomc.grounding.core import Lookup
+from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.grounding.orders import Pinning, resolve_orders
-from wfomc.grounding.propagation import Propagator
-from wfomc.grounding.rules import rules_of
+from wfomc.grounding.program import Program, program_of
 from wfomc.grounding.supports import supports
 from wfomc.limits import DEFAULT_LIMITS, Limits
 from wfomc.logic import permutations
-from wfomc.logic.features import GROUNDABLE, Feature
-from wfomc.logic.partition import Partition
+from wfomc.logic.axioms import Shape
+from wfomc.logic.features import GROUNDABLE
 from wfomc.logic.problem import Problem
-from wfomc.logic.restrictions import Cut
+from wfomc.logic.restrictions import Cut, FixedBy
 
 # The work of grounding, reducing and handing over, in units of about 10 ns.
-_WORK_TO_START, _WORK_PER_LITERAL = 50_000, 300
+_WORK_TO_START, _WORK_PER_VARIABLE, _WORK_PER_LITERAL = 15_000, 150, 8
+# Eliminating a vertex of a graph joins each pair of its neighbours, with two gates.
+_LITERALS_PER_PAIR, _GATES_PER_PAIR = 12, 2
+# As in native/grounding/graph_axioms.hpp.
+_SHAPES = (Shape.COMPONENTS, Shape.FOREST, Shape.BIPARTITE, Shape.ACYCLIC, Shape.STRONG)
 
 
 def ground(
@@ -35,128 +43,118 @@ def ground(
     reducing the result and handing it to a kernel.
     """
     problem.require(GROUNDABLE, "the grounder")
-    size = 0.0
-
-    def expect(more: float) -> None:
-        nonlocal size
-        size += more
-        limits.check("ground_size", size, "the grounding at this size")
-        spend(int(_WORK_PER_LITERAL * more))
-
     spend(_WORK_TO_START)
-    ordered = resolve_orders(problem, pinning)
-    axioms = ordered.problem.graph_axioms
-    problem = ordered.problem.extended(f for axiom in axioms for f in axiom.first_order_part())
-    expect(min(problem.size + sum(pinned.entries for pinned in ordered.pinned.values()), 1 << 200))
-    lowering = Lowering(problem.sizes)
-    sentence = lowering.lower(problem.sentence, {})
+    meter, ordered = _Meter(limits, spend), resolve_orders(problem, pinning)
+    problem = ordered.problem
+    if formulas := [f for axiom in problem.graph_axioms for f in axiom.first_order_part()]:
+        problem = problem.extended(formulas)
+    meter.expect(literals=problem.size + sum(p.entries for p in ordered.pinned.values()))
 
-    # Everything is compiled and sized before the first clause is made.
-    table = AtomTable(ordered, lowering.ranges)
-    rules = rules_of(sentence)
-    sparse = {support.atom.predicate: support for support in supports(rules, table)}
-    unknown = [name for name in problem.signature if name not in table.closed]
-    expect(sum(sparse[p].loop.size if p in sparse else problem.atoms_of(p) for p in unknown))
-    for name, support in sparse.items():
-        table.restrict(name, support.value, support.rows(lowering.environment))
-    gates = Gates(table.atoms)
-    supply = problem.name_supply()
-    instantiator, path = Instantiator(table, gates, supply), supply.fresh("path")
-    compiled = [instantiator.compile(rule) for rule in rules]
-    expect(sum(literals for literals, _ in compiled))
+    program, known = program_of(problem), KnownAtoms(ordered)
+    sizes = [problem.sizes[domain] for domain in program.domains]
+    grounder = _native.Grounder(program.native, program.elements, sizes, known.relations)
+    _choose_variables(grounder, problem, program, known, meter)
+    literals, gates = grounder.plan()
+    meter.expect(literals, gates=gates)
 
-    table.allocate()
-    originals = len(table.atoms)
-    if table.is_contradictory:
-        gates.add_clause([])
-    for _, instantiate in compiled:
-        instantiate(lowering.environment)
-    for cardinality in problem.constraints:
-        terms = [
-            (c, lit)
-            for c, name in cardinality.terms
-            for lit in table.literals_by_atom(name).values()
-        ]
-        gates.add(Constraint.linear(terms, cardinality.bound.at(problem.sizes), is_global=True))
+    ends = [0, *grounder.instantiate(known.is_contradictory)]
+    for terms, bound in problem.constraints:
+        multiples = [(coefficient, program.symbols[name]) for coefficient, name in terms]
+        grounder.add_cardinality(multiples, bound.at(problem.sizes))
     if isinstance(cut := problem.restriction, Cut):
-        arcs = table.literals_by_atom(cut.axiom.predicate)
-        for arc in cut.forbidden_arcs():
-            gates.add_clause([-arcs.get(arc, FALSE)])
-    if axioms:
-        _add_axioms(problem, table, gates, path, limits)
-    if Feature.A_PERMUTATION in problem.features:
-        _equate_orbits(problem, gates, originals)
+        grounder.forbid(program.symbols[cut.axiom.predicate], cut.forbidden_arcs())
+    if problem.graph_axioms:
+        _add_graph_axioms(grounder, problem, program, meter)
+    if isinstance(problem.restriction, FixedBy):
+        _equate_orbits(grounder, problem)
 
+    clauses, constraints, atoms, synonyms = grounder.finish(list(program.symbols))
     return GroundProblem(
-        variables=len(gates.atoms),
-        clauses=list(gates.clauses),
-        constraints=list(gates.constraints),
-        weights=table.weights,
-        factors=table.factors,
+        variables=len(atoms),
+        clauses=Clauses(clauses),
+        constraints=constraints,
+        weights=_weights(problem, ends),
+        factors=known.factors,
         orders=ordered.orders,
-        defined=len(gates.atoms) - originals,
-        atoms=gates.atoms,
-        synonyms=gates.synonyms,
-        sorts=_sorts(problem, [*_lookups(sentence.node), *instantiator.definitions], path),
-        signature=problem.signature
-        | {
-            d.predicate: tuple(lowering.domains[s] for s in d.slots)
-            for d in instantiator.definitions
-        },
+        defined=len(atoms) - ends[-1],
+        atoms=atoms,
+        synonyms=synonyms,
+        sorts=program.sorts,
+        signature=program.signature,
     )
 
 
-def _add_axioms(
-    problem: Problem, table: AtomTable, gates: Gates, path: str, limits: Limits
+class _Meter:
+    """Checks what a stage is expected to add against the limit, and charges for its work."""
+
+    def __init__(self, limits: Limits, spend: Callable[[int], None]) -> None:
+        self._limits, self._spend = limits, spend
+        self._size: float = 0
+        self._axiom_size = 0
+
+    def expect(self, literals: float = 0, atoms: float = 0, gates: float = 0) -> None:
+        """A gate's literals include its own."""
+        self._size += literals + atoms
+        self._limits.check("ground_size", self._size, "the grounding at this size")
+        self._charge(literals, atoms + gates)
+
+    def expect_vertex(self, degree: int) -> None:
+        self._axiom_size += (literals := _LITERALS_PER_PAIR * degree**2)
+        self._limits.check("ground_size", self._axiom_size, "this axiom, as clauses,")
+        self._charge(literals, _GATES_PER_PAIR * degree**2)
+
+    def _charge(self, literals: float, variables: float) -> None:
+        self._spend(int(_WORK_PER_LITERAL * literals + _WORK_PER_VARIABLE * variables))
+
+
+def _choose_variables(
+    grounder: _native.Grounder, problem: Problem, program: Program, known: KnownAtoms, meter: _Meter
 ) -> None:
-    """Arcs that the sentence rules out are left out, so that a given graph stays sparse."""
-    propagator = Propagator(list(gates.clauses), list(gates.constraints))
-    propagator.start()
-    forced = set(propagator.trail) | {TRUE}
-    for axiom in problem.graph_axioms:
-        literals = table.literals_by_atom(axiom.predicate).items()
-        arcs = {pair: literal for pair, literal in literals if -literal not in forced}
-        add_axiom(axiom, arcs, problem, gates, path, limits)
+    """An atom gets one unless it is known, or outside the support of its predicate."""
+
+    def row(lookup: Lookup) -> tuple[int, tuple[int, ...]]:
+        return program.symbols[lookup.predicate], lookup.slots
+
+    sparse = supports(program.rules, known) if known.closed else []
+    dense = problem.signature.keys() - known.closed - {atom.predicate for atom, _, _ in sparse}
+    meter.expect(atoms=sum(map(problem.atoms_of, dense)))
+    for atom, value, guards in sparse:
+        support = row(atom), [row(guard) for guard in guards]
+        meter.expect(atoms=grounder.expected_support(*support))
+        known.fix_all_but(atom.predicate, grounder.restrict_to_support(*support, value), not value)
 
 
-def _equate_orbits(problem: Problem, gates: Gates, originals: int) -> None:
+def _add_graph_axioms(
+    grounder: _native.Grounder, problem: Problem, program: Program, meter: _Meter
+) -> None:
+    axioms = problem.graph_axioms
+    symmetric = {axiom.predicate for axiom in axioms if axiom.shape is Shape.FOREST}
+    rows = [
+        (
+            program.symbols[axiom.predicate],
+            _SHAPES.index(axiom.shape),
+            axiom.predicate in symmetric,
+            axiom.bound.at(problem.sizes),
+        )
+        for axiom in axioms
+    ]
+    grounder.add_graph_axioms(rows, program.symbols[program.path], meter.expect_vertex)
+
+
+def _equate_orbits(grounder: _native.Grounder, problem: Problem) -> None:
     """Every atom is equivalent to its image under the permutation."""
-    images = {domain.name: permutations.images(problem, domain.name) for domain in problem.domains}
-    variables = {atom: number for number, atom in enumerate(gates.atoms[:originals], 1)}
-    for (predicate, elements), variable in variables.items():
-        pairs = zip(problem.signature[predicate], elements, strict=True)
-        image = variables[GroundAtom(predicate, tuple(images[d][e] for d, e in pairs))]
-        gates.add_clause([variable, -image])
-        gates.add_clause([-variable, image])
-
-
-def _lookups(root: Node) -> Iterator[Lookup]:
-    stack = [root]
-    while stack:
-        node = stack.pop()
-        if isinstance(node, Lookup):
-            yield node
-        else:
-            stack.extend(
-                p.node for p in (node.parts if isinstance(node, All | Xor) else [node.body])
-            )
-
-
-def _sorts(problem: Problem, lookups: list[Lookup], path: str) -> dict[str, tuple[int, ...]]:
-    """Argument positions are of one sort if variables or equalities link them."""
-    classes = Partition()
-    arities = {name: len(domains) for name, domains in problem.predicates}
-    for lookup in lookups:
-        if lookup.predicate == EQUALITY:
-            classes.join(lookup.free)
-            continue
-        arities[lookup.predicate] = len(lookup.slots)
-        for position, slot in enumerate(lookup.slots):
-            if slot in lookup.free:
-                classes.join([slot, (lookup.predicate, position)])
-    numbers: dict[object, int] = {}
-    arities[path] = 1
-    return {
-        name: tuple(numbers.setdefault(classes.find((name, i)), len(numbers)) for i in range(arity))
-        for name, arity in arities.items()
+    images = {
+        domain: [image for _, image in sorted(permutations.images(problem, domain).items())]
+        for domain in problem.sizes
     }
+    for symbol, (_, domains) in enumerate(problem.predicates):
+        grounder.equate_with_images(symbol, [images[domain] for domain in domains])
+
+
+def _weights(problem: Problem, ends: list[int]) -> dict[int, tuple[Exact, Exact]]:
+    """Each predicate's variables come after one of the `ends`, and go up to the next."""
+    weights: dict[int, tuple[Exact, Exact]] = {}
+    for (name, _), (before, last) in zip(problem.predicates, pairwise(ends), strict=True):
+        if (pair := problem.weights_of(name)) != (1, 1):
+            weights |= dict.fromkeys(range(before + 1, last + 1), pair)
+    return weights

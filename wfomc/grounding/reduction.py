@@ -1,24 +1,24 @@
 """Simplifying a ground problem without changing its count.
 
 Forced variables are removed, equivalent ones such as E(a,b) and E(b,a) are merged, and those that
-occur nowhere become a factor.
+occur nowhere become a factor. native/grounding/reduction.hpp does that to the formula. This module
+lets the weights and the names follow.
 """
 
+from bisect import bisect
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import TypeVar
 
+from wfomc import _native
 from wfomc.arithmetic.exact import Exact
-from wfomc.grounding.gates import Gates
-from wfomc.grounding.ground_problem import FALSE, TRUE, Clause, Constraint, GroundProblem
-from wfomc.grounding.propagation import Propagator
-from wfomc.logic.partition import Partition
+from wfomc.grounding.clauses import Clauses
+from wfomc.grounding.ground_problem import FALSE, TRUE, Constraint, GroundAtom, GroundProblem
 
 _Ground = TypeVar("_Ground", bound=GroundProblem)
-
-_PROBING_BUDGET = 300_000
+_Weights = dict[int, tuple[Exact, Exact]]
 
 
 def reduce(ground: GroundProblem, probe: bool = False, keep_free: bool = False) -> GroundProblem:
@@ -27,85 +27,25 @@ def reduce(ground: GroundProblem, probe: bool = False, keep_free: bool = False) 
     With `keep_free`, forced atoms are synonyms of TRUE or FALSE. A problem without models becomes
     one with no variables and a factor of zero.
     """
-    clauses, constraints = _substitute(ground.clauses, ground.constraints, {})
-    image: dict[int, int] = {}  # of both literals of each variable that is gone
-    while True:
-        found = _forced(clauses, constraints, probe)
-        if found is None:
-            return GroundProblem(0, factors=((0, 1),))
-        probe = False
-        found = found or _equivalences(clauses, ground.shown)
-        if not found:
-            return _renumbered(ground, clauses, constraints, image, keep_free)
-        found |= {-literal: -target for literal, target in found.items()}
-        image = {literal: found.get(target, target) for literal, target in image.items()} | found
-        clauses, constraints = _substitute(clauses, constraints, found)
+    shown, kept = sorted(ground.shown or ()), ground.variables if keep_free else 0
+    reduced = _native.reduce(ground.clauses.flat, ground.constraints, shown, probe, kept)
+    if reduced is None:
+        return GroundProblem(0, factors=((0, 1),))
+    return _renumbered(ground, *reduced, keep_free)
 
 
 def compact(ground: _Ground) -> _Ground:
     """Only drops the variables that occur nowhere, and everything if a clause is empty."""
-    if not all(ground.clauses):
+    if ground.clauses.has_empty:
         return type(ground)(0, factors=((0, 1),))
     unnamed = replace(ground, atoms=(), synonyms=())
-    return _renumbered(unnamed, ground.clauses, ground.constraints, {})
+    return _renumbered(unnamed, *_native.compact(ground.clauses.flat, ground.constraints))
 
 
-def _forced(
-    clauses: Sequence[Clause], constraints: Sequence[Constraint], probe: bool
-) -> dict[int, int] | None:
-    if not probe and not constraints and all(len(clause) > 1 for clause in clauses):
-        return {}
-    propagator = Propagator(clauses, constraints)
-    if not propagator.start():
-        return None
-    if probe:
-        variables = {abs(literal) for clause in clauses if len(clause) == 2 for literal in clause}
-        variables.update(v for constraint in constraints for v in constraint.variables())
-        if not propagator.probe(sorted(variables), propagator.work + _PROBING_BUDGET):
-            return None
-    return dict.fromkeys(propagator.trail, TRUE)
-
-
-def _equivalences(clauses: Sequence[Clause], shown: frozenset[int] | None) -> dict[int, int]:
-    """Maps literals to the first equivalent one, which is a shown one if there is any."""
-    pairs = {clause for clause in clauses if len(clause) == 2}
-    classes = Partition()
-    members: set[int] = set()
-    for a, b in pairs:
-        if (-b, -a) in pairs:
-            classes.join((a, -b))
-            classes.join((-a, b))
-            members.update((abs(a), abs(b)))
-    leaders: dict[object, int] = {}
-    found = {}
-    for variable in sorted(members, key=lambda v: (shown is not None and v not in shown, v)):
-        leader = leaders.setdefault(classes.find(variable), variable)
-        leaders.setdefault(classes.find(-variable), -leader)
-        if leader != variable:
-            found[variable] = leader
-    return found
-
-
-def _substitute(
-    clauses: Sequence[Clause], constraints: Sequence[Constraint], image: dict[int, int]
-) -> tuple[list[Clause], list[Constraint]]:
-    result = Gates([])
-    untouched = image.keys().isdisjoint
-    for clause in clauses:
-        if untouched(clause):
-            result.clauses[clause] = None
-        else:
-            result.add_clause([image.get(literal, literal) for literal in clause])
-    for constraint in constraints:
-        if not untouched(constraint.variables()):
-            constraint = Constraint.linear(
-                [(c, image.get(literal, literal)) for c, literal in constraint.terms()],
-                constraint.condition,
-                image.get(constraint.tie, constraint.tie),
-                constraint.is_global,
-            )
-        result.add(constraint)
-    return list(result.clauses), list(result.constraints)
+def collected(constraints: Sequence[Constraint]) -> tuple[Clauses, list[Constraint]]:
+    """Only drops repeats, and makes clauses of the constraints that come down to a few."""
+    clauses, rest = _native.collect(constraints)
+    return Clauses(clauses), rest
 
 
 @lru_cache(maxsize=1024)
@@ -115,59 +55,69 @@ def merged_weights(first: tuple[Exact, Exact], second: tuple[Exact, Exact]) -> t
 
 def _renumbered(
     ground: _Ground,
-    clauses: Sequence[Clause],
+    clauses: _native.FlatClauses,
     constraints: Sequence[Constraint],
-    image: dict[int, int],
+    kept: Sequence[int],
+    gone: Mapping[int, int],
     keep_free: bool = False,
 ) -> _Ground:
-    """Keeps the order of the variables, and so of the literals in clauses and constraints."""
-    occurring = {abs(literal) for clause in clauses for literal in clause}
-    occurring.update(v for constraint in constraints for v in constraint.variables())
-    if keep_free:
-        occurring.update(v for v in range(1, ground.variables + 1) if v not in image)
-    number = {old: new for new, old in enumerate(sorted(occurring), 1)}
-    number |= {-old: -new for old, new in number.items()}
+    """`kept` has the old number of each new variable, and `gone` what has replaced some others."""
+    number = dict(zip(kept, range(1, len(kept) + 1), strict=True))
+    weights, factors = _weights_and_factors(ground, number, gone)
+    shown = ground.shown and frozenset(number[v] for v in ground.shown if v in number)
+    return replace(
+        ground,
+        variables=len(kept),
+        clauses=Clauses(clauses),
+        constraints=constraints,
+        weights=weights,
+        factors=(*ground.factors, *factors),
+        shown=shown,
+        defined=len(kept) - bisect(kept, ground.variables - ground.defined),
+        atoms=[ground.atoms[v - 1] for v in kept[: bisect(kept, len(ground.atoms))]],
+        synonyms=_synonyms(ground, number | {TRUE: TRUE} if keep_free else number, gone),
+    )
 
+
+def _weights_and_factors(
+    ground: GroundProblem, number: Mapping[int, int], gone: Mapping[int, int]
+) -> tuple[_Weights, list[tuple[Exact, int]]]:
+    """The weights of the variables that stay, and the factors that all the others leave."""
     factors: Counter[Exact] = Counter()
-    weights: dict[int, tuple[Exact, Exact]] = {}
+    weights: _Weights = {}
     for variable, pair in ground.weights.items():
-        target = image.get(variable, variable)
+        target = gone.get(variable, variable)
         if target in (TRUE, FALSE):
             factors[pair[target == FALSE]] += 1
         else:
             oriented = pair if target > 0 else (pair[1], pair[0])
             weights[abs(target)] = merged_weights(weights.get(abs(target), (1, 1)), oriented)
     if ground.shown is None:
-        free = ground.variables - len(occurring) - len(image) // 2
+        free = ground.variables - len(number) - len(gone)
     else:
-        free = sum(v not in occurring and v not in image for v in ground.shown)
+        free = sum(v not in number and v not in gone for v in ground.shown)
     for (true, false), times in Counter(w for v, w in weights.items() if v not in number).items():
         factors[true + false] += times
         free -= times
     factors[2] += free
-
-    names = [
-        *ground.synonyms,
-        *((v, ground.atoms[v - 1]) for v in image if 0 < v <= len(ground.atoms)),
-    ]
-    targets = ((image.get(literal, literal), atom) for literal, atom in names)
-    kept = number | ({TRUE: TRUE, FALSE: FALSE} if keep_free else {})
-    return replace(
-        ground,
-        variables=len(occurring),
-        clauses=[tuple([number[literal] for literal in clause]) for clause in clauses],
-        constraints=[
-            c._replace(
-                literals=tuple([number[lit] for lit in c.literals]), tie=number.get(c.tie, TRUE)
-            )
-            for c in constraints
-        ],
-        weights={number[v]: pair for v, pair in weights.items() if v in number},
-        factors=(*ground.factors, *((w, k) for w, k in factors.items() if w != 1 and k)),
-        shown=None
-        if ground.shown is None
-        else frozenset(number[v] for v in ground.shown & occurring),
-        defined=sum(v > ground.variables - ground.defined for v in occurring),
-        atoms=[ground.atoms[v - 1] for v in sorted(occurring) if v <= len(ground.atoms)],
-        synonyms=[(kept[literal], atom) for literal, atom in targets if literal in kept],
+    return (
+        {number[v]: pair for v, pair in weights.items() if v in number},
+        [(base, exponent) for base, exponent in factors.items() if base != 1 and exponent],
     )
+
+
+def _synonyms(
+    ground: GroundProblem, number: Mapping[int, int], gone: Mapping[int, int]
+) -> list[tuple[int, GroundAtom]]:
+    """The earlier synonyms and the atoms that are gone, as far as their literals have a number."""
+    atoms = ground.atoms
+    names = [
+        (gone.get(literal, literal) if literal > 0 else -gone.get(-literal, -literal), atom)
+        for literal, atom in ground.synonyms
+    ]
+    names += [(target, atoms[v - 1]) for v, target in gone.items() if v <= len(atoms)]
+    return [
+        (number[literal] if literal > 0 else -number[-literal], atom)
+        for literal, atom in names
+        if abs(literal) in number
+    ]

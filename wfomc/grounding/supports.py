@@ -9,9 +9,8 @@ from dataclasses import replace
 from itertools import permutations
 from typing import NamedTuple
 
-from wfomc.grounding.atoms import AtomTable, Environment
-from wfomc.grounding.core import Lookup, Signed
-from wfomc.grounding.loops import Loop
+from wfomc.grounding.atoms import KnownAtoms
+from wfomc.grounding.core import Lookup
 from wfomc.grounding.rules import Rule
 from wfomc.logic.signature import RULE
 from wfomc.naming import is_made_from
@@ -20,14 +19,11 @@ from wfomc.naming import is_made_from
 class Support(NamedTuple):
     atom: Lookup
     value: bool  # that it can have within the support only
-    loop: Loop
-
-    def rows(self, env: Environment) -> list[tuple[int, ...]]:
-        return sorted(tuple([env[slot] for slot in self.atom.slots]) for _ in self.loop.turns(env))
+    guards: list[Lookup]  # the support is where these are all true
 
 
-def supports(rules: Iterable[Rule], table: AtomTable) -> list[Support]:
-    found: dict[str, tuple[Lookup, bool, list[Signed]]] = {}
+def supports(rules: Iterable[Rule], known: KnownAtoms) -> list[Support]:
+    found: dict[str, Support] = {}
     for (atom, sign), (guard, is_needed) in (
         p for r in rules if len(r) == 2 for p in permutations(r)
     ):
@@ -35,14 +31,11 @@ def supports(rules: Iterable[Rule], table: AtomTable) -> list[Support]:
             continue
         is_general = len(atom.free) == len(atom.slots) > 1 and guard.free <= atom.free
         # `models` shows the atoms that have variables, so only hidden ones may default to true.
-        is_open = table.is_open(atom.predicate) and (not sign or is_made_from(RULE, atom.predicate))
-        if is_general and is_open and guard.free and guard.predicate in table.closed:
-            first, value, guards = found.setdefault(atom.predicate, (atom, not sign, []))
+        is_open = known.is_open(atom.predicate) and (not sign or is_made_from(RULE, atom.predicate))
+        if is_general and is_open and guard.free and guard.predicate in known.closed:
+            first, value, guards = found.setdefault(atom.predicate, Support(atom, not sign, []))
             renaming = dict(zip(atom.slots, first.slots, strict=True))
             slots = tuple(renaming.get(slot, slot) for slot in guard.slots)
             moved = replace(guard, free=first.free.intersection(slots), slots=slots)
-            guards += [Signed(moved)] * (value != sign)
-    return [
-        Support(atom, value, Loop(atom.slots, guards, table))
-        for atom, value, guards in found.values()
-    ]
+            guards += [moved] * (value != sign)
+    return list(found.values())

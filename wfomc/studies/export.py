@@ -1,8 +1,8 @@
 """`ground`: a problem as a DIMACS or OPB file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import islice
+from io import StringIO
 from typing import Any
 
 from wfomc.arithmetic.decimals import approximately, exponential
@@ -12,6 +12,7 @@ from wfomc.encodings.encoder import encode_some
 from wfomc.errors import InputError, UnsupportedError, expect
 from wfomc.formats.dimacs.writer import dimacs_lines
 from wfomc.formats.opb.writer import fits_opb, opb_lines
+from wfomc.grounding.clauses import Clauses
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.jobs import AnyProblem, Job
 from wfomc.logic.problem import Problem
@@ -22,6 +23,7 @@ from wfomc.studies.values import checked
 
 # Beyond `digits`, so that rounding the weights of a Markov network leaves that many in the count.
 _SPARE_DIGITS = 12
+_PIECE_LENGTH = 100_000
 
 
 def ground(problem: AnyProblem, n: int | None = None, to: str = "cnf", **options: Any) -> str:
@@ -54,17 +56,29 @@ def ground_text(problem: AnyProblem, to: str, options: Options) -> Iterator[str]
             job.cnf if to == "cnf" else encode_some(job.ground, lambda c: not fits_opb(c), options)
         )
     lines = (dimacs_lines if to == "cnf" else opb_lines)(_self_contained(grounded, options), source)
-    while piece := "".join(islice(lines, 20_000)):
-        yield piece
+    yield from _pieces(lines)
+
+
+def _pieces(texts: Iterable[str]) -> Iterator[str]:
+    """Joins short texts, since a child process sends each piece as a message of its own."""
+    piece = StringIO()
+    for text in texts:
+        piece.write(text)
+        if piece.tell() >= _PIECE_LENGTH:
+            yield piece.getvalue()
+            piece = StringIO()
+    yield piece.getvalue()
 
 
 def _self_contained(ground: GroundProblem, options: Options) -> GroundProblem:
     """One more variable carries the fixed atoms' weight, and stands in for an empty clause."""
     factor = constant_factor(replace(ground, orders=1), options.limits)
-    is_contradictory = not all(ground.clauses)
-    if factor == 1 and not is_contradictory:
+    clauses = ground.clauses
+    if factor == 1 and not clauses.has_empty:
         return ground
     extra = ground.variables + 1
-    clauses = [*(clause or (-extra,) for clause in ground.clauses), (extra,)]
+    if clauses.has_empty:
+        clauses = Clauses(clause or (-extra,) for clause in clauses)
+    clauses += [(extra,)]
     weights = {**ground.weights, extra: (factor, 1)} if factor != 1 else ground.weights
     return replace(ground, variables=extra, clauses=clauses, weights=weights, factors=())

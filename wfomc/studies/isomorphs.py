@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import combinations, pairwise
 
 from wfomc.encodings.cnf import Cnf
+from wfomc.grounding.clauses import Clause
 from wfomc.grounding.ground_problem import GroundAtom
 from wfomc.logic.problem import Problem
 
@@ -20,7 +21,8 @@ def with_least_models(cnf: Cnf, problem: Problem) -> Cnf:
     """Keeps at least the least model of each class. The new variables are not defined."""
     atoms = cnf.atoms[: cnf.variables - cnf.defined]
     variable_of = {atom: variable for variable, atom in enumerate(atoms, 1)}
-    clauses, last = list(cnf.clauses), cnf.variables
+    clauses: list[Clause] = []
+    last = cnf.variables
     for domain in problem.sizes:
         free = problem.unnamed(domain)
         for a, b in combinations(free, 2) if len(free) <= _MOST_SWAPPED else pairwise(free):
@@ -35,7 +37,8 @@ def with_least_models(cnf: Cnf, problem: Problem) -> Cnf:
                         for rest in ((-variable, image), (-variable, last), (image, last))
                     ]
                     differs = (-last,)
-    return replace(cnf, variables=last, clauses=clauses, defined=cnf.defined + last - cnf.variables)
+    defined = cnf.defined + last - cnf.variables
+    return replace(cnf, variables=last, clauses=cnf.clauses + clauses, defined=defined)
 
 
 def one_of_each_class(

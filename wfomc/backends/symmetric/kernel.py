@@ -139,7 +139,7 @@ class Kernel(Searchable):
         weighing = Weighing(ground, self.tallies, session.inputs)
         names = session.numbered(self._names())
         rows = [_HIDDEN if self._hides(v) else row for v, row in enumerate(weighing.rows(), 1)]
-        formula = _native.SearchFormula(ground.clauses, list(self._sums()), rows, names)
+        formula = _native.SearchFormula(ground.clauses.flat, list(self._sums()), rows, names)
         super().__init__(formula, weighing, options, session)
 
     def search(

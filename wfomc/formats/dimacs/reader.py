@@ -7,7 +7,8 @@ from wfomc.formats.context import Context
 from wfomc.formats.dimacs.dialects import Directives, Header
 from wfomc.formats.numbers import read_integer
 from wfomc.formats.propositional import Word, lines_of, words_of
-from wfomc.grounding.ground_problem import Clause, GroundProblem, clause_of
+from wfomc.grounding.clauses import Clause, Clauses
+from wfomc.grounding.ground_problem import GroundProblem, clause_of
 from wfomc.limits import Limits
 
 _PLAIN_LITERALS = re.compile(r"(?:-?[0-9]{1,18}(?:[ \t]+|$))+")
@@ -56,7 +57,7 @@ def read_dimacs(context: Context) -> GroundProblem:
         raise InputError("the last clause does not end in 0", Place(source, last_offset))
     declared = read_integer(*header.clauses, limits)
     directives.annotations.check_found(found, declared, "clauses", header.clauses.place)
-    return directives.applied_to(GroundProblem(header.variables, clauses), header)
+    return directives.applied_to(GroundProblem(header.variables, Clauses(clauses)), header)
 
 
 def _read_header(words: list[Word], limits: Limits) -> Header:

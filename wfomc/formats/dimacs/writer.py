@@ -6,6 +6,8 @@ from wfomc.formats.propositional import comments, weight_lines
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.logic.problem import Problem
 
+_LINES_AT_A_TIME = 10_000
+
 
 def dimacs_lines(cnf: GroundProblem, source: Problem | None = None) -> Iterator[str]:
     """Precondition: there are no linear constraints and no factors."""
@@ -20,4 +22,6 @@ def dimacs_lines(cnf: GroundProblem, source: Problem | None = None) -> Iterator[
 
 
 def clause_lines(cnf: GroundProblem) -> Iterator[str]:
-    return (" ".join(map(str, clause)) + " 0\n" if clause else "0\n" for clause in cnf.clauses)
+    """Many lines at a time."""
+    for start in range(0, len(cnf.clauses), _LINES_AT_A_TIME):
+        yield cnf.clauses.flat.as_dimacs(start, start + _LINES_AT_A_TIME)

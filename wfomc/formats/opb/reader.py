@@ -13,8 +13,8 @@ from wfomc.formats.propositional import (
     lines_of,
     words_of,
 )
-from wfomc.grounding.gates import Gates
 from wfomc.grounding.ground_problem import Constraint, GroundProblem
+from wfomc.grounding.reduction import collected
 from wfomc.limits import Limits
 
 # Such as x1, on_3, at[1][2], at(1,2), x_{1,2}, a.b, or anything in quotes.
@@ -32,7 +32,7 @@ def read_opb(context: Context) -> GroundProblem:
     annotations = Annotations(context)
     names = _Names(source, annotations, limits)
     declared: dict[str, tuple[int, Place]] = {}
-    result = Gates([])
+    constraints: list[Constraint] = []
     pending: list[Word] = []
     found = 0
     for line, offset in lines_of(source):
@@ -48,7 +48,7 @@ def read_opb(context: Context) -> GroundProblem:
                 if pending[0].text in ("min:", "max:"):
                     _read_objective(pending[1:-1], names, limits)
                 else:
-                    result.add(_read_constraint(pending, names, limits))
+                    constraints.append(_read_constraint(pending, names, limits))
                     found += 1
                 pending = []
     if pending:
@@ -63,8 +63,7 @@ def read_opb(context: Context) -> GroundProblem:
         annotations.check_found(found, number, "constraints", place)
     return GroundProblem(
         variables,
-        list(result.clauses),
-        list(result.constraints),
+        *collected(constraints),
         weights=annotations.weights(),
         shown=annotations.shown,
         names=names.in_order(variables),

@@ -21,6 +21,7 @@ from wfomc.arithmetic.exact import Polynomial, Rational, polynomial, text_of
 from wfomc.errors import WfomcWarning
 from wfomc.formats.results.corrections import once_miscounted
 from wfomc.formats.results.fingerprints import digest
+from wfomc.grounding.clauses import Clauses
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.logic.axioms import Shape
 from wfomc.logic.problem import Problem
@@ -108,7 +109,7 @@ def _text(value: Any) -> str:
         return _problem(value, value.restriction).text
     if type(value).__name__ in _FIELDS:
         return _object(value).text
-    if isinstance(value, list):
+    if isinstance(value, list | Clauses):
         return f"[{', '.join([_text(item) for item in value])}]"
     if isinstance(value, tuple):
         return f"({', '.join([_text(item) for item in value])}{',' * (len(value) == 1)})"

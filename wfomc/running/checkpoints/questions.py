@@ -80,7 +80,7 @@ def _parts_of_file(ground: GroundProblem) -> list[object]:
     )
     return [
         ground.variables,
-        ground.clauses,
+        list(ground.clauses),
         list(constraints),
         sorted([variable, *map(text_of, pair)] for variable, pair in ground.weights.items()),
         [[text_of(base), exponent] for base, exponent in ground.factors],
