@@ -54,6 +54,7 @@ NB_MODULE(_native, module) {
   module.def("follow_parent", follow_parent);
   wfomc::bind_grounding(module);
   wfomc::bind_symmetric(module);
+  wfomc::bind_building(module);
   wfomc::bind_sweep(module);
   wfomc::bind_lifted(module);
   wfomc::bind_diagrams(module);

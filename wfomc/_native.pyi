@@ -130,26 +130,9 @@ class SearchSettings:
     ) -> None: ...
 
 class SearchFormula:
-    def __init__(
-        self,
-        clauses: FlatClauses,
-        # tie, low, high, modulus, literals, coefficients
-        sums: Sequence[tuple[int, int, int, int, Sequence[int], Sequence[int]]],
-        # by variable: true, false, and their sum
-        weights: Sequence[tuple[int, int, int]],
-        # literal, predicate, elements, phase
-        names: Sequence[tuple[int, int, Sequence[int], int]],
-    ) -> None: ...
-    def assuming(self, literals: Sequence[int], /) -> SearchFormula: ...
-    def substituted(
-        self,
-        image: Sequence[int],
-        weights: Sequence[tuple[int, int, int]],
-        names: Sequence[tuple[int, int, Sequence[int], int]],
-        /,
-    ) -> SearchFormula:
-        """With a literal in the place of each variable. The rest describes the new variables."""
+    """`search_formula` makes one."""
 
+    def assuming(self, literals: Sequence[int], /) -> SearchFormula: ...
     def count(
         self, settings: SearchSettings, inputs: Sequence[str], memory: SearchMemory, /
     ) -> tuple[str | None, int]:
@@ -161,6 +144,50 @@ class SearchFormula:
         """The circuit, or None if the budget ran out, and the work done."""
 
     def packed(self) -> bytes: ...
+
+class Vocabulary:
+    """The numbers of the predicates, on which searches must agree in order to share a cache."""
+
+class Meanings:
+    """What the variables of a ground problem stand for."""
+
+    def __init__(
+        self,
+        vocabulary: Vocabulary,
+        variables: int,
+        # name, sorts, and the numbers of its domains unless its argument is a serial number
+        predicates: Sequence[tuple[str, Sequence[int], Sequence[int] | None]],
+        atoms: Iterable[GroundAtom],
+        synonyms: Iterable[tuple[int, GroundAtom]],
+        /,
+    ) -> None: ...
+
+def search_formula(
+    clauses: FlatClauses,
+    constraints: Iterable[Constraint],  # reduced, and each with a total below 2^61
+    weights: Sequence[tuple[int, int, int]],  # by variable: true, false, and their sum
+    meanings: Meanings,
+    vocabulary: Vocabulary,
+    hidden: Iterable[int],  # the variables that are projected away
+    /,
+) -> SearchFormula: ...
+
+class Orbits:
+    """See native/symmetric/orbits.hpp. Each attribute is copied whenever it is read."""
+
+    image: list[int]
+    leaders: list[int]
+    is_within_a_cycle: list[bool]
+
+    def quotient(
+        self, formula: SearchFormula, weights: Sequence[tuple[int, int, int]], /
+    ) -> SearchFormula:
+        """With one variable for each orbit. The weights are those of the new variables."""
+
+class OrbitFinder:
+    def __init__(self, meanings: Meanings, vocabulary: Vocabulary, /) -> None: ...
+    def under(self, cycles: Sequence[Sequence[Sequence[int]]], /) -> Orbits | None:
+        """Takes all the cycles of each domain. None if a variable must equal its own negation."""
 
 SLOTS: int  # into which the sweep's keys fall
 

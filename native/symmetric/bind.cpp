@@ -1,63 +1,17 @@
 // The symmetric counter as Python sees it.
 #include <cstdlib>
 
-#include "../grounding/rows.hpp"
 #include "../python.hpp"
-#include "building.hpp"
 #include "memory.hpp"
+#include "naming.hpp"
 #include "transport.hpp"
 
 namespace wfomc::symmetric {
 namespace {
 
 using Literals = std::vector<int>;
-using SumRow = std::tuple<int, int64_t, int64_t, int64_t, Literals, std::vector<int64_t>>;
-using WeightRow = std::tuple<uint32_t, uint32_t, uint32_t>;
-using NameRow = std::tuple<int, uint32_t, std::vector<uint32_t>, int>;
 
 constexpr size_t kStackBytes = 1 << 20;
-
-Lit from_dimacs(int literal) {
-  return positive(std::abs(literal) == kTrueLiteral ? 0 : std::abs(literal)) ^ Lit(literal < 0);
-}
-
-Builder make_builder(const std::vector<WeightRow>& weight_rows,
-                     const std::vector<NameRow>& name_rows) {
-  std::vector<Weights> weights;
-  for (const auto& [yes, no, either] : weight_rows) weights.push_back({{yes, no}, either});
-  std::vector<Name> names;
-  for (const auto& [literal, predicate, elements, phase] : name_rows)
-    names.push_back({from_dimacs(literal), predicate, elements, phase});
-  return Builder(std::move(weights), std::move(names));
-}
-
-Formula make_formula(const grounding::Clauses& clauses, const std::vector<SumRow>& sums,
-                     const std::vector<WeightRow>& weights, const std::vector<NameRow>& names) {
-  Builder builder = make_builder(weights, names);
-  for (const auto& [tie, low, high, modulus, literals, coefficients] : sums) {
-    Sum sum{from_dimacs(tie), low, high, modulus, {}};
-    for (size_t i = 0; i < literals.size(); i++)
-      sum.terms.push_back({from_dimacs(literals[i]), coefficients[i]});
-    builder.add_sum(std::move(sum));
-  }
-  std::vector<Lit> literals;
-  for (const grounding::Clause clause : clauses) {
-    literals.resize(clause.size());
-    std::transform(clause.begin(), clause.end(), literals.begin(), from_dimacs);
-    builder.add_clause(literals);
-  }
-  return std::move(builder).finish();
-}
-
-Formula substituted(const Formula& formula, const Literals& literals,
-                    const std::vector<WeightRow>& weights, const std::vector<NameRow>& names) {
-  const nb::gil_scoped_release released;
-  std::vector<Lit> image{kTrue};
-  for (int literal : literals) image.push_back(from_dimacs(literal));
-  Builder builder = make_builder(weights, names);
-  builder.add_image(formula, image);
-  return std::move(builder).finish();
-}
 
 Formula assuming(Formula formula, const Literals& literals) {
   for (int literal : literals)
@@ -120,8 +74,6 @@ void wfomc::bind_symmetric(nb::module_& module) {
       .def(nb::new_(&make_settings), "tiers"_a, "rule"_a, "pull"_a, "seed"_a, "threads"_a,
            "memory"_a, "budget"_a.none(), "full_keys"_a, "has_company"_a);
   nb::class_<Formula>(module, "SearchFormula")
-      .def(nb::new_(&make_formula), "clauses"_a, "sums"_a, "weights"_a, "names"_a)
-      .def("substituted", &substituted)
       .def("assuming", &assuming)
       .def("packed",
            [](const Formula& formula) {

@@ -77,8 +77,10 @@ class Weighing:
 
     def rows(self) -> list[tuple[int, int, int]]:
         """For each variable, the inputs for its true literal, its false one, and their sum."""
-        ground = self._ground
-        return [self._rows[ground.weights_of(v)] for v in range(1, ground.variables + 1)]
+        rows = [self._rows[1, 1]] * self._ground.variables
+        for variable, pair in self._ground.weights.items():
+            rows[variable - 1] = self._rows[pair]
+        return rows
 
     @property
     def suits_kernel_integers(self) -> bool:

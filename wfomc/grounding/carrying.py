@@ -1,6 +1,6 @@
 """Taking asserted constraints out of a ground problem, to be carried by polynomial weights."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -14,12 +14,14 @@ _LARGEST_DIMENSION = 20_000
 
 
 def carry(
-    ground: GroundProblem, candidates: Iterable[Constraint]
+    ground: GroundProblem, candidates: Sequence[Constraint]
 ) -> tuple[GroundProblem, list[Tally]]:
     """Carries the candidates, in order, as far as they fit.
 
     The part of the result's count that meets the tallies is the problem's count.
     """
+    if not candidates:
+        return ground, []
     weights = dict(ground.weights)
     supply = NameSupply(symbols_of(weight for pair in set(weights.values()) for weight in pair))
     tallies: list[Tally] = []

@@ -1,6 +1,6 @@
 """A ground problem, prepared for the C++ search."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,26 +10,13 @@ from wfomc.arithmetic.exact import Exact
 from wfomc.backends.symmetric.branching import Branching, branching_rule
 from wfomc.backends.weighing import Inputs, Weighing
 from wfomc.grounding.carrying import carry
-from wfomc.grounding.ground_problem import TRUE, GroundAtom, GroundProblem
+from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.grounding.reduction import reduce
 from wfomc.options import Options
 
 _LARGEST_SUM = 1 << 61  # that a machine word is safe for
-NO_PHASE = -1
-_HIDDEN = (
-    ONE,
-    ONE,
-    ONE,
-)  # weights: a variable that is projected away counts once, even if it is free
-
-
-class Name(NamedTuple):
-    """`Name` in native/symmetric/formula.hpp explains it."""
-
-    literal: int
-    predicate: Hashable
-    elements: Sequence[tuple[int, int]] = ()  # each a sort and a number
-    phase: int = NO_PHASE
+# The weights of a variable that is projected away. It counts once, even if it is free.
+_HIDDEN = (ONE, ONE, ONE)
 
 
 @dataclass
@@ -38,40 +25,14 @@ class Session:
 
     memory: _native.SearchMemory = field(default_factory=_native.SearchMemory)
     inputs: Inputs = field(default_factory=Inputs)
-    predicates: dict[object, int] = field(default_factory=dict)
+    vocabulary: _native.Vocabulary = field(default_factory=_native.Vocabulary)
     minds_thrashing: bool = False  # whether someone is ready for a ThrashingError
-
-    def numbered(self, names: Iterable[Name]) -> list[tuple[int, int, list[int], int]]:
-        """Arguments beyond what the kernel renames become part of the predicate."""
-        predicates, most = self.predicates, _native.MAX_ARITY
-        numbers: dict[tuple[int, int], int] = {}
-        return [
-            (
-                literal,
-                predicates.setdefault((predicate, *elements[most:]), len(predicates)),
-                # Element 0 is left for atoms without arguments.
-                [numbers.setdefault(element, len(numbers) + 1) for element in elements[:most]],
-                phase,
-            )
-            for literal, predicate, elements, phase in names
-        ]
 
 
 class SearchResult(NamedTuple):
     work: int
     # Computes the count. None if the search ran out of its budget.
     finish: Callable[[], Exact] | None
-
-
-class SumRow(NamedTuple):
-    """A constraint as it crosses into C++. `Sum` in native/symmetric/formula.hpp explains it."""
-
-    tie: int
-    low: int
-    high: int
-    modulus: int
-    literals: tuple[int, ...]
-    coefficients: tuple[int, ...]
 
 
 class Searchable:
@@ -137,9 +98,14 @@ class Kernel(Searchable):
         self.ground = ground = _encoded(reduce(ground, keep_free=keep_free), _LARGEST_SUM, options)
         self._rules: dict[str, Branching] = {}
         weighing = Weighing(ground, self.tallies, session.inputs)
-        names = session.numbered(self._names())
-        rows = [_HIDDEN if self._hides(v) else row for v, row in enumerate(weighing.rows(), 1)]
-        formula = _native.SearchFormula(ground.clauses.flat, list(self._sums()), rows, names)
+        rows = weighing.rows()
+        hidden = set() if ground.shown is None else {*range(1, len(rows) + 1)} - ground.shown
+        for variable in hidden:
+            rows[variable - 1] = _HIDDEN
+        self.meanings = _meanings(ground, session.vocabulary)
+        formula = _native.search_formula(
+            ground.clauses.flat, ground.constraints, rows, self.meanings, session.vocabulary, hidden
+        )
         super().__init__(formula, weighing, options, session)
 
     def search(
@@ -155,36 +121,17 @@ class Kernel(Searchable):
             self._rules[branching] = branching_rule(branching, self.ground)
         return self._rules[branching]
 
-    def _hides(self, variable: int) -> bool:
-        return self.ground.shown is not None and variable not in self.ground.shown
 
-    def _sums(self) -> Iterator[SumRow]:
-        for constraint in self.ground.constraints:
-            literals, coefficients, (comparison, bound, modulus), tie, _ = constraint
-            total = constraint.total
-            low = 0 if comparison == "<=" else bound
-            high = total if comparison == ">=" else bound
-            modulus = modulus if modulus <= total else 0
-            sign = -1 if comparison == "!=" else 1
-            tie = sign * (_native.TRUE if tie == TRUE else tie)
-            yield SumRow(tie, low, high, modulus, literals, coefficients)
+def domains_of(ground: GroundProblem) -> list[str]:
+    """In the order in which the kernel numbers them."""
+    return sorted({domain for domains in ground.signature.values() for domain in domains})
 
-    def atoms(self) -> Iterator[tuple[int, GroundAtom]]:
-        """A variable goes by its atoms of one predicate: more names would tell nothing new."""
-        ground = self.ground
-        yield from enumerate(ground.atoms, 1)
-        for literal, atom in ground.synonyms:
-            if abs(literal) != TRUE and atom.predicate == ground.atoms[abs(literal) - 1].predicate:
-                yield literal, atom
 
-    def _names(self) -> Iterator[Name]:
-        ground = self.ground
-        for literal, (predicate, elements) in self.atoms():
-            yield Name(
-                literal, predicate, list(zip(ground.sorts[predicate], elements, strict=True))
-            )
-        for variable in range(len(ground.atoms) + 1, ground.variables + 1):
-            yield Name(variable, -variable if self._hides(variable) else variable)
+def _meanings(ground: GroundProblem, vocabulary: _native.Vocabulary) -> _native.Meanings:
+    number = domains_of(ground).index
+    domains = {name: [*map(number, names)] for name, names in ground.signature.items()}
+    predicates = [(name, sorts, domains.get(name)) for name, sorts in ground.sorts.items()]
+    return _native.Meanings(vocabulary, ground.variables, predicates, ground.atoms, ground.synonyms)
 
 
 def _encoded(ground: GroundProblem, total: int, options: Options) -> GroundProblem:
