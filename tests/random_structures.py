@@ -103,9 +103,11 @@ class Maker:
             )
         return self.formula(rng.randint(1, 4), [])
 
-    def make(self):
+    def make(self, given=()):
+        """With these conjuncts in the place of one that it would draw."""
         rng, case = self.rng, self.case
-        case.conjuncts = [self.conjunct() for _ in range(rng.choice([1, 1, 2]))]
+        number = rng.choice([1, 1, 2]) - bool(given)
+        case.conjuncts = [*given, *(self.conjunct() for _ in range(number))]
         signature = case.signature()
         names = sorted(signature)
         case.weights = {p: tuple(rng.choices(WEIGHTS, k=2)) for p in names if rng.random() < 0.25}

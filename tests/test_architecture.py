@@ -23,7 +23,7 @@ FLOORS = [
     "_native errors forking limits machine naming notices options",
     "arithmetic",
     "logic",
-    "evaluation",
+    "evaluation recasts",
     "grounding",
     "encodings",
     "formats",

@@ -8,6 +8,8 @@ from brute_force import COMPARE, ORDER_PREDICATES, Case, domain_of
 from random_cases import WEIGHTS
 from random_structures import AXIOMS, Maker
 
+from combinations.wordings import Wordings
+
 _MOST_ATOMS = 20
 _PLAIN = {"A": "", "P": "V", "Q": "V", "E": "VV"}
 _WITH_K = {"S": "K", "At": "VK", "KE": "KK", "T": "VKV"}
@@ -38,8 +40,20 @@ class Mix(NamedTuple):
     named_elements: float = 0.35
     order: float = 0.25
     free_form: float = 0.4  # that a conjunct beside an axiom is any formula at all
+    wordings: float = 0.1  # that it spells out an order, a lattice, a function or a root
 
 
+SPELLED_OUT = Mix(numbers_of_axioms=(0, 0, 0, 1), functions=0.1, order=0.1, wordings=1)
+ROOTED = Mix(
+    sizes=(0, 1, 2, 3, 3, 3, 3),
+    numbers_of_axioms=(1, 1, 2),
+    keywords=("Connected", "Components", "Forest", "Tree", "Bipartite", "StronglyConnected"),
+    second_domain=0,
+    functions=0,
+    order=0,
+    free_form=0,
+    wordings=1,
+)
 # A rewrite applies only where certain features are absent, which an even mix seldom gives.
 _MIXES = (
     Mix(),
@@ -56,6 +70,8 @@ _MIXES = (
         order=0,
         free_form=0,
     ),
+    SPELLED_OUT,
+    ROOTED,
 )
 
 
@@ -132,8 +148,20 @@ class Combiner(Maker):
         other = self.rng.choice([("*", "X", "Y"), "Y", ("g", "Y")])
         return _for_pairs("E", ("|", ("atom", "P", (term,)), ("atom", "P", (other,))))
 
+    def _spelled_out(self):
+        """Conjuncts that a recast puts in other words, or that just miss being such."""
+        rng, n = self.rng, self.case.n
+        names = [*self.graphs, "E", "E", "R"] + ["KE"] * (self.case.m is not None)
+        if self.graphs and (self.mix is ROOTED or rng.random() < 0.3):
+            words = Wordings(rng, name := rng.choice(self.graphs))
+            roots = [("c",), *range(min(n, 2) * self.names_elements)]
+            return words.roots(roots if domain_of(name) == "V" and rng.random() < 0.6 else [])
+        words = Wordings(rng, rng.choice(names), slips=rng.choice([0, 0, 0.2]))
+        return rng.choice([words.ordered, words.lattice, words.degrees, words.path])()
+
     def make(self):
-        rng, case = self.rng, super().make()
+        rng = self.rng
+        case = super().make(self._spelled_out() if rng.random() < self.mix.wordings else [])
         linking = range(rng.randint(0, 2) * bool(self.graphs))
         case.conjuncts += [self._about_graph(rng.choice(self.graphs)) for _ in linking]
         signature = case.signature()
@@ -175,9 +203,9 @@ class Combiner(Maker):
                 return sentence
 
 
-def drawn(rng):
+def drawn(rng, mix=None):
     """A problem, a query and a condition. Most problems have a model: 0 is what faults give too."""
-    mix = rng.choice(_MIXES)
+    mix = mix or rng.choice(_MIXES)
     while True:
         case = (combiner := Combiner(rng, mix)).make()
         if len(case.free_atoms()) > _MOST_ATOMS:

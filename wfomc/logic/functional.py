@@ -86,7 +86,7 @@ def _inlined(formula: Formula) -> Formula:
     parts = []
     for outer, plain in universal_conjuncts(formula):
         matrix = _inlined(plain)
-        clauses = [_without_names(outer, clause) for clause in clauses_of(matrix) or ()]
+        clauses = [without_names(outer, clause) for clause in clauses_of(matrix) or ()]
         if any(kept != outer for kept, _ in clauses):
             parts += [under(kept, disjunction(clause)) for kept, clause in clauses]
         else:
@@ -94,7 +94,7 @@ def _inlined(formula: Formula) -> Formula:
     return conjunction(parts)
 
 
-def _without_names(
+def without_names(
     outer: tuple[ForAll, ...], clause: tuple[Formula, ...]
 ) -> tuple[tuple[ForAll, ...], tuple[Formula, ...]]:
     """ "For all y, t = y implies P(y)" is P(t)."""
@@ -109,7 +109,7 @@ def _without_names(
                 ):
                     kept = tuple(q for q in outer if q is not quantified[name])
                     rest = (_with(other, {name: term}) for other in clause if other is not literal)
-                    return _without_names(kept, tuple(rest))
+                    return without_names(kept, tuple(rest))
     return outer, clause
 
 

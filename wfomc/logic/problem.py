@@ -30,6 +30,7 @@ from wfomc.logic.formula import (
     conjuncts,
     elements_in,
     subformulas,
+    symbols_in,
     variables_in,
 )
 from wfomc.logic.resizing import resizing
@@ -112,10 +113,12 @@ class Problem:
                 found |= _FEATURES[name](self)
         return found
 
-    def name_supply(self) -> NameSupply:
-        """For a pass that needs names which this problem does not have."""
+    def name_supply(self, *formulas: Formula) -> NameSupply:
+        """For a pass that needs names which neither this problem nor these formulas have."""
         marks = symbols_of(weight for _, *pair in self.weighted for weight in pair)
-        return NameSupply([*self.signature, *variables_in(self.sentence), *marks])
+        bound = (name for formula in (self.sentence, *formulas) for name in variables_in(formula))
+        symbols = (name for formula in formulas for name in symbols_in(formula))
+        return NameSupply([*self.signature, *bound, *symbols, *marks])
 
     @cached_property
     def individuals(self) -> list[Element]:

@@ -11,7 +11,7 @@ from dataclasses import replace
 from wfomc.arithmetic.condition import Condition
 from wfomc.jobs import Prepared
 from wfomc.logic.bounds import Bound
-from wfomc.logic.clauses import clauses_of
+from wfomc.logic.clauses import clauses_of, moved_in
 from wfomc.logic.features import Feature
 from wfomc.logic.formula import (
     And,
@@ -25,7 +25,6 @@ from wfomc.logic.formula import (
     Quantifier,
     children,
     conjunction,
-    disjunction,
     for_all,
     free_variables,
     negation,
@@ -134,7 +133,7 @@ class _Flattener:
             literals.append(Not(flat) if isinstance(literal, Not) else flat)
             if not is_shared:
                 names.clear()
-        return _moved_in(quantifiers, literals)
+        return moved_in(quantifiers, literals)
 
     def _fresh(self, term: Application) -> ForAll:
         name = self._supply.numbered(term.function)
@@ -180,7 +179,7 @@ class _Flattener:
         few = Exists(
             x.name, used[x.name].domain, body, Bound(Condition("<=", 1)), used[x.name].place
         )
-        return _moved_in(quantifiers, [self._formula(p, True) for p in (*sides[False, False], few)])
+        return moved_in(quantifiers, [self._formula(p, True) for p in (*sides[False, False], few)])
 
 
 def _has_application(formula: Formula) -> bool:
@@ -189,21 +188,3 @@ def _has_application(formula: Formula) -> bool:
 
 def _is_premise(literal: Formula) -> bool:
     return isinstance(literal, Not) and isinstance(literal.operand, Equals)
-
-
-def _moved_in(quantifiers: list[ForAll], literals: list[Formula]) -> Formula:
-    """The disjunction under the quantifiers. That with the fewest neighbours goes inmost."""
-    parts = [(literal, free_variables(literal)) for literal in literals]
-    waiting = quantifiers[::-1]
-
-    def neighbours(quantifier: ForAll) -> set[str]:
-        return set().union(*(free for _, free in parts if quantifier.variable in free))
-
-    while waiting:
-        inmost = min(waiting, key=lambda quantifier: len(neighbours(quantifier)))
-        waiting = [quantifier for quantifier in waiting if quantifier is not inmost]
-        name, around = inmost.variable, neighbours(inmost)
-        body = disjunction(part for part, free in parts if name in free)
-        parts = [entry for entry in parts if name not in entry[1]]
-        parts.append((replace(inmost, body=body), around - {name}))
-    return disjunction(part for part, _ in parts)
