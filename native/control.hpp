@@ -43,6 +43,10 @@ class Crew {
     if (stop_.load(std::memory_order_relaxed)) throw Stopped();
   }
 
+  // Workers add their steps now and then, so that the caller can follow a kernel as it goes.
+  void add_steps(uint64_t more) const { steps_.fetch_add(more, std::memory_order_relaxed); }
+  uint64_t steps() const { return steps_.load(std::memory_order_relaxed); }
+
   // Runs work(0) .. work(size - 1) until the first of them returns, and rethrows what a worker or
   // `watch` throws. `watch` runs on the calling thread every few milliseconds. Workers other than
   // the first start late, so that a short job does not pay for them.
@@ -79,6 +83,7 @@ class Crew {
 
   std::function<void(unsigned)> work_;
   std::atomic<bool> stop_{false};
+  mutable std::atomic<uint64_t> steps_{0};
   std::mutex mutex_;
   std::condition_variable finished_;
   std::exception_ptr failure_;

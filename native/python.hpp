@@ -26,13 +26,15 @@ void bind_lifted(nb::module_& module);
 void bind_diagrams(nb::module_& module);
 void bind_tables(nb::module_& module);
 
-// Runs a crew without the interpreter lock, and raises KeyboardInterrupt promptly.
+// Runs a crew without the interpreter lock, and raises KeyboardInterrupt promptly. `report` is a
+// Python function that hears the crew's steps so far, now and then, and ends the run if it raises.
 inline void run_interruptibly(Crew& crew, unsigned size, size_t stack_bytes,
-                              std::function<void(unsigned)> work) {
+                              std::function<void(unsigned)> work, nb::handle report = {}) {
   nb::gil_scoped_release released;
-  crew.run(size, stack_bytes, std::move(work), [] {
+  crew.run(size, stack_bytes, std::move(work), [&] {
     nb::gil_scoped_acquire acquired;
     if (PyErr_CheckSignals() != 0) throw nb::python_error();
+    if (report) report(crew.steps());
   });
 }
 

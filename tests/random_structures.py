@@ -8,6 +8,7 @@ from random_cases import WEIGHTS
 
 import wfomc
 from wfomc.backends.registry import find_backend
+from wfomc.budgets import SECOND, Budget, OverBudgetError
 from wfomc.jobs import Job
 from wfomc.options import Options
 from wfomc.rewrites.pipeline import prepare
@@ -153,4 +154,8 @@ def is_quickly_lifted(case):
     """Raises UnsupportedError outside the fragment. A few sentences have hundreds of kinds."""
     problem = wfomc.parse(case.text())
     prepared = prepare(problem, find_backend("lifted"), Options())
-    return prepared.steps(Job(problem, Options()), 1e300) < 1e300
+    try:
+        prepared.count(Job(problem, Options()), Budget(SECOND // 4))
+    except OverBudgetError:
+        return False
+    return True

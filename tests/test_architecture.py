@@ -14,13 +14,13 @@ from wfomc.grounding.grounder import ground
 from wfomc.grounding.orders import Pinning
 from wfomc.logic.axioms import GraphAxiom, Shape
 from wfomc.logic.features import Feature
+from wfomc.logic.independent_parts import DEALT
 from wfomc.logic.restrictions import Cut
 from wfomc.logic.signature import Function
-from wfomc.rewrites.independent_parts import DEALT
 
 # A module imports from its own floor and from those below, which come first here.
 FLOORS = [
-    "_native errors forking limits machine naming notices options",
+    "_native budgets errors forking limits machine naming notices options",
     "arithmetic",
     "logic",
     "evaluation recasts",
@@ -31,6 +31,7 @@ FLOORS = [
     "jobs",
     "rewrites",
     "backends",
+    "race",
     "counting",
     "studies",
     "cli __main__",
@@ -76,9 +77,9 @@ def test_the_plain_evaluation_shares_only_the_logic_and_the_numbers():
     assert used == {"arithmetic", "errors", "evaluation", "logic"}
 
 
-def test_auto_knows_no_back_end_from_inside():
-    own = [used for module, used in imports().items() if module.startswith("backends.auto")]
-    used = {m for m in set().union(*own) if m.startswith("backends") and ".auto" not in m}
+def test_the_race_knows_no_back_end_from_inside():
+    own = [used for module, used in imports().items() if module.startswith("race")]
+    used = {module for module in set().union(*own) if module.startswith("backends")}
     assert used == {"backends.base", "backends.registry"}
 
 

@@ -12,7 +12,8 @@ import pytest
 from checkpoints.runs import RUNS
 
 import wfomc
-from wfomc.backends.symmetric import forecast, searches
+from wfomc.backends.symmetric import forecast
+from wfomc.backends.symmetric.backend import Searcher
 from wfomc.backends.symmetric.sweep import driver
 from wfomc.formats.files import make_durable
 from wfomc.formats.results.corrections import once_miscounted
@@ -29,7 +30,7 @@ POSETS = wfomc.load(HERE / "problems" / "posets.wfomcs")
 @pytest.fixture
 def unpacked(tmp_path, monkeypatch):
     """Gives a run's arguments and its right output. Even its smallest counts will be swept."""
-    monkeypatch.setattr(searches.Searches, "attempt", lambda self: None)
+    monkeypatch.setattr(Searcher, "attempt", lambda *_: None)
 
     def unpack(format, name):
         shutil.copytree(HERE / "problems", tmp_path, dirs_exist_ok=True)
@@ -86,7 +87,7 @@ def test_finished_sizes_are_not_counted_again(format, name, unpacked, run, monke
 @pytest.mark.parametrize("format", ["format-2", "format-3"])
 def test_a_recipe_needs_no_rewrite_and_no_grounder(format, name, unpacked, run, monkeypatch):
     arguments, output = unpacked(format, name)
-    monkeypatch.setattr("wfomc.counting.prepare", None)
+    monkeypatch.setattr("wfomc.counting.races_of", None)
     monkeypatch.setattr("wfomc.grounding.grounder.ground", None)
     assert run(*arguments, "--seed", 5, "--order", "full").stdout == output
 

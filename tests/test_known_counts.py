@@ -12,6 +12,7 @@ from wfomc import _native
 from wfomc.backends.diagrams.backend import narrowest
 from wfomc.backends.lifted import cells
 from wfomc.backends.symmetric.kernel import Kernel, Session
+from wfomc.budgets import Budget
 from wfomc.jobs import Job
 from wfomc.options import Options
 
@@ -160,7 +161,7 @@ def test_garbage_collection_keeps_the_count(monkeypatch):
 
 def test_a_constraint_over_everything_is_carried_along_the_plan():
     problem = wfomc.load(example("star-chain"))
-    prepared = narrowest(Job(problem, Options()), float("inf"))
+    prepared = narrowest(Job(problem, Options()), float("inf"), Budget())
     assert len(prepared.tallies) == 1
     assert prepared.plan.width <= 9
     assert wfomc.count(problem) == 2 * 4 ** (2 * 3)

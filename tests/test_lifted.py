@@ -12,6 +12,7 @@ import wfomc
 from wfomc.arithmetic import enclosure
 from wfomc.arithmetic.decimals import ball_of, precision
 from wfomc.backends.registry import find_backend
+from wfomc.budgets import Budget
 from wfomc.jobs import Job
 from wfomc.options import Options
 from wfomc.rewrites.pipeline import prepare
@@ -56,7 +57,7 @@ def test_balls_hold_the_count(backend, monkeypatch):
             case = replace(case, axioms=[(axiom, "E", None)])
         problem = wfomc.parse(case.text())
         counter = prepare(problem, find_backend(backend), Options())
-        value = counter.count(Job(problem, Options(), accuracy=2))
+        value = counter.count(Job(problem, Options(), accuracy=2), Budget())
         balls += isinstance(value, enclosure.Enclosure)
         with precision(2000):
             assert enclosure.ball_around(value).overlaps(ball_of(case.count())), case.text()

@@ -7,7 +7,6 @@ import sympy
 from random_cases import seeds, sentence
 
 import wfomc
-from wfomc.backends.symmetric import searches as symmetric
 from wfomc.options import CHOICES
 
 
@@ -29,28 +28,6 @@ def test_branching_orders_and_key_modes(branching, batch):
     for seed in batch:
         options = {"branching": branching, "full_keys": seed % 3 == 0, "seed": seed}
         check(sentence(10_000 + seed), seed, backend="symmetric", **options)
-
-
-@pytest.mark.parametrize("batch", seeds(74))
-def test_every_strategy_of_the_symmetric_counter(batch):
-    from wfomc.jobs import Job
-    from wfomc.options import Options
-
-    for seed in batch:
-        case = sentence(20_000 + seed)
-        searches = symmetric.Searches(
-            Job(wfomc.parse(case.text()), Options(branching="fewest")), symmetric.Shared()
-        )
-        counts = {searches.run(strategy, None) for strategy in searches.entrants()}
-        assert counts == {case.count()}, f"seed {seed}\n{case.text()}"
-
-
-@pytest.mark.parametrize("batch", seeds(30, batches=2))
-def test_trials_and_turns_when_the_first_attempt_fails(batch, monkeypatch):
-    monkeypatch.setattr(symmetric.Searches, "first_budget", 10)
-    monkeypatch.setattr(symmetric, "_BRIEF_BUDGET", 10)
-    for seed in batch:
-        check(sentence(30_000 + seed, sizes=(3, 4, 5)), seed, backend="symmetric")
 
 
 @pytest.mark.parametrize("batch", seeds(200))

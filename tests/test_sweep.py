@@ -16,7 +16,7 @@ from random_cases import Sentences, seeds
 from test_limits_and_failures import disk_of
 
 import wfomc
-from wfomc.backends.symmetric import searches
+from wfomc.backends.symmetric.backend import Searcher
 from wfomc.backends.symmetric.sweep import driver, local
 from wfomc.counting import directing
 from wfomc.options import Options
@@ -35,7 +35,7 @@ POSETS_12 = ["count", example("posets"), "-n", "12", "--checkpoint", "kept"]
 @pytest.fixture
 def swept(monkeypatch, tmp_path):
     """Counts by a sweep alone, in tiny slices that all go through files."""
-    monkeypatch.setattr(searches.Searches, "attempt", lambda self: None)
+    monkeypatch.setattr(Searcher, "attempt", lambda *_: None)
     monkeypatch.setattr(local, "_LEAST_ALLOWANCE", 3000)
     monkeypatch.setattr(driver.Job, "kernel_memory", 8 << 20)
     monkeypatch.setattr(local, "WORKING_SIZE", 1 << 20)

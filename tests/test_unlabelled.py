@@ -14,7 +14,7 @@ from random_structures import is_quickly_lifted, structure
 
 import wfomc
 from wfomc import notices
-from wfomc.backends.symmetric import searches
+from wfomc.backends.symmetric.backend import Symmetric
 from wfomc.rewrites import burnside
 
 
@@ -52,10 +52,13 @@ def test_lifted(batch):
 
 
 def test_every_strategy_has_the_right_quotients(monkeypatch):
-    entrants = searches.Searches.entrants
+    strategies = Symmetric.strategies
     for seed in seeds(30, batches=1)[0]:
-        pick = lambda self, seed=seed: [(found := entrants(self))[-1 - seed % len(found)]]  # noqa: E731
-        monkeypatch.setattr(searches.Searches, "entrants", pick)
+
+        def pick(*given, seed=seed):
+            return [(found := strategies(*given))[-1 - seed % len(found)]]
+
+        monkeypatch.setattr(Symmetric, "strategies", pick)
         check(small_case(500 + seed), seed, backend="symmetric", full_keys=seed % 4 == 0)
 
 

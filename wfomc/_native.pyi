@@ -15,6 +15,9 @@ MAX_ARITY: int
 SOURCE_DIGEST: str  # of native/ and grammar/, as they were when this module was built
 TRUE: int  # the literal that is always true
 
+# Hears a kernel's steps so far, now and then, and ends its run by raising.
+_Report: TypeAlias = Callable[[int], None]
+
 def follow_parent(parent: int) -> None: ...
 
 _Tuples: TypeAlias = Iterable[Sequence[int]]
@@ -233,13 +236,22 @@ class DiagramPlan:
         # operands, eliminated levels (from 0), kind
         steps: Sequence[tuple[Sequence[int], Sequence[int], int]],
     ) -> None: ...
-    def count(self, inputs: Sequence[str], allowance: DiagramAllowance, /) -> str: ...
+    def count(
+        self, inputs: Sequence[str], allowance: DiagramAllowance, report: _Report, /
+    ) -> str: ...
     def count_series(
-        self, inputs: Sequence[Sequence[str]], degree: int, allowance: DiagramAllowance, /
+        self,
+        inputs: Sequence[Sequence[str]],
+        degree: int,
+        allowance: DiagramAllowance,
+        report: _Report,
+        /,
     ) -> list[str]:
         """Inputs and result are coefficients of polynomials, which are cut off above `degree`."""
 
-    def compile(self, inputs: int, allowance: DiagramAllowance, /) -> tuple[bytes, int]: ...
+    def compile(
+        self, inputs: int, allowance: DiagramAllowance, report: _Report, /
+    ) -> tuple[bytes, int]: ...
 
 class WrongGuess(Exception): ...
 
@@ -259,7 +271,7 @@ class TableTheory:
         /,
     ) -> None: ...
     def search(
-        self, threads: int, budget: int, /
+        self, threads: int, budget: int, report: _Report, /
     ) -> tuple[list[tuple[list[int], str]] | None, int]:
         """The census of native/tables/search.hpp, or None if the budget ran out, and the work."""
 
@@ -273,4 +285,5 @@ class CensusMachine:
         moves: Sequence[tuple[int, int, int, int, Any]],
         /,
     ) -> None: ...
-    def count(self, census: Sequence[tuple[int, int]], /) -> Any: ...
+    def count(self, census: Sequence[tuple[int, int]], did: Callable[[int], None], /) -> Any:
+        """`did` is told now and then how many more steps are done."""

@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from wfomc import notices
 from wfomc.backends.registry import installed_backend
+from wfomc.budgets import Budget
 from wfomc.errors import InputError, UnsupportedError, WfomcWarning
-from wfomc.jobs import AnyProblem, Budget, Job, MemoryGauge, Prepared, Record, Value
+from wfomc.jobs import AnyProblem, Job, Record, Value, Workshop
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
-from wfomc.rewrites.pipeline import prepare
+from wfomc.race.parts import Product, races_of
+from wfomc.race.race import Race
 from wfomc.rewrites.soft_rules import StandIn, with_soft_rules
 from wfomc.running import processes
 
@@ -65,12 +67,14 @@ class Director:
         self.checkpoint = checkpoint
         self._options = options
         self._backend = installed_backend(options.backend)
-        self._prepared: dict[object, Prepared] = {}
-        self._gauge = MemoryGauge()
+        self._races: dict[object, Race[Value] | Product] = {}
+        self._workshop = Workshop()
 
     def count(self, n: int | None = None) -> Result:
         problem = at_size(self._problem, n, self._options)
         record = Record()
+        if isinstance(problem, Problem):
+            notices.log(f"counting at n = {problem.size}")
         with record.timing("total"):
             (value,) = with_soft_rules(
                 problem,
@@ -85,11 +89,10 @@ class Director:
         record: Record,
         stand_in: StandIn,
         key: object = None,
-        budget: Budget | None = None,
     ) -> Value:
         """For a problem that `stand_in` has made. Those with equal keys differ in size only."""
         options, key = self._options, (key, stand_in)
-        job = Job(problem, options, record, self._gauge, budget, stand_in.bits, self.checkpoint)
+        job = Job(problem, options, record, self._workshop, stand_in.bits, self.checkpoint)
         if job.is_projected and not self._backend.can_project:
             raise UnsupportedError(
                 f"the back end '{options.backend}' cannot count projected; use --backend add"
@@ -98,9 +101,9 @@ class Director:
             with options.limits.room_to_recurse(), _warning_unless_swept(job):
                 if (count := _from_checkpoint(job)) is not None:
                     return count
-                if key not in self._prepared:
-                    self._prepared[key] = prepare(problem, self._backend, options)
-                return self._prepared[key].count(job)
+                if key not in self._races:
+                    self._races[key] = races_of(problem, options)
+                return self._races[key].count(job, Budget())
         except MemoryError:
             raise processes.out_of_memory(options.memory_limit) from None
 

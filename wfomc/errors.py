@@ -94,6 +94,8 @@ class LimitError(WfomcError):
     """A time, memory or size limit was reached."""
 
     exit_code = 4
+    # The field of `Limits` that was passed, if it is one of those.
+    limit = ""
 
 
 class WfomcWarning(UserWarning):

@@ -5,14 +5,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from enum import IntEnum, auto
 from fractions import Fraction
 from itertools import tee
-from math import inf
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeAlias
 
 from wfomc import machine, notices
 from wfomc.arithmetic.decimals import Rounded
 from wfomc.arithmetic.exact import Exact, Rational, product
+from wfomc.budgets import SECOND, Budget
 from wfomc.forking import cached_property
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.logic.problem import Problem
@@ -26,6 +27,8 @@ AnyProblem: TypeAlias = Problem | GroundProblem
 Value: TypeAlias = Exact | Rounded
 # What `explain` prints: labels, each with its text.
 Explanation: TypeAlias = Iterator[tuple[str, str]]
+
+_MOST_GROUNDINGS, _WORK_OF_A_SMALL_GROUNDING = 6, SECOND // 10
 
 
 @dataclass
@@ -54,39 +57,66 @@ class Record:
         if name not in self.backends:
             self.backends.append(name)
 
+    def adopt(self, other: "Record") -> None:
+        """Adds what happened in a try that has given the count."""
+        for name in other.backends:
+            self.add_backend(name)
+        self.add_sizes(**other.sizes)
 
-class OverBudgetError(Exception):
-    """A count that was only to be tried has used up its budget."""
+    @contextmanager
+    def unless_abandoned(self) -> Iterator[None]:
+        """A route that ends with an exception leaves only its time in the record."""
+        backends, sizes = list(self.backends), dict(self.sizes)
+        try:
+            yield
+        except Exception:
+            self.backends, self.sizes = backends, sizes
+            raise
 
 
-@dataclass
-class Budget:
-    """The work that a try may still do, over all its searches. A unit takes about 10 ns."""
+class Workshop:
+    """What the counts of one run share, whichever route they take."""
 
-    work: int
+    def __init__(self) -> None:
+        # The latest groundings, each with its problem and the work that it took.
+        self._groundings: list[tuple[Problem, GroundProblem, int]] = []
 
-
-class MemoryGauge:
     @cached_property
     def before_kernels(self) -> int:
         """What Python held when the first kernel was about to run."""
         return machine.resident_bytes() - machine.ration.inherited
 
+    def ground(self, problem: Problem, options: Options, budget: Budget) -> GroundProblem:
+        """Every route is charged for a grounding, so that none seems cheaper for coming later."""
+        from wfomc.grounding.grounder import ground
+        from wfomc.grounding.orders import Pinning
 
-@dataclass
+        for known, result, work in self._groundings:
+            if known.domains == problem.domains and known == problem:
+                budget.announce(work)
+                return result
+        own = Budget(within=budget)
+        result = ground(problem, Pinning.of(options.order), options.limits, own.announce)
+        small = [entry for entry in self._groundings if entry[2] < _WORK_OF_A_SMALL_GROUNDING]
+        self._groundings = [(problem, result, own.spent), *small[:_MOST_GROUNDINGS]]
+        return result
+
+
+@dataclass(frozen=True)
 class Job:
     """One count. The pipeline Problem -> GroundProblem -> Cnf runs here, on demand."""
 
     problem: AnyProblem
     options: Options
     record: Record = field(default_factory=Record)
-    gauge: MemoryGauge = field(default_factory=MemoryGauge)
-    budget: Budget | None = None
+    workshop: Workshop = field(default_factory=Workshop)
     # Where this is set, an `Enclosure` with so many right bits will do for the count.
     accuracy: int | None = None
     checkpoint: "Checkpoint | None" = None
     # The problem that this one was rewritten from, if the two have the same count.
     original: AnyProblem | None = None
+    # For a try beside the real count: the bytes that its kernel may take.
+    spare_memory: int | None = None
 
     @property
     def goal(self) -> AnyProblem:
@@ -97,6 +127,10 @@ class Job:
     def is_long(self) -> bool:
         """Whether the user has asked for what only a long count needs."""
         return self.checkpoint is not None or self.options.scheduler is not None
+
+    @property
+    def can_shrink(self) -> bool:
+        return isinstance(self.problem, Problem) and self.problem.can_shrink
 
     @property
     def sentence(self) -> Problem:
@@ -119,15 +153,23 @@ class Job:
         """The same for a problem that has this one's count."""
         return replace(self.for_rewritten(problem), original=self.goal)
 
+    def on_trial(self, problem: AnyProblem, share_of_memory: float, threads: int) -> "Job":
+        """A job that leaves no trace in this one's record or checkpoint."""
+        options = replace(self.options, jobs=threads, scheduler=None)
+        memory = int(share_of_memory * self.options.memory_limit)
+        return Job(problem, options, Record(), self.workshop, self.accuracy, spare_memory=memory)
+
     @cached_property
     def ground(self) -> GroundProblem:
-        from wfomc.grounding.grounder import ground
-        from wfomc.grounding.orders import Pinning
+        return self.grounded(Budget(), self.problem)
 
-        result = self.problem
-        if isinstance(result, Problem):
+    def grounded(self, budget: Budget, problem: AnyProblem) -> GroundProblem:
+        """The grounding of the job's problem, or of one that stands for it."""
+        if isinstance(problem, Problem):
             with self.record.timing("ground"):
-                result = ground(result, Pinning.of(self.options.order), self.options.limits)
+                result = self.workshop.ground(problem, self.options, budget)
+        else:
+            result = problem
         self.record.add_sizes(
             variables=result.variables,
             clauses=len(result.clauses),
@@ -153,7 +195,9 @@ class Job:
     @property
     def kernel_memory(self) -> int:
         """What a kernel may take: the limit, less a margin and what Python holds."""
-        return max(0, int(0.8 * (self.options.memory_limit - self.gauge.before_kernels)))
+        if self.spare_memory is not None:
+            return self.spare_memory
+        return max(0, int(0.8 * (self.options.memory_limit - self.workshop.before_kernels)))
 
 
 class Sum(NamedTuple):
@@ -169,6 +213,27 @@ class Sum(NamedTuple):
     divisor: int = 1
 
 
+class Fit(IntEnum):
+    """How well a route suits a problem, the best first."""
+
+    SURE = auto()
+    GOOD = auto()
+    UNKNOWN = auto()
+    POOR = auto()
+    HOPELESS = auto()
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What a route can tell from the shape of a problem, without counting it."""
+
+    fit: Fit = Fit.UNKNOWN
+    why: str = ""
+    width: float = 0  # of a plan for decision diagrams; infinite beyond `WIDEST`
+
+    WIDEST: ClassVar[int] = 120
+
+
 class Prepared(ABC):
     """Made once for a sentence, and asked at each size. It keeps what the sizes have in common.
 
@@ -177,27 +242,30 @@ class Prepared(ABC):
     """
 
     @abstractmethod
-    def count(self, job: Job) -> Value:
-        """Raises UnsupportedError, saying why, for a problem that it cannot count."""
+    def count(self, job: Job, budget: Budget) -> Value:
+        """Raises UnsupportedError, saying why, for a problem that it cannot count.
 
-    def count_each(self, jobs: Iterable[Job]) -> Iterator[Value]:
+        The budget can end it by an exception at any report of work. It must then still be of use.
+        """
+
+    def count_each(self, jobs: Iterable[Job], budget: Budget) -> Iterator[Value]:
         """The counts, in order. It may work on several at once."""
-        return map(self.count, jobs)
+        return (self.count(job, budget) for job in jobs)
 
-    def total(self, terms: Sum) -> Exact:
+    def total(self, terms: Sum, budget: Budget) -> Exact:
         pairs, again = tee(terms.each())
         total: Exact = 0
         notices.progress_of(0, terms.number, terms.what)
-        counts = self.count_each(job for job, _ in again)
+        counts = self.count_each((job for job, _ in again), budget)
         for done, ((_, coefficient), count) in enumerate(zip(pairs, counts, strict=True), 1):
             assert not isinstance(count, Rounded)
             total = total + product([count, coefficient])
             notices.progress_of(done, terms.number, terms.what)
         return product([total, Fraction(1, terms.divisor)])
 
-    def steps(self, job: Job, most: float) -> float:
-        """About how many steps the count takes. Infinite if unknown, or if far above `most`."""
-        return inf
+    def outlook(self, job: Job, budget: Budget) -> Outlook:
+        """It also raises LimitError where the count is plainly past a limit."""
+        return Outlook()
 
     @abstractmethod
     def explain(self, job: Job) -> Explanation:

@@ -45,11 +45,13 @@ class Limits:
         """Raises LimitError if `what` needs more than the limit `name` allows."""
         limit = getattr(self, name)
         if amount > limit:
-            raise LimitError(
+            error = LimitError(
                 f"{what} is past the limit of {limit:,} {MEANINGS[name]}; "
                 f"raise it with {flag_of(name)}",
                 place,
             )
+            error.limit = name
+            raise error
 
     @contextmanager
     def room_to_recurse(self) -> Iterator[None]:

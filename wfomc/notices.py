@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from wfomc.errors import WfomcWarning
 
@@ -16,6 +16,10 @@ Notice: TypeAlias = WfomcWarning | str
 
 class Remark(str):
     """Words that stay on the screen, where other words give way to the next."""
+
+
+class Logged(str):
+    """Words for the logger `wfomc`. They travel as notices, so a child's reach the parent's log."""
 
 
 _REPORTS = 200
@@ -31,6 +35,30 @@ def listening(listener: Callable[[Notice], None]) -> Iterator[None]:
         _listener.reset(token)
 
 
+@contextmanager
+def muted() -> Iterator[None]:
+    """For work that is only tried: its progress is not that of the count."""
+    with listening(lambda _: None):
+        yield
+
+
+def log(text: str) -> None:
+    if _logger() is not None:
+        emit(Logged(text))
+
+
+def _logger() -> Any:
+    """None unless it is wanted. Whoever wants it has imported `logging`, which takes a while."""
+    logging = sys.modules.get("logging")
+    logger = logging and logging.getLogger("wfomc")
+    return logger if logging and logger and logger.isEnabledFor(logging.INFO) else None
+
+
+def write_to_log(text: Logged) -> None:
+    if (logger := _logger()) is not None:
+        logger.info("%s", text)
+
+
 def progress_of(done: int, total: int, what: str) -> None:
     """Only the first steps are all reported."""
     if done < _REPORTS or done * _REPORTS // total > (done - 1) * _REPORTS // total:
@@ -40,6 +68,8 @@ def progress_of(done: int, total: int, what: str) -> None:
 def emit(notice: Notice) -> None:
     if (listener := _listener.get()) is not None:
         listener(notice)
+    elif isinstance(notice, Logged):
+        write_to_log(notice)
     elif isinstance(notice, WfomcWarning):
         # The warning is laid at the door of the first caller outside this package.
         frame, level, package = sys._getframe(), 1, os.path.dirname(__file__) + os.sep

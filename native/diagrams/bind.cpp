@@ -41,12 +41,15 @@ Plan make_plan(const std::vector<Literals>& clauses, const std::vector<Constrain
 }
 
 template <class Algebra>
-typename Algebra::Value execute(const Plan& plan, Algebra& algebra, Allowance allowance) {
+typename Algebra::Value execute(const Plan& plan, Algebra& algebra, Allowance allowance,
+                                nb::handle report) {
   typename Algebra::Value count{};
   Crew crew;
-  run_interruptibly(crew, 1, plan.stack_bytes(), [&](unsigned) {
+  const auto run = [&](unsigned) {
     count = Execution<Algebra>(plan, algebra, allowance, crew).count();
-  });
+  };
+  run_interruptibly(crew, 1, plan.stack_bytes(), run, report);
+  report(crew.steps());
   return count;
 }
 
@@ -61,22 +64,23 @@ void wfomc::bind_diagrams(nb::module_& module) {
   nb::class_<Plan>(module, "DiagramPlan")
       .def(nb::new_(&make_plan), "clauses"_a, "constraints"_a, "weights"_a, "steps"_a)
       .def("count",
-           [](const Plan& plan, const std::vector<Hex>& inputs, Allowance allowance) {
+           [](const Plan& plan, const std::vector<Hex>& inputs, Allowance allowance,
+              nb::handle report) {
              Integers integers(inputs);
-             return execute(plan, integers, allowance).hex();
+             return execute(plan, integers, allowance, report).hex();
            })
       .def("count_series",
            [](const Plan& plan, const std::vector<std::vector<Hex>>& inputs, uint32_t degree,
-              Allowance allowance) {
+              Allowance allowance, nb::handle report) {
              Series series(inputs, degree);
-             const Series::Value count = execute(plan, series, allowance);
+             const Series::Value count = execute(plan, series, allowance, report);
              std::vector<Hex> coefficients(count.lowest, "0");
              for (const Integer& c : count.coefficients) coefficients.push_back(c.hex());
              return coefficients;
            })
-      .def("compile", [](const Plan& plan, uint32_t inputs, Allowance allowance) {
+      .def("compile", [](const Plan& plan, uint32_t inputs, Allowance allowance, nb::handle report) {
         Recorder recorder(inputs);
-        const Recorder::Value root = execute(plan, recorder, allowance);
+        const Recorder::Value root = execute(plan, recorder, allowance, report);
         return export_circuit(recorder, root);
       });
 }

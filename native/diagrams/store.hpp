@@ -20,6 +20,8 @@ using Level = uint32_t;  // a variable's place in the order, from 0 at the top
 constexpr Node kZero = 0, kOne = 1, kNone = UINT32_MAX;
 constexpr Level kLeaf = UINT32_MAX;
 
+constexpr uint64_t kOperationsPerReport = 1024;
+
 struct Allowance {
   size_t memory;
   uint64_t operations;  // on pairs of nodes
@@ -89,8 +91,9 @@ class Store {
   }
   Node remember(uint32_t operation, Node f, Node g, Node result) {
     assert(is_live(f) && is_live(g) && is_live(result));
-    if (++remembered_ % 1024 == 0) crew.poll();
-    if (operations_-- == 0) throw OutOfWork();
+    if (++done_ % kOperationsPerReport == 0) crew.add_steps(kOperationsPerReport), crew.poll();
+    if (done_ > operations_) throw OutOfWork();
+    remembered_++;
     if (remembered_ > computed_.size()) grow_computed();
     computed_[place(operation, f, g)] = {operation, f, g, result};
     return result;
@@ -147,7 +150,8 @@ class Store {
   };
 
   size_t memory_;
-  uint64_t operations_;  // that are still allowed
+  const uint64_t operations_;  // that are allowed
+  uint64_t done_ = 0;
   std::vector<Record> nodes_;
   std::vector<Value> values_;
   std::vector<Node> buckets_;

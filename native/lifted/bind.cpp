@@ -68,13 +68,20 @@ void construct(Machine* machine, const std::vector<KindRow>& kinds,
   new (machine) Machine(std::move(rules));
 }
 
-nb::object count(Machine& machine, const std::vector<std::pair<Kind, uint32_t>>& groups) {
+constexpr uint64_t kStepsPerReport = 10'000;
+
+nb::object count(Machine& machine, const std::vector<std::pair<Kind, uint32_t>>& groups,
+                 nb::handle did) {
   Census census;
   for (const auto& [kind, size] : groups) census.push_back({kind, size});
-  const auto poll = [] {
+  uint64_t steps = 0;
+  const auto poll = [&](uint64_t more) {
     if (PyErr_CheckSignals() != 0) throw nb::python_error();
+    if ((steps += more) > kStepsPerReport) did(std::exchange(steps, 0));
   };
-  return machine.count(census, poll).object();
+  const Number count = machine.count(census, poll);
+  did(steps);
+  return count.object();
 }
 
 }  // namespace

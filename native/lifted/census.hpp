@@ -15,6 +15,7 @@
 #include <deque>
 #include <map>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "../hash.hpp"
@@ -65,7 +66,7 @@ class CensusMachine {
     entries_[find_or_add(0, 0)].value = Number(1);
   }
 
-  // `poll` is called often, and may throw.
+  // `poll` is often told how many steps were done since the last time, and may throw.
   template <class Poll>
   Number count(const Census& census, Poll poll) {
     std::fill(sizes_.begin(), sizes_.end(), 0);
@@ -92,15 +93,18 @@ class CensusMachine {
         frame.total = frame.total + *entries_[next].value * weight;
         frame.waiting.pop_back();
       } else {
-        poll();
+        poll(std::exchange(steps_, 0));
         assert(!is_under_way(stack, next));  // or the steps would never end
         stack.push_back(expand(next));
       }
     }
+    poll(std::exchange(steps_, 0));
     return *entries_[root].value;
   }
 
  private:
+  static constexpr uint64_t kStepsPerOutcome = 10;
+
   struct Entry {
     uint64_t hash;
     size_t first;  // in `groups_`
@@ -129,6 +133,7 @@ class CensusMachine {
   // The census that is being put together: the size of each kind, and the kinds that are present.
   std::vector<uint32_t> sizes_;
   std::vector<Kind> present_;
+  uint64_t steps_ = 0;
   std::vector<uint32_t> table_;  // open addressing: one more than an entry's index
 
   // Hashes add as censuses do. They only find an entry, which is then compared in full.
@@ -200,6 +205,7 @@ class CensusMachine {
   // Goes through the outcomes of joining the actor to the groups, which have `left` elements.
   void join(Frame& frame, State state, const Group* group, const Group* end, uint32_t left,
             uint32_t size, uint64_t hash, const Number& weight) {
+    steps_++;
     if (group == end) {
       assert(left == 0);
       const std::optional<Number>& last = rules_.states[state].last;
@@ -232,6 +238,7 @@ class CensusMachine {
       std::map<std::pair<State, Census>, Number> merged;
       for (const Outcome& before : known.back())
         for (const auto& move : rules_.moves[before.state][group.kind]) {
+          steps_ += kStepsPerOutcome;
           Census groups = before.groups;
           const auto at = std::lower_bound(groups.begin(), groups.end(), Group{move.kind, 0});
           if (at != groups.end() && at->kind == move.kind)

@@ -67,14 +67,15 @@ void make_theory(Theory* address, const std::vector<SortRow>& sorts,
 using Entry = std::pair<Numbers, std::string>;
 
 std::pair<std::optional<std::vector<Entry>>, uint64_t> search(const Theory& theory,
-                                                              unsigned threads, uint64_t budget) {
+                                                              unsigned threads, uint64_t budget,
+                                                              nb::handle report) {
   Crew crew;
   Agenda agenda;
   agenda.add({});
   // The search recurses once a cell, and a rule's evaluation once a part.
   const size_t depth = theory.places.size() + theory.formulas.size() + theory.terms.size();
-  run_interruptibly(crew, threads, (1 << 20) + 2048 * depth,
-                    [&](unsigned) { Search(theory, agenda, crew, budget).run(); });
+  const auto run = [&](unsigned) { Search(theory, agenda, crew, budget).run(); };
+  run_interruptibly(crew, threads, (1 << 20) + 2048 * depth, run, report);
   if (!agenda.is_done()) return {std::nullopt, budget};
   std::vector<Entry> entries;
   for (const auto& [key, number] : agenda.census) entries.emplace_back(key, number.hex());

@@ -19,6 +19,8 @@ namespace wfomc::tables {
 // How many completions there are, by the tallies followed by the orbits of what was listed.
 using Census = std::map<std::vector<uint32_t>, Integer>;
 
+constexpr uint64_t kWorkPerReport = 100'000;
+
 struct WrongGuess : std::exception {};
 
 struct Decision {
@@ -116,6 +118,7 @@ class Search {
   Agenda& agenda_;
   const Crew& crew_;
   const uint64_t budget_;
+  uint64_t told_ = 0;  // the work that the crew knows of
   Tables tables_;
   Evaluator<false> checker_;
   Minimality minimality_;
@@ -160,6 +163,8 @@ class Search {
         {{place.cell, 0}, tables_.cells()[place.cell] & (mentioned | (fresh & -fresh))});
     while (choices_.back().untried && spare() > 0) {
       crew_.poll();
+      if (const uint64_t done = work(); done > told_ + kWorkPerReport)
+        crew_.add_steps(done - std::exchange(told_, done));
       const Element value = choices_.back().decision.value = take(choices_.back());
       if (agenda_.is_hungry()) share();
       if (tables_.decide(place.cell, value)) fill(stage, at, mentioned);

@@ -16,7 +16,7 @@ from runs import RUNS
 # middle of one sweep: when that has settled some of its total, and still has states to expand.
 KILLED = """
 import os, signal, sys
-from wfomc.backends.symmetric import searches
+from wfomc.backends.symmetric.backend import Searcher
 from wfomc.backends.symmetric.sweep import driver
 from wfomc.cli import main
 
@@ -34,7 +34,7 @@ def fatal_round(sweep, frontier, store):
 
 driver.Sweep.total, driver.Sweep._round, driver._SAVE_SECONDS = noted_total, fatal_round, 0
 if due:
-    searches.Searches.attempt = lambda self: None
+    Searcher.attempt = lambda *_: None
 sys.exit(main(sys.argv[2:]))
 """
 

@@ -1,7 +1,9 @@
 """What a back end is."""
 
+from collections.abc import Sequence
 from typing import ClassVar
 
+from wfomc.budgets import Budget
 from wfomc.jobs import AnyProblem, Explanation, Job, Prepared, Value
 from wfomc.logic.features import GROUNDABLE, Feature
 from wfomc.logic.problem import Problem
@@ -30,10 +32,23 @@ class Backend:
     needs_isolation: ClassVar[bool] = True
     # Which of the options of single back ends it reads; another draws a warning. None is all.
     reads: ClassVar[frozenset[str] | None] = None
+    # Whether it tells its budget of its work. Only then can it be tried, and stopped, in a race.
+    keeps_to_budgets: ClassVar[bool] = False
+    is_polynomial: ClassVar[bool] = False
+    # Which of its ways to count this one is, if it has several.
+    strategy = ""
 
     def missing(self) -> str | None:
         """How to install it, or None if it is installed."""
         return None
+
+    def strategies(self, problem: AnyProblem, options: Options) -> Sequence["Backend"]:
+        """Its entrants in the race for a problem that it accepts, the likeliest first."""
+        return [self]
+
+    def has_begun(self, job: Job) -> bool:
+        """Whether the job's checkpoint holds work that this back end can go on with."""
+        return False
 
     def prepare(self, problem: AnyProblem, options: Options) -> Prepared:
         """Precondition: it accepts the problem's features."""
@@ -47,7 +62,7 @@ class _Afresh(Prepared):
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
 
-    def count(self, job: Job) -> Value:
+    def count(self, job: Job, budget: Budget) -> Value:
         job.record.add_backend(self._backend.name)
         return self._backend.count(job)
 

@@ -8,7 +8,7 @@ from wfomc.errors import BackendError, InputError, UnsupportedError, suggestion
 ENTRY_POINT_GROUP = "wfomc.backends"
 
 _BUILT_IN = {
-    "auto": "auto.backend:Auto",
+    "auto": "auto:Auto",
     "symmetric": "symmetric.backend:Symmetric",
     "tables": "tables.backend:Tables",
     "sat": "sat:IterativeSat",

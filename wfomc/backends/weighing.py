@@ -19,8 +19,9 @@ from wfomc.arithmetic.exact import (
     terms_of,
 )
 from wfomc.arithmetic.ring import Element, Ring
-from wfomc.arithmetic.tally import Tally, constrained
+from wfomc.arithmetic.tally import Tally, constrained, dimension
 from wfomc.backends.packing import Packing
+from wfomc.budgets import Budget
 from wfomc.forking import cached_property
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.limits import Limits
@@ -29,6 +30,7 @@ from wfomc.naming import PROBE
 # The kernels multiply by the schoolbook method. Longer counts are left to FLINT, through a circuit.
 _KERNEL_BITS = 60_000
 _MOST_PACKED_BITS = 1_000_000
+_WORK_PER_NUMBER, _WORK_PER_POLYNOMIAL, _WORK_PER_DERIVATIVE = 40, 150, 150
 
 
 class Inputs:
@@ -109,6 +111,19 @@ class Weighing:
         has_probes = any(name.startswith(PROBE) for name in degrees)
         return None if has_probes or packing.bits > _MOST_PACKED_BITS else packing
 
+    @cached_property
+    def work_of_a_gate(self) -> int:
+        """Roughly. Most gates have far shorter values than the count, so roots are charged."""
+        symbols = symbols_of(self._used)
+        probes = sum(name.startswith(PROBE) for name in symbols)
+        free = len(symbols) - probes - len(self._tallies)
+        terms = dimension(self._tallies) * (1 + self._ground.variables) ** min(free, 3)
+        words = min(self._bits, self._ground.accuracy or self._bits) / 64
+        work = (_WORK_PER_POLYNOMIAL if terms > 1 else _WORK_PER_NUMBER) + 5 * (
+            terms * words
+        ) ** 0.5
+        return int(work + _WORK_PER_DERIVATIVE * bool(probes))
+
     def of_integer(self, count: Exact, limits: Limits) -> Exact:
         """The problem's count, from the count of its models under the scaled weights."""
         return self._finish(lambda ring: ring.embed(count), limits)
@@ -132,7 +147,9 @@ class Weighing:
 
         return self._finish(evaluate, limits)
 
-    def of_circuit(self, circuit: Circuit, limits: Limits) -> Exact:
+    def of_circuit(self, circuit: Circuit, limits: Limits, budget: Budget | None = None) -> Exact:
+        if budget is not None:
+            budget.announce(len(circuit) * self.work_of_a_gate)
         values = self.inputs.values[: circuit.inputs]
         return self._finish(lambda ring: circuit.evaluate([*map(ring.embed, values)]), limits)
 

@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 from typing import NoReturn
 
@@ -38,7 +39,8 @@ def _run(argv: Sequence[str] | None) -> int:
     try:
         module, _, function = arguments.run.partition(":")
         command = getattr(import_module(f"wfomc.cli.{module}"), function)
-        with terminal.showing_progress(), notices.listening(terminal.hear):
+        log = terminal.showing_the_log() if getattr(arguments, "verbose", False) else nullcontext()
+        with terminal.showing_progress(), notices.listening(terminal.hear), log:
             options = options_of(arguments)
             keep_one_value(arguments, options)
             return int(command(arguments, options, terminal) or 0)

@@ -172,7 +172,9 @@ def build_parser() -> ArgumentParser:
     add("--json", action="store_true", help="write each model as a JSON object")
     add("--to", choices=("text", "graph6"), default="text", help="graph6 is digraph6 for digraphs")
 
-    command("explain", "commands:explain", "Show the fragment, the sizes, and auto's choice.")
+    command(
+        "explain", "commands:explain", "Show the fragment, the sizes, and how the routes compare."
+    )
     summary = "Show which back ends are installed, and how to get the rest."
     commands.add_parser("backends", help=summary, description=summary).set_defaults(
         run="tables:backends"
@@ -211,6 +213,7 @@ def _common_options() -> ArgumentParser:
         default=None,
         help="of the input, where neither its suffix nor its content tells",
     )
+    add("-v", "--verbose", action="store_true", help="log what was tried, chosen and spent")
     add("--strict", action="store_true", help="make warnings about the input errors")
     add(
         "--ignore-clause-count",

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from wfomc.errors import BackendError, InputError, WfomcError, WfomcWarning, printable
-from wfomc.notices import Notice, Remark
+from wfomc.notices import Logged, Notice, Remark, write_to_log
 from wfomc.running import processes
 
 _QUIET_SECONDS, _LOG_SECONDS = 0.5, 60
@@ -54,6 +54,27 @@ class Terminal:
         finally:
             self._erase()
 
+    @contextmanager
+    def showing_the_log(self) -> Iterator[None]:
+        import logging
+
+        terminal, logger = self, logging.getLogger("wfomc")
+
+        class Handler(logging.Handler):
+            def emit(self, record: logging.LogRecord) -> None:
+                terminal.note(
+                    f"wfomc: {time.monotonic() - terminal._started:.2f} s: {self.format(record)}"
+                )
+
+        level, handler = logger.level, Handler()
+        logger.setLevel(logging.INFO)
+        logger.addHandler(handler)
+        try:
+            yield
+        finally:
+            logger.removeHandler(handler)
+            logger.setLevel(level)
+
     def reached(self, n: object = None) -> str:
         """Where a time limit has stopped the work, if there is something to say."""
         if self._status.startswith("n = "):
@@ -97,7 +118,9 @@ class Terminal:
         self.note(str(error) if error.place else f"wfomc: {error}")
 
     def hear(self, notice: Notice) -> None:
-        if isinstance(notice, Remark):
+        if isinstance(notice, Logged):
+            write_to_log(notice)
+        elif isinstance(notice, Remark):
             self.note(f"wfomc: {notice}")
         elif isinstance(notice, str):
             self.detail = notice

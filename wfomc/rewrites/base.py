@@ -5,7 +5,8 @@ from typing import ClassVar, Protocol, TypeAlias
 
 from wfomc.arithmetic.decimals import Rounded
 from wfomc.arithmetic.exact import Exact, Rational
-from wfomc.jobs import AnyProblem, Explanation, Job, Prepared, Sum, Value
+from wfomc.budgets import Budget
+from wfomc.jobs import AnyProblem, Explanation, Job, Outlook, Prepared, Sum, Value
 from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
@@ -38,29 +39,21 @@ class Equivalent(Prepared):
     def __init__(self, problem: Problem, prepare: Prepare) -> None:
         self._problem = problem
         self._inner = prepare(problem)
-        self._latest: tuple[Job, Job] | None = None
 
-    def _job(self, job: Job) -> Job:
-        """The same one for an estimate and the count after it, so that they share a grounding."""
-        if self._latest is None or self._latest[0] is not job:
-            self._latest = job, job.for_equivalent(self._problem)
-        self._latest[1].budget = job.budget
-        return self._latest[1]
+    def count(self, job: Job, budget: Budget) -> Value:
+        return self._inner.count(job.for_equivalent(self._problem), budget)
 
-    def count(self, job: Job) -> Value:
-        return self._inner.count(self._job(job))
+    def count_each(self, jobs: Iterable[Job], budget: Budget) -> Iterator[Value]:
+        return self._inner.count_each((job.for_equivalent(self._problem) for job in jobs), budget)
 
-    def count_each(self, jobs: Iterable[Job]) -> Iterator[Value]:
-        return self._inner.count_each(job.for_equivalent(self._problem) for job in jobs)
-
-    def total(self, terms: Sum) -> Exact:
+    def total(self, terms: Sum, budget: Budget) -> Exact:
         def each() -> Iterator[tuple[Job, Rational]]:
             return ((job.for_equivalent(self._problem), share) for job, share in terms.each())
 
-        return self._inner.total(terms._replace(each=each))
+        return self._inner.total(terms._replace(each=each), budget)
 
-    def steps(self, job: Job, most: float) -> float:
-        return self._inner.steps(self._job(job), most)
+    def outlook(self, job: Job, budget: Budget) -> Outlook:
+        return self._inner.outlook(job.for_equivalent(self._problem), budget)
 
     def explain(self, job: Job) -> Explanation:
-        return self._inner.explain(self._job(job))
+        return self._inner.explain(job.for_equivalent(self._problem))

@@ -23,6 +23,7 @@ from math import factorial, prod
 from wfomc import notices
 from wfomc.arithmetic.exact import Exact, Rational, product
 from wfomc.arithmetic.partitions import compositions, number_of_partitions, partitions
+from wfomc.budgets import Budget
 from wfomc.jobs import Explanation, Job, Prepared, Sum
 from wfomc.logic.axioms import GraphAxiom, Shape
 from wfomc.logic.features import RELATIONAL, Feature
@@ -62,7 +63,7 @@ class _BlockSum(Prepared):
         self._plain = self._marks.marked
         self._inner = prepare(self._plain.restricted(Cut(first)))
 
-    def count(self, job: Job) -> Exact:
+    def count(self, job: Job, budget: Budget) -> Exact:
         problem, number = job.sentence, self._number_of_terms(job)
 
         def each() -> Iterator[tuple[Job, Rational]]:
@@ -70,10 +71,10 @@ class _BlockSum(Prepared):
                 yield self._job(job, blocks), self._weight(problem, blocks, {}) * _ways(blocks)
 
         if Shape.FOREST not in self._shapes:
-            return self._inner.total(Sum(job, each, number, "terms"))
+            return self._inner.total(Sum(job, each, number, "terms"), budget)
         # A term's coefficient then depends on the number of arcs.
         cuts, again = tee(self._cuts(problem.sizes[self._domain]))
-        counts = self._inner.count_each(self._job(job, blocks) for blocks in again)
+        counts = self._inner.count_each((self._job(job, blocks) for blocks in again), budget)
         total: Exact = 0
         for done, (blocks, count) in enumerate(zip(cuts, counts, strict=True), 1):
             weight = partial(self._weight, problem, blocks)

@@ -12,8 +12,9 @@ from math import factorial, prod
 
 from wfomc.arithmetic.exact import Exact, common_denominator
 from wfomc.arithmetic.partitions import number_of_partitions, partitions, permutations_of_type
+from wfomc.budgets import Budget
 from wfomc.errors import BackendError, UnsupportedError
-from wfomc.jobs import Explanation, Job, Prepared, Sum
+from wfomc.jobs import Explanation, Job, Outlook, Prepared, Sum
 from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
 from wfomc.logic.restrictions import FixedBy
@@ -48,21 +49,20 @@ class _Burnside(Prepared):
         self._labelled = replace(problem, unlabelled=False)
         self._inner = prepare(self._fixed_by(problem, [()] * len(self._renamed)))
 
-    def count(self, job: Job) -> Exact:
+    def count(self, job: Job, budget: Budget) -> Exact:
         def each() -> Iterator[tuple[Job, int]]:
             for types in self._types(job.sentence):
                 yield self._job(job, types), prod(map(permutations_of_type, types))
 
         number = self._number_of_types(job)
         every = prod(factorial(size) for size in _unnamed_sizes(job.sentence).values())
-        mean = self._inner.total(Sum(job, each, number, "cycle types", every))
+        mean = self._inner.total(Sum(job, each, number, "cycle types", every), budget)
         job.record.add_sizes(cycle_types=number)
         return check_whole(mean, job.sentence)
 
-    def steps(self, job: Job, most: float) -> float:
-        """A back end that estimates one cycle type does so for all, since they share their work."""
+    def outlook(self, job: Job, budget: Budget) -> Outlook:
         self._number_of_types(job)
-        return self._inner.steps(self._job(job, next(self._types(job.sentence))), most)
+        return self._inner.outlook(self._job(job, next(self._types(job.sentence))), budget)
 
     def explain(self, job: Job) -> Explanation:
         if self._renamed:

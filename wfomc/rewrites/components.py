@@ -13,7 +13,8 @@ from math import comb
 
 from wfomc.arithmetic.condition import Condition
 from wfomc.arithmetic.exact import Exact, power, product
-from wfomc.jobs import Explanation, Job, Prepared
+from wfomc.budgets import Budget
+from wfomc.jobs import Explanation, Job, Outlook, Prepared
 from wfomc.logic.axioms import GraphAxiom, Shape
 from wfomc.logic.bounds import Bound
 from wfomc.logic.features import Feature
@@ -30,6 +31,10 @@ _KNOWN = (
 )
 # These hold in a graph exactly when they hold in each part of it that no arc leaves or enters.
 _LOCAL = (Shape.FOREST, Shape.BIPARTITE, Shape.ACYCLIC)
+
+_WORK_PER_TERM = 1000
+# Counts the plain problem at a size, with its weights raised to an exponent.
+_Plain = Callable[[int, int], Exact]
 
 
 def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
@@ -109,21 +114,22 @@ class _Components(Prepared):
         self._by_components: list[list[Exact]] = []  # and by size
         self._raised(1)
 
-    def count(self, job: Job) -> Exact:
+    def count(self, job: Job, budget: Budget) -> Exact:
         problem, n = job.sentence, job.sentence.size
         conditions = [bound.at(problem.sizes) for bound in self._bounds]
         conditions += [Condition("=", 1)] * (Shape.STRONG in self._shapes)
-        self._raised(1)[1].steps(self._job(job, n, 1), 1)  # a limit is met before the small sizes
+        self.outlook(job, budget)  # a limit is met before the small sizes
+        plain = partial(self._plain_count, job, budget)
         for size in range(1, n + 1):  # in order, which keeps the recursions shallow
-            self._allowed(job, size, 1)
+            self._allowed(plain, size, 1)
         allowed = {k for k in range(n + 1) if all(c.holds(k) for c in conditions)}
         others = set(range(n + 1)) - allowed
         if max(allowed, default=0) <= max(others, default=0):
-            exactly = self._with_exactly(job, max(allowed, default=0), n)
+            exactly = self._with_exactly(plain, max(allowed, default=0), n)
             total = _total([exactly[k]] for k in allowed)
         else:
-            exactly = self._with_exactly(job, max(others, default=0), n)
-            total = _total([[self._with_any(job, n)], *([-1, exactly[k]] for k in others)])
+            exactly = self._with_exactly(plain, max(others, default=0), n)
+            total = _total([[self._with_any(plain, n)], *([-1, exactly[k]] for k in others)])
 
         def meets_constraints(sizes: Mapping[str, int]) -> int:
             return all(
@@ -133,8 +139,8 @@ class _Components(Prepared):
 
         return check_whole(self._marks.reweighed(total, meets_constraints), problem)
 
-    def steps(self, job: Job, most: float) -> float:
-        return self._raised(1)[1].steps(self._job(job, job.sentence.size, 1), most)
+    def outlook(self, job: Job, budget: Budget) -> Outlook:
+        return self._raised(1)[1].outlook(self._job(job, job.sentence.size, 1), budget)
 
     def explain(self, job: Job) -> Explanation:
         transform = "inverse Euler transform" if self._problem.unlabelled else "logarithm"
@@ -160,18 +166,22 @@ class _Components(Prepared):
             self._known[key] = self._marks.capped(compute(), self._caps)
         return self._known[key]
 
-    def _all(self, job: Job, n: int, exponent: int) -> Exact:
+    def _plain_count(self, job: Job, budget: Budget, n: int, exponent: int) -> Exact:
+        budget.announce(_WORK_PER_TERM * n)  # of the transform
+        return exact(self._raised(exponent)[1].count(self._job(job, n, exponent), budget))
+
+    def _all(self, plain: _Plain, n: int, exponent: int) -> Exact:
         return self._remembered(
             ("all", n, exponent),
-            lambda: exact(self._raised(exponent)[1].count(self._job(job, n, exponent))) if n else 1,
+            lambda: plain(n, exponent) if n else 1,
         )
 
-    def _connected(self, job: Job, n: int, exponent: int) -> Exact:
+    def _connected(self, plain: _Plain, n: int, exponent: int) -> Exact:
         """All models, less those in which a chosen element has a smaller component."""
 
         def labelled() -> Exact:
-            return self._all(job, n, 1) + _total(
-                [-comb(n - 1, k - 1), self._connected(job, k, 1), self._all(job, n - k, 1)]
+            return self._all(plain, n, 1) + _total(
+                [-comb(n - 1, k - 1), self._connected(plain, k, 1), self._all(plain, n - k, 1)]
                 for k in range(1, n)
             )
 
@@ -179,22 +189,22 @@ class _Components(Prepared):
             smaller = _total(
                 [
                     k,
-                    self._connected(job, k, exponent * copies),
-                    self._all(job, n - k * copies, exponent),
+                    self._connected(plain, k, exponent * copies),
+                    self._all(plain, n - k * copies, exponent),
                 ]
                 for k in range(1, n)
                 for copies in range(1, n // k + 1)
             )
-            return product([self._all(job, n, exponent) + product([smaller, Fraction(-1, n)])])
+            return product([self._all(plain, n, exponent) + product([smaller, Fraction(-1, n)])])
 
         compute = unlabelled if self._problem.unlabelled else labelled
         return self._remembered(("connected", n, exponent), compute)
 
-    def _allowed(self, job: Job, n: int, exponent: int) -> Exact:
+    def _allowed(self, plain: _Plain, n: int, exponent: int) -> Exact:
         """The connected models that the axioms allow as components."""
 
         def compute() -> Exact:
-            count = self._connected(job, n, exponent)
+            count = self._connected(plain, n, exponent)
             if Shape.FOREST in self._shapes:
                 arcs = 2 * (n - 1) * exponent
                 count = self._marks.reweighed(
@@ -205,23 +215,23 @@ class _Components(Prepared):
 
         return self._remembered(("allowed", n, exponent), compute)
 
-    def _first_components(self, job: Job, n: int) -> Iterable[tuple[int, int, Exact]]:
+    def _first_components(self, plain: _Plain, n: int) -> Iterable[tuple[int, int, Exact]]:
         """Ways to take equal components off n elements: their size, their number, their weight."""
         for k in range(1, n + 1):
             for copies in range(1, n // k + 1 if self._problem.unlabelled else 2):
                 ways = Fraction(k, n) if self._problem.unlabelled else comb(n - 1, k - 1)
-                yield k, copies, product([self._allowed(job, k, copies), ways])
+                yield k, copies, product([self._allowed(plain, k, copies), ways])
 
-    def _with_any(self, job: Job, n: int) -> Exact:
+    def _with_any(self, plain: _Plain, n: int) -> Exact:
         def compute(size: int) -> Exact:
-            ways = self._first_components(job, size)
+            ways = self._first_components(plain, size)
             return (
                 _total([w, self._known["any", size - k * c, 1]] for k, c, w in ways) if size else 1
             )
 
         return [self._remembered(("any", m, 1), partial(compute, m)) for m in range(n + 1)][-1]
 
-    def _with_exactly(self, job: Job, most: int, n: int) -> list[Exact]:
+    def _with_exactly(self, plain: _Plain, most: int, n: int) -> list[Exact]:
         """The counts with 0, 1, … `most` components."""
         rows = self._by_components
         rows += [[] for _ in range(len(rows), most + 1)]
@@ -229,9 +239,11 @@ class _Components(Prepared):
             for size in range(len(row), n + 1):
                 if number <= 1 or size < number:
                     row.append(
-                        self._allowed(job, size, 1) if number == 1 <= size else int(number == size)
+                        self._allowed(plain, size, 1)
+                        if number == 1 <= size
+                        else int(number == size)
                     )
                     continue
-                ways = (way for way in self._first_components(job, size) if way[1] <= number)
+                ways = (way for way in self._first_components(plain, size) if way[1] <= number)
                 row.append(_total([w, rows[number - c][size - k * c]] for k, c, w in ways))
         return [row[n] for row in rows[: most + 1]]

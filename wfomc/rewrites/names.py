@@ -28,6 +28,7 @@ from wfomc.logic.formula import (
 from wfomc.logic.problem import Fact, Problem
 from wfomc.logic.signature import Predicate
 from wfomc.logic.terms import Element, Term, Variable
+from wfomc.naming import is_made_from
 from wfomc.rewrites.base import Equivalent, Prepare, Target
 
 # Each can double the work.
@@ -44,6 +45,10 @@ def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | No
         message = f"the {target.name} back end cannot count {cause}; use --backend symmetric"
         raise UnsupportedError.because_of(cause, message)
     return Equivalent(_Marking(problem).result(), prepare)
+
+
+def is_a_mark(predicate: str) -> bool:
+    return is_made_from("is ", predicate)
 
 
 class _Marking:

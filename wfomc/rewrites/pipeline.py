@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import NoReturn
 
 from wfomc.jobs import AnyProblem, Prepared
 from wfomc.logic.problem import Problem
@@ -23,13 +24,37 @@ REWRITES: tuple[Callable[[Problem, Target, Prepare], Prepared | None], ...] = (
 
 def prepare(problem: AnyProblem, target: Target, options: Options) -> Prepared:
     """Precondition: there are no soft rules."""
+    return through_rewrites(problem, target, lambda plain: target.prepare(plain, options))
+
+
+def through_rewrites(
+    problem: AnyProblem, target: Target, finish: Callable[[AnyProblem], Prepared]
+) -> Prepared:
+    """`finish` prepares each problem that the target takes as it is."""
     if isinstance(problem, Problem):
-        again = partial(prepare, target=target, options=options)
+        again = partial(through_rewrites, target=target, finish=finish)
         for rewrite in REWRITES:
             if (prepared := rewrite(problem, target, again)) is not None:
                 return prepared
         problem.require(target.accepts, f"the back end '{target.name}'")
-    return target.prepare(problem, options)
+    return finish(problem)
+
+
+class _ReachedError(Exception):
+    pass
+
+
+def rewritten(problem: AnyProblem, target: Target) -> AnyProblem:
+    """The first problem that the rewrites hand to the target."""
+
+    def stop(plain: AnyProblem) -> NoReturn:
+        raise _ReachedError(plain)
+
+    try:
+        through_rewrites(problem, target, stop)
+    except _ReachedError as reached:
+        plain: AnyProblem = reached.args[0]
+    return plain
 
 
 def groundable(problem: AnyProblem) -> AnyProblem:

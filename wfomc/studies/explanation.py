@@ -1,20 +1,24 @@
-"""`explain`: what kind of problem this is, and how `auto` would count it."""
+"""`explain`: what kind of problem this is, and how the routes compare on it."""
 
-from wfomc.backends.registry import find_backend
+from dataclasses import replace
+
+from wfomc.budgets import SECOND, Budget
 from wfomc.errors import LimitError
 from wfomc.jobs import AnyProblem, Explanation, Job
 from wfomc.logic.bounds import SOME
 from wfomc.logic.features import Feature
 from wfomc.logic.formula import Equals, Exists, subformulas, width
+from wfomc.logic.independent_parts import symbols_text
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
+from wfomc.race.parts import races_of
 from wfomc.rewrites.functions import as_relations
-from wfomc.rewrites.independent_parts import symbols_text
-from wfomc.rewrites.pipeline import groundable, prepare
+from wfomc.rewrites.pipeline import groundable
 from wfomc.rewrites.soft_rules import with_stand_ins
 
 # A larger grounding is not made just to be measured.
 _LARGEST_MEASURED = 2_000_000
+_MOST_WORK = SECOND // 2  # of the heats
 # These do not change the fragment.
 _UNTOLD = Feature.WEIGHTS | Feature.FIXED_ELEMENTS
 
@@ -27,7 +31,8 @@ def explain(problem: AnyProblem, options: Options) -> Explanation:
             yield "predicates", symbols_text(problem)
             problem = with_stand_ins(problem, bits=64)
         yield "grounding", _grounding(problem, options)
-        yield from prepare(problem, find_backend("auto"), options).explain(Job(problem, options))
+        options = replace(options, backend="auto")
+        yield from races_of(problem, options).explain(Job(problem, options), Budget(_MOST_WORK))
 
 
 def _domains(problem: Problem) -> str:

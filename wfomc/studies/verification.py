@@ -164,7 +164,7 @@ class Verifier:
         self, key: object, problem: AnyProblem, options: Options, seconds: float
     ) -> list[Value] | None:
         if key not in self._hopeless:
-            with suppress(UnsupportedError, LimitError), notices.listening(lambda _: None):
+            with suppress(UnsupportedError, LimitError), notices.muted():
                 count = partial(self._recount, problem, options)
                 return processes.call(count, seconds, options.memory_limit)
         self._hopeless.add(key)

@@ -53,7 +53,7 @@ class WholeRoute:
             small = cut_down(problem, size)
             if (key := (backends, *small.sizes.values())) not in self._outcomes:
                 self._outcomes[key] = None
-                with suppress(LimitError), notices.listening(lambda _: None):
+                with suppress(LimitError), notices.muted():
                     compare = partial(self._compared, small, backends)
                     left = max(deadline - time.monotonic(), 0)
                     self._outcomes[key] = processes.call(compare, left, self._options.memory_limit)

@@ -1,5 +1,6 @@
 """The `add` back end."""
 
+from functools import partial
 from math import inf, log2
 from typing import NamedTuple
 
@@ -11,16 +12,21 @@ from wfomc.backends.base import Backend, explain_grounding
 from wfomc.backends.diagrams.compilation import constraint_row
 from wfomc.backends.diagrams.planning import METHODS, Plan, make_plan
 from wfomc.backends.weighing import Weighing
+from wfomc.budgets import Budget
 from wfomc.grounding.carrying import carry
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.grounding.reduction import reduce
-from wfomc.jobs import AnyProblem, Explanation, Job, OverBudgetError, Prepared
+from wfomc.jobs import AnyProblem, Explanation, Fit, Job, Outlook, Prepared
+from wfomc.logic.problem import Problem
 from wfomc.options import OF_DIAGRAMS, OF_GROUNDING, Options
 
 # A shorter constraint costs less as a diagram than as a symbol in every leaf.
 _SHORTEST_CARRIED = 12
 _LONGEST_LEAF = 16  # log2 of the number of its coefficients
-_WORK_PER_OPERATION = 16
+_WORK_PER_OPERATION, _WORK_TO_PLAN_A_SCOPE = 10, 5000
+# The first width fits into some gigabytes. But a width only bounds the size: variables that
+# determine each other leave diagrams far below it.
+_NARROW, _WORTH_A_TRY = 26, 60
 
 
 class Planned(NamedTuple):
@@ -38,6 +44,7 @@ class Diagrams(Backend):
     summary = "algebraic decision diagrams; for low width, pseudo-Boolean and projected counts"
     can_project = True
     needs_isolation = False
+    keeps_to_budgets = True
     reads = OF_GROUNDING | OF_DIAGRAMS
 
     def prepare(self, problem: AnyProblem, options: Options) -> Prepared:
@@ -45,48 +52,58 @@ class Diagrams(Backend):
 
 
 class _Planner(Prepared):
-    """Sizes share nothing, but a job's estimate and its count share the plan."""
+    """Sizes share nothing, but the outlook for a problem and its counts share the plan."""
 
     def __init__(self) -> None:
-        self._latest: tuple[Job, Planned] | None = None
+        self._latest: tuple[AnyProblem, Planned] | None = None
 
-    def _planned(self, job: Job, widest: float) -> Planned | None:
-        if self._latest is None or self._latest[0] is not job:
-            planned = narrowest(job, widest)
-            self._latest = planned and (job, planned)
+    def _planned(self, job: Job, widest: float, budget: Budget) -> Planned | None:
+        if self._latest is None or self._latest[0] != job.problem:
+            planned = narrowest(job, widest, budget)
+            self._latest = planned and (job.problem, planned)
         return self._latest and self._latest[1]
 
-    def steps(self, job: Job, most: float) -> float:
-        """The size of the largest diagram. Carried constraints only make its leaves longer."""
-        planned = self._planned(job, log2(most) + _LONGEST_LEAF)
-        return inf if planned is None else 2.0 ** min(planned.plan.width, 1000)
+    def outlook(self, job: Job, budget: Budget) -> Outlook:
+        """By the width. Carried constraints only make the leaves longer, and do not count."""
+        constraints = job.grounded(budget, job.problem).constraints
+        if any(max(constraint.coefficients) > 2 for constraint in constraints):
+            return Outlook(Fit.SURE, "diagrams suit coefficients")
+        # The width of a network is measured further, since a refusal gives it as the reason.
+        is_a_network = isinstance(job.problem, Problem) and job.problem.is_a_network
+        widest = Outlook.WIDEST if is_a_network else _WORTH_A_TRY + _LONGEST_LEAF
+        if (planned := self._planned(job, widest, budget)) is None:
+            return Outlook(Fit.HOPELESS, "every plan is too wide", inf)
+        width = planned.plan.width
+        fit = (
+            Fit.SURE if width <= _NARROW else Fit.UNKNOWN if width <= _WORTH_A_TRY else Fit.HOPELESS
+        )
+        return Outlook(fit, f"the {planned.plan.method} plan has width {width:.0f}", width)
 
-    def count(self, job: Job) -> Exact:
-        planned = self._planned(job, inf)
+    def count(self, job: Job, budget: Budget) -> Exact:
+        planned = self._planned(job, inf, budget)
         assert planned is not None
         try:
-            count = execute(planned, job)
+            count = execute(planned, job, budget)
         except _native.OutOfWork:
-            raise OverBudgetError from None
+            raise budget.exhausted() from None
         self._latest = None
         job.record.add_backend("add")
         return count
 
     def explain(self, job: Job) -> Explanation:
-        planned = self._planned(job, inf)
-        assert planned is not None
         yield from explain_grounding(job)
         yield "back end", "add"
-        yield "why", f"the {planned.plan.method} plan has width {planned.plan.width:.0f}"
 
 
-def narrowest(job: Job, widest: float) -> Planned | None:
+def narrowest(job: Job, widest: float, budget: Budget) -> Planned | None:
     """The narrowest plan, or None if all are wider than `widest`.
 
     A constraint over the whole formula would make every plan wide. So plans that carry its count
     in the leaves compete with plans that compile it.
     """
-    ground = reduce(job.ground, probe=True)
+    ground = job.grounded(budget, job.problem)
+    budget.announce(_WORK_TO_PLAN_A_SCOPE * (ground.variables + len(ground.clauses)))
+    ground = reduce(ground, probe=True)
     by_length = sorted(ground.constraints, key=lambda constraint: -len(constraint.literals))
     long = [c for c in by_length if len(c.literals) >= _SHORTEST_CARRIED or c.is_global]
     variants: list[tuple[GroundProblem, list[Tally]]] = [(ground, [])]
@@ -106,11 +123,11 @@ def narrowest(job: Job, widest: float) -> Planned | None:
     return best
 
 
-def execute(planned: Planned, job: Job) -> Exact:
+def execute(planned: Planned, job: Job, budget: Budget) -> Exact:
     ground, tallies, plan = planned
-    operations = 2**63 if job.budget is None else job.budget.work // _WORK_PER_OPERATION
+    operations = budget.for_a_kernel(_WORK_PER_OPERATION)
     limits, allowance = job.options.limits, _native.DiagramAllowance(job.kernel_memory, operations)
-    weighing = Weighing(ground, tallies)
+    weighing, meter = Weighing(ground, tallies), partial(budget.meter, _WORK_PER_OPERATION)
     placed = {sign * v: sign * level for level, v in enumerate(plan.order, 1) for sign in (1, -1)}
     weights = weighing.rows()
     kernel = _native.DiagramPlan(
@@ -121,11 +138,13 @@ def execute(planned: Planned, job: Job) -> Exact:
     )
     if weighing.suits_kernel_integers:
         return weighing.of_integer(
-            int(kernel.count(weighing.inputs.as_hexadecimal(), allowance), 16), limits
+            int(kernel.count(weighing.inputs.as_hexadecimal(), allowance, meter()), 16), limits
         )
     if weighing.suits_kernel_series:
         return weighing.of_series(
-            lambda inputs, degree: kernel.count_series(inputs, degree, allowance), limits
+            lambda inputs, degree: kernel.count_series(inputs, degree, allowance, meter()), limits
         )
     inputs = len(weighing.inputs)
-    return weighing.of_circuit(Circuit(inputs, *kernel.compile(inputs, allowance)), limits)
+    return weighing.of_circuit(
+        Circuit(inputs, *kernel.compile(inputs, allowance, meter())), limits, budget
+    )

@@ -16,6 +16,8 @@ class Lifted(Backend):
     gains_from_sums = True
     lifts_axioms = True
     needs_isolation = False
+    keeps_to_budgets = True
+    is_polynomial = True
     reads = frozenset()
 
     def prepare(self, problem: AnyProblem, options: Options) -> Prepared:

@@ -13,6 +13,7 @@ from operator import add, mul
 
 from wfomc.arithmetic.ring import Element, Ring, is_zero
 from wfomc.backends.lifted.graph import Graph, summed
+from wfomc.backends.lifted.work import COLUMN, did
 
 _Field = tuple[Element, ...]
 _Layer = dict[_Field, Element]
@@ -37,28 +38,22 @@ class CellSum:
         self._last_weights = [graph.starts[-1][cell] for cell in independent]
         self._last_within = (joins[later[0]][later[0]] if later else one) * ring.one
         self._stages: list[list[_Stage]] = []
-        self._ranks: list[int] = []  # for each class, in how many ways its cells differ
         for start in reversed(graph.starts):
             cells = [c for c in start if self._stages or c not in independent]
             twins: dict[_Field, list[int]] = {}
             for cell in cells:
                 twins.setdefault(tuple(joins[cell][c] for c in (*cells, *later)), []).append(cell)
             groups = {group[0]: group for group in twins.values()}
-            order, rank = _filling_order(list(groups), later, joins)
+            order = _filling_order(list(groups), later, joins)
             stages: list[_Stage] = []
             for cell in reversed(order):
                 weights, row = [start[twin] for twin in groups[cell]], joins[cell]
                 stages.insert(0, _Stage(weights, row[cell], [row[c] for c in later], ring))
                 later = [*groups[cell], *later]
             self._stages.insert(0, stages)
-            self._ranks.insert(0, rank)
         self._first_field = (one,) * len(later)
         # By the number of the last class's elements that are not in independent cells.
         self._layers: list[_Layer] = []
-        self.degree = 1 + self._ranks[-1]
-        self.repeats = 1
-        for rank, size in zip(self._ranks, class_sizes, strict=False):
-            self.repeats *= comb(size + max(rank - 1, 0), size)
 
     def count(self, sizes: Sequence[int]) -> Element:
         ring, n, size = self._ring, sum(sizes), sizes[-1]
@@ -69,6 +64,7 @@ class CellSum:
         terms = []
         ways = ring.integer(1)
         for filled, layer in enumerate(self._layers[: size + 1]):
+            did(1 + 2 * len(layer))
             rest = size - filled
             bases = [
                 (_dot(field, self._last_weights, ring), value) for field, value in layer.items()
@@ -143,6 +139,7 @@ class _Stage:
 
     def advance(self, earlier: _Layer) -> _Layer:
         """`earlier` has the fields of the earlier cells when they hold all the elements."""
+        did(len(self._values) + len(earlier), COLUMN)
         self._total += 1
         self._grow()
         for field, value in earlier.items():
@@ -202,11 +199,10 @@ def _independent_cells(cells: list[int], joins: _Joins) -> list[int]:
     return best
 
 
-def _filling_order(cells: list[int], later: list[int], joins: _Joins) -> tuple[list[int], int]:
-    """An order that keeps the fields few, and the most ways in which filled cells differ."""
+def _filling_order(cells: list[int], later: list[int], joins: _Joins) -> list[int]:
+    """An order that keeps the fields few."""
     order: list[int] = []
     left = list(cells)
-    most = 0
 
     def variety(cell: int) -> int:
         columns = [other for other in (*left, *later) if other != cell]
@@ -215,5 +211,4 @@ def _filling_order(cells: list[int], later: list[int], joins: _Joins) -> tuple[l
     while left and len(cells) <= _MOST_ORDERED:
         order.append(cell := min(left, key=variety))
         left.remove(cell)
-        most = max(most, variety(cell))
-    return [*order, *left], most + len(left)
+    return [*order, *left]

@@ -7,7 +7,6 @@ profile, matter to other elements, so cells are summed by profile from the start
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import product
-from math import inf
 from typing import NamedTuple, TypeAlias
 
 from wfomc.arithmetic.exact import Exact, power
@@ -80,8 +79,6 @@ class Cells:
         self._weights = weights
         self._is_alone = is_alone
         self._itself = Position(0, wraps=is_alone)
-        # A larger table raises TooLargeError.
-        self.most_rows = inf
         self._universal = rewrite(junction("and", form.universal), nullary.get)
         self._bodies = [rewrite(counter.body, nullary.get) for counter in form.counters]
         is_conjunction = not isinstance(self._universal, bool) and self._universal[0] == "and"
@@ -156,7 +153,7 @@ class Cells:
                 )
             )
             heads, own = len(self._profile), len(self._profile) + len(form.counters)
-            table = tabulate(constraint, outputs, weights, self.most_rows)
+            table = tabulate(constraint, outputs, weights)
             cells = self._cells[of] = {}
             for row, weight in table.items():
                 pairs = zip(row[heads:own], form.counters, strict=True)
@@ -196,7 +193,7 @@ class Cells:
                 images = {key: renamed(("atom", key), (1, 0)) for key in weights if key[1][0]}
                 weights = {key: pair for key, pair in weights.items() if key not in images}
                 formulas = tuple(rewrite(formula, images.get) for formula in formulas)
-            self._tables[key] = tabulate(formulas[0], formulas[1:], weights, self.most_rows)
+            self._tables[key] = tabulate(formulas[0], formulas[1:], weights)
         return self._tables[key]
 
     def _weights_among(

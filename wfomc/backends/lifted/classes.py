@@ -33,12 +33,12 @@ class Classes:
         self._named = Counter(class_of(domain, known) for (domain, _), known in literals.items())
         self._unnamed = [class_of(domain.name, set()) for domain in problem.domains]
 
-    def of_cycles(self, problem: Problem, only_fixed: bool) -> list[tuple[Class, int]]:
+    def of_cycles(self, problem: Problem) -> list[tuple[Class, int]]:
         """The same classes for every permutation of domains about this large, and their sizes."""
         sizes = list(self._named.items())
         for unnamed, domain in zip(self._unnamed, problem.domains, strict=True):
             lengths = Counter(cycle_type(problem, domain.name))
-            longest = 1 if only_fixed else problem.sizes[domain.name]
+            longest = problem.sizes[domain.name]
             longest += -longest % (1 + longest // _LENGTHS_PER_STEP)
             sizes += [(Class(*unnamed[:2], k), lengths[k]) for k in range(1, max(longest, 1) + 1)]
         return sizes

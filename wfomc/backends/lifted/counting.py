@@ -4,8 +4,8 @@ Tables are built once. A recurrence is kept from one size to the next for as lon
 are long enough; then it is started again with room to spare.
 """
 
+from collections import Counter
 from collections.abc import Iterator
-from contextlib import nullcontext
 from functools import partial
 from itertools import islice
 from math import gcd, inf, prod
@@ -13,7 +13,6 @@ from sys import maxsize
 from typing import NamedTuple
 
 from wfomc.arithmetic.condition import ALWAYS, NEVER, Condition
-from wfomc.arithmetic.decimals import precision as at_precision
 from wfomc.arithmetic.enclosure import enclosed, precisions
 from wfomc.arithmetic.exact import (
     LONG_BITS,
@@ -24,32 +23,30 @@ from wfomc.arithmetic.exact import (
     symbol,
     symbols_of,
 )
-from wfomc.arithmetic.partitions import number_of_partitions
 from wfomc.arithmetic.ring import Ring
 from wfomc.arithmetic.tally import Tally, Total, Window, dimension, windows
+from wfomc.backends.lifted import work
 from wfomc.backends.lifted.cells import Cells, Weights
 from wfomc.backends.lifted.classes import Classes
 from wfomc.backends.lifted.cycles import CycleCells
 from wfomc.backends.lifted.normal_form import NormalForm
-from wfomc.backends.lifted.propositions import Key, TooLargeError, atom, junction, keys_of, tabulate
+from wfomc.backends.lifted.propositions import Key, atom, junction, keys_of, tabulate
 from wfomc.backends.lifted.recurrences import Chosen, Setting, choose
-from wfomc.jobs import Explanation, Job, Prepared
+from wfomc.budgets import Budget
+from wfomc.jobs import Explanation, Fit, Job, Outlook, Prepared
 from wfomc.limits import Limits
 from wfomc.logic.axioms import Shape
 from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
 from wfomc.naming import NameSupply
+from wfomc.rewrites.names import is_a_mark
 
 # A tally counts false atoms instead of true ones if that lowers its degree by this much.
 _WORTH_MIRRORING = 8
 # A bound or a distance above this is first checked against the domain size.
 _SMALL_BOUND = 8
-_ROWS_PER_KIND = 10
-# The tables grow with the square of the number of kinds. An estimate gives up beyond the first of
-# these if few steps are wanted, and beyond the second in any case.
-_FEW_KINDS, _MOST_KINDS = 24, 150
-# Each predicate is decided in every row of a table, so a long sentence is slow to tabulate.
-_MOST_PREDICATES = 200
+_FEW_ELEMENTS = 12
+_WORK_TO_START = 50_000
 
 
 class _Run(NamedTuple):
@@ -88,14 +85,21 @@ class LiftedCounter(Prepared):
         # For the latest two settings.
         self._runs: dict[Setting, dict[object, _Run]] = {}
 
-    def count(self, job: Job) -> Exact:
+    def count(self, job: Job, budget: Budget) -> Exact:
         bits = self._bits(job.sentence)
         job.record.add_backend("lifted")
-        return enclosed(partial(self._count, job.sentence, bits), job.accuracy, bits)
+        try:
+            with work.charging(budget):
+                work.did(1, _WORK_TO_START)
+                return enclosed(partial(self._count, job.sentence, bits), job.accuracy, bits)
+        except BaseException:
+            self._runs = {}  # a recurrence that was stopped is in the middle of a step
+            raise
 
     def _count(self, problem: Problem, bits: int, precision: int) -> Exact:
         total = Total(precision)
-        for chosen, window, powers, _, sizes in self._terms(problem, bits, precision, inf):
+        for chosen, window, powers, length, sizes in self._terms(problem, bits, precision):
+            work.computing_with(length * (precision or bits) / 64)
             ring, value = chosen.ring, chosen.recurrence.count(sizes)
             for base, exponent in powers:
                 value = value * ring.embed(base) ** exponent
@@ -108,25 +112,21 @@ class LiftedCounter(Prepared):
             )
         return total.over(((s, self._atoms(problem, p)) for p, s in self._scales.items()), bits)
 
-    def steps(self, job: Job, most: float) -> float:
-        problem = job.sentence
-        bits, n = self._bits(problem), sum(problem.sizes.values())
-        if len(self._form.signature) > _MOST_PREDICATES:
-            return inf
-        first, most_kinds = (
-            next(precisions(job.accuracy, bits), 0),
-            _FEW_KINDS if most < inf else _MOST_KINDS,
-        )
-        try:
-            with at_precision(first) if first else nullcontext():
-                terms = list(self._terms(problem, bits, first, most_kinds))
-        except TooLargeError:
-            return inf
-        if self._has_cycles and not self._form.order:  # censuses of cycles, for all types together
-            degrees = (term.chosen.recurrence.degree for term in terms)
-            counts = (number_of_partitions(n, 10**100, colours) for colours in degrees)
-            return sum(c * term.coefficients for c, term in zip(counts, terms, strict=True))
-        return sum(term.chosen.steps(n) * term.coefficients for term in terms)
+    def outlook(self, job: Job, budget: Budget) -> Outlook:
+        """On a few elements, a polynomial of high degree is no better than a search."""
+        problem, why = job.sentence, "two variables, so polynomial in n"
+        bits = self._bits(problem)
+        self._check_digits(bits, next(precisions(job.accuracy, bits), 0))
+        # Each element that a rule names has a mark, which can double the work.
+        marks = [fact.predicate for fact in problem.evidence if is_a_mark(fact.predicate)]
+        marked = Counter(problem.signature[mark][0] for mark in marks)
+        if any(size - marked[domain] > _FEW_ELEMENTS for domain, size in problem.sizes.items()):
+            return Outlook(Fit.SURE, why)
+        return Outlook(Fit.POOR if marked else Fit.GOOD, why)
+
+    def _check_digits(self, bits: int, precision: int) -> None:
+        digits = 0 if precision else bits * 3 // 10
+        self._limits.check("count_digits", digits, "the most that this count can be")
 
     def explain(self, job: Job) -> Explanation:
         for axiom in self._form.axioms[:1]:
@@ -143,15 +143,12 @@ class LiftedCounter(Prepared):
             for p in self._form.signature
         )
 
-    def _terms(
-        self, problem: Problem, bits: int, precision: int, most_kinds: float
-    ) -> Iterator[_Term]:
-        digits = 0 if precision else bits * 3 // 10
-        self._limits.check("count_digits", digits, "the most that this count can be")
-        setting, sizes = self._setting(problem, bits, precision, is_estimate=most_kinds < inf)
+    def _terms(self, problem: Problem, bits: int, precision: int) -> Iterator[_Term]:
+        self._check_digits(bits, precision)
+        setting, sizes = self._setting(problem, bits, precision)
         self._runs = {setting: self._runs.pop(setting, {})} | dict(islice(self._runs.items(), 1))
         n = sum(sizes)
-        for index, case in enumerate(self._nullary_cases(most_kinds)):
+        for index, case in enumerate(self._nullary_cases()):
             weights, tallies = self._with_tallies(case, problem)
             if any(tally.condition.verdict(tally.largest) is False for tally in tallies):
                 continue
@@ -161,15 +158,12 @@ class LiftedCounter(Prepared):
                     self._form, case, weights, setting.is_alone
                 )
             cells = self._cells[key]
-            cells.most_rows = _ROWS_PER_KIND * most_kinds
             powers = [*cells.untouched_atoms(problem), *self._nullary_weights(case, weights)]
             for window in windows([t for t in tallies if t.condition.verdict(t.largest) is None]):
-                run = self._run(
-                    cells, setting, window, n, most_kinds, any(t.is_sparse for t in tallies)
-                )
+                run = self._run(cells, setting, window, n, any(t.is_sparse for t in tallies))
                 yield _Term(run.chosen, window, powers, dimension(tallies), sizes)
 
-    def _nullary_cases(self, most_rows: float) -> list[dict[Key, bool]]:
+    def _nullary_cases(self) -> list[dict[Key, bool]]:
         """The assignments to the nullary predicates that occur, as far as they are allowed."""
         if self._cases is None:
             form = self._form
@@ -177,9 +171,7 @@ class LiftedCounter(Prepared):
             heads = ((count.head, ()) for count in form.closed_counts)
             keys = [key for key in dict.fromkeys([*mentioned, *heads]) if not key[1]]
             outputs = [atom(predicate) for predicate, _ in keys]
-            table = tabulate(
-                junction("and", form.closed), outputs, dict.fromkeys(keys, (1, 1)), most_rows
-            )
+            table = tabulate(junction("and", form.closed), outputs, dict.fromkeys(keys, (1, 1)))
             self._cases = [dict(zip(keys, row, strict=True)) for row in table]
         return self._cases
 
@@ -223,14 +215,12 @@ class LiftedCounter(Prepared):
         return weights, tallies
 
     def _setting(
-        self, problem: Problem, bits: int, precision: int, is_estimate: bool
+        self, problem: Problem, bits: int, precision: int
     ) -> tuple[Setting, tuple[int, ...]]:
-        """With the sizes of its classes. An estimate needs no tables for longer cycles."""
+        """With the sizes of its classes."""
         form, n = self._form, problem.size
         is_open = self._has_cycles and not form.order
-        found = (
-            self._classes.of_cycles(problem, is_estimate) if is_open else self._classes.at(problem)
-        )
+        found = self._classes.of_cycles(problem) if is_open else self._classes.at(problem)
         classes, sizes = zip(*found, strict=True)
         setting = Setting(
             classes,
@@ -250,7 +240,6 @@ class LiftedCounter(Prepared):
         setting: Setting,
         window: Window,
         n: int,
-        most_kinds: float,
         sparse: bool,
     ) -> _Run:
         key = cells, tuple(window.degrees), sparse
@@ -267,7 +256,7 @@ class LiftedCounter(Prepared):
         ring = partial(
             Ring, [*self._symbols, *degrees], degrees, inf if setting.is_long else 0, sparse
         )
-        chosen = choose(self._form, cells, setting, ring, horizon, most_kinds)
+        chosen = choose(self._form, cells, setting, ring, horizon)
         self._runs[setting][key] = _Run(chosen, horizon, degrees)
         return self._runs[setting][key]
 

@@ -48,7 +48,6 @@ class CycleCells(Cells):
             if (key := tuple(weights.values())) not in self._raised:
                 self._raised[key] = Cells(self._form, self._nullary, weights, self._is_alone)
             self._by_exponent[exponent] = self._raised[key]
-        self._by_exponent[exponent].most_rows = self.most_rows
         return self._by_exponent[exponent]
 
     def cells(self, of: Class) -> dict[Cell, Exact]:

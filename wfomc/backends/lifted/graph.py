@@ -19,7 +19,7 @@ from wfomc.arithmetic.condition import ALWAYS, Condition
 from wfomc.arithmetic.ring import Element, Ring, is_zero
 from wfomc.backends.lifted.cells import FAR, Cells, Class, Gains, Position, Profile
 from wfomc.backends.lifted.products import traced
-from wfomc.backends.lifted.propositions import TooLargeError
+from wfomc.backends.lifted.work import PAIR, did
 from wfomc.forking import cached_property
 
 K = TypeVar("K", bound=Hashable)
@@ -27,13 +27,18 @@ Demands: TypeAlias = tuple[Condition, ...]
 Kind: TypeAlias = tuple[Profile, Demands]
 # The weight of each pair of kinds that two elements can become by being joined.
 Moves: TypeAlias = dict[tuple[int, int], Element]
+_BATCH = 1024
 
 
 def summed(entries: Iterable[tuple[K, Element]]) -> dict[K, Element]:
     """The total for each key, without the zeros."""
     totals: dict[K, Element] = {}
-    for key, value in entries:
+    steps = 1
+    for steps, (key, value) in enumerate(entries, 2):
         totals[key] = totals[key] + value if key in totals else value
+        if steps % _BATCH == 0:
+            did(_BATCH)
+    did(steps % _BATCH)
     return {key: total for key, total in totals.items() if not is_zero(total)}
 
 
@@ -248,7 +253,6 @@ def build_graph(
     starts: Sequence[dict[Kind, Element]],
     positions: Sequence[Position],
     ring: Ring,
-    most_kinds: float,
     longest: Mapping[str, int] | None = None,
 ) -> Graph:
     """Two cycles of a domain never meet if together they are longer than its `longest`."""
@@ -280,8 +284,7 @@ def build_graph(
 
     found: dict[tuple[Position, int, int], Moves] = {}
     for latest, _ in enumerate(kinds):  # which grows as new kinds turn up
-        if len(kinds) > most_kinds:
-            raise TooLargeError
+        did(len(positions) * (latest + 1), PAIR)
         for position, other in product(positions, range(latest + 1)):
             for a, b in {(latest, other), (other, latest)}:
                 found[position, a, b] = summed(outcomes(kinds[a], kinds[b], position))

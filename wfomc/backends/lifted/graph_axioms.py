@@ -60,7 +60,6 @@ class _MarkedRemoval:
     def __init__(self, graph: Graph, in_graph: Sequence[bool]) -> None:
         self._graph = graph
         self._in_graph = in_graph
-        self.degree = 2 * graph.size
 
     @cached_property
     def _machine(self) -> Machine:
@@ -117,7 +116,6 @@ class Layering(_MarkedRemoval):
         self._shape = shape
         self._has_blocks = shape in (Shape.COMPONENTS, Shape.STRONG)
         self.first_mark = Mark.FRESH if self._has_blocks else Mark.BLOCK
-        self.degree += graph.size * (shape is Shape.STRONG)
 
     def count(self, sizes: Sequence[int]) -> Element:
         is_possible = self._vertices(sizes) > 0 or not self._has_blocks

@@ -83,7 +83,6 @@ class Incremental:
         self._others = list(zip(graph.starts, class_sizes[:unordered], strict=False))
         self._layer: dict[_State, Element] = {}
         self._counts: list[Element] = []
-        self.degree = self._past.degree + len(self._class_sizes)
 
     def count(self, sizes: Sequence[int]) -> Element:
         """The counts of all smaller sizes are found on the way."""
@@ -169,9 +168,6 @@ class _Fields:
         self._unit = graph.ring.one
         self._numbers = {self._fields[0]: 0}
         self._successors: dict[tuple[int, int], int] = {}
-        self.degree = (
-            len({tuple(row) for row in self._joins if any(w and w != 1 for w in row)}) or 1
-        )
 
     def join(self, kind: int, past: Any) -> Iterable[tuple[tuple[int, Any], Element]]:
         weight = self._fields[past][kind]
@@ -199,7 +195,6 @@ class _Censuses:
     def __init__(self, graph: Graph) -> None:
         self._accepts = graph.accepts
         self._joiner = Joiner(graph)
-        self.degree = graph.size
 
     def join(self, kind: int, past: Any) -> Iterable[tuple[tuple[int, Any], Element]]:
         return self._joiner.join(kind, past).items()

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from wfomc.arithmetic.ring import Element
 from wfomc.backends.lifted.cells import FAR
 from wfomc.backends.lifted.graph import Graph, summed
+from wfomc.backends.lifted.work import did
 
 _BITS = 24
 _MASK = (1 << _BITS) - 1
@@ -47,6 +48,7 @@ class Joiner:
                     key = new, theirs + added
                     grown[key] = grown[key] + weight * factor if key in grown else weight * factor
             outcomes = grown
+            did(1 + len(grown))
         return outcomes
 
     def _to_equals(self, kind: int, other: int, count: int) -> Outcomes:

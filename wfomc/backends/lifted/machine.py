@@ -4,10 +4,12 @@ Kinds and states are any hashable values here. Only those that can be reached ge
 """
 
 from collections.abc import Hashable, Iterable, Sequence
+from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 from wfomc import _native
 from wfomc.arithmetic.ring import Element, Ring
+from wfomc.backends.lifted.work import MACHINE, did
 
 
 class Step(NamedTuple):
@@ -43,6 +45,7 @@ class Machine:
             actors = [states.number(step.actor) for step in steps]
             known, done = done, (len(states), len(kinds))
             for i, state in enumerate(states.items[: done[0]]):
+                did(5 * done[1])
                 for j in range(known[1] if i < known[0] else 0, done[1]):
                     moves += [
                         (i, j, states.number(new_state), kinds.number(new_kind), ring.plain(weight))
@@ -64,7 +67,7 @@ class Machine:
 
     def count(self, census: Iterable[tuple[int, int]]) -> Element:
         """The census has positions in `first_kinds`, each with a number of elements."""
-        return self._one * self._native.count(list(census))
+        return self._one * self._native.count(list(census), partial(did, work_of_each=MACHINE))
 
 
 class _Numbering:

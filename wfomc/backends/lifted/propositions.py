@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from wfomc.arithmetic.exact import Exact
+from wfomc.backends.lifted.work import ROW, did
 
 # A predicate, and for each argument 0 for the first element or 1 for the second.
 Key: TypeAlias = tuple[str, tuple[int, ...]]
@@ -11,10 +12,6 @@ Key: TypeAlias = tuple[str, tuple[int, ...]]
 Proposition: TypeAlias = bool | tuple[Any, ...]
 
 EQUALS = "="
-
-
-class TooLargeError(Exception):
-    """The lifted tables have outgrown the size at which they are worth building."""
 
 
 def atom(predicate: str, *arguments: int) -> Proposition:
@@ -83,7 +80,6 @@ def tabulate(
     constraint: Proposition,
     outputs: Sequence[Proposition],
     weights: Mapping[Key, tuple[Exact, Exact]],
-    most_rows: float,
 ) -> dict[tuple[Any, ...], Exact]:
     """The weight of the constraint's models, for each combination of truth values of the outputs.
 
@@ -103,10 +99,9 @@ def tabulate(
         for value, weight in zip((True, False), weights[key], strict=True):
             replace = {key: value}.get
             for (rest, *others), total in rows.items():
+                did(1, ROW)
                 if (rest := rewrite(rest, replace)) is not False:
                     row = (rest, *[rewrite(other, replace) for other in others])
                     decided[row] = total * weight + decided.get(row, 0)
         rows = decided
-        if len(rows) > most_rows:
-            raise TooLargeError
     return {row[1:]: total * free for row, total in rows.items() if total != 0 and free != 0}

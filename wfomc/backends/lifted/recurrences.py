@@ -1,7 +1,7 @@
 """Choosing the recurrence for a sentence's tables, and the ring that it runs in."""
 
 from collections.abc import Callable, Sequence
-from math import comb, lcm, prod
+from math import lcm, prod
 from typing import NamedTuple, Protocol
 
 from wfomc.arithmetic.ball_ring import BallRing
@@ -14,7 +14,6 @@ from wfomc.backends.lifted.graph import Graph, Kind, build_graph, starting_kinds
 from wfomc.backends.lifted.graph_axioms import POSITIONS, axiom_recurrence
 from wfomc.backends.lifted.incremental import Incremental, positions
 from wfomc.backends.lifted.normal_form import NormalForm
-from wfomc.backends.lifted.propositions import TooLargeError
 from wfomc.backends.lifted.removal import Removal
 from wfomc.backends.lifted.rows import Rows, factored_pairs
 
@@ -23,9 +22,6 @@ _MOST_ROOTS = 12
 
 
 class Recurrence(Protocol):
-    # About the degree of its number of steps, as a polynomial in n.
-    degree: int
-
     def count(self, sizes: Sequence[int]) -> Element:
         """With so many elements in each class."""
 
@@ -48,10 +44,6 @@ class Chosen(NamedTuple):
     ring: Ring
     scale: int = 1  # each element makes the recurrence's count this many times too large
 
-    def steps(self, n: int) -> int:
-        repeats = self.recurrence.repeats if isinstance(self.recurrence, CellSum) else 1
-        return min(repeats * comb(n + self.recurrence.degree, n), 10**100)
-
 
 def choose(
     form: NormalForm,
@@ -59,17 +51,13 @@ def choose(
     setting: Setting,
     ring_with: Callable[[int], Ring],
     horizon: int,
-    most_kinds: float,
 ) -> Chosen:
     """`ring_with` makes the exact ring, with so many roots of unity."""
     classes, sizes, conditions = setting.classes, setting.sizes, setting.conditions
     has_cycles = isinstance(cells, CycleCells)
 
     def starts_in(ring: Ring) -> list[dict[Kind, Element]]:
-        starts = [starting_kinds(cells, of, conditions, ring) for of in classes]
-        if sum(map(len, starts)) > most_kinds * len(starts):
-            raise TooLargeError
-        return starts
+        return [starting_kinds(cells, of, conditions, ring) for of in classes]
 
     def working(exact: Ring) -> Ring:
         return BallRing(exact, setting.precision) if setting.precision else exact
@@ -90,7 +78,7 @@ def choose(
     longest = {of.domain: of.length for of in classes} if has_cycles and not form.order else None
 
     def graph_at(places: Sequence[Position]) -> Graph:
-        return build_graph(cells, starts, places, ring, most_kinds, longest).in_ring(working(ring))
+        return build_graph(cells, starts, places, ring, longest).in_ring(working(ring))
 
     recurrence: Recurrence
     if form.order:

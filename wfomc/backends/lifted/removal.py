@@ -33,7 +33,6 @@ _Moves = Iterable[tuple[Hashable, Hashable, Element]]
 class Removal:
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        self.degree = graph.size
 
     @cached_property
     def _machine(self) -> Machine:

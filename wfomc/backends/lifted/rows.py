@@ -15,6 +15,7 @@ from wfomc.arithmetic.condition import ALWAYS, Condition
 from wfomc.arithmetic.ring import Element, Ring
 from wfomc.backends.lifted.cells import FAR, Cells, Gains, Profile
 from wfomc.backends.lifted.graph import Demands, Kind, after, is_met, summed
+from wfomc.backends.lifted.work import did
 
 
 class Factor(NamedTuple):
@@ -99,7 +100,6 @@ class Rows:
             for kind, weight in start.items():
                 grouped.setdefault(group_of[kind[0]], {})[kind] = weight
         self._powers: dict[tuple[Demands, object], list[dict[Demands, Element]]] = {}
-        self.degree = sum(max(len(start) - 1, 0) for start in self._starts)
 
     def count(self, sizes: Sequence[int]) -> Element:
         choices = [
@@ -110,6 +110,7 @@ class Rows:
 
     def _weight(self, by_class: Sequence[dict[Profile, int]]) -> Element:
         """Of all the models with these numbers of elements of each class in each group."""
+        did(10 * len(self._groups))
         integer = self._ring.integer
         totals = {group: sum(counts.get(group, 0) for counts in by_class) for group in self._groups}
         weight, divisor = integer(1), integer(1)

@@ -7,12 +7,18 @@ from itertools import chain, groupby
 from wfomc import _native
 from wfomc.arithmetic.exact import Exact
 from wfomc.backends.base import Backend, explain_grounding
-from wfomc.backends.symmetric.pool import ThrashingError, count_all, count_within
+from wfomc.backends.symmetric.branching import is_sparse
+from wfomc.backends.symmetric.forecast import Forecast, SmallerSizes
+from wfomc.backends.symmetric.kernel import Kernel, Session
+from wfomc.backends.symmetric.pool import ThrashingError, count_all, count_briefly, count_watched
 from wfomc.backends.symmetric.quotients import Quotients
-from wfomc.backends.symmetric.searches import Searches, Shared
-from wfomc.jobs import AnyProblem, Explanation, Job, Prepared, Sum
+from wfomc.backends.symmetric.strategy import BY_GRAPH, Strategy, strategies
+from wfomc.budgets import Budget
+from wfomc.jobs import AnyProblem, Explanation, Fit, Job, Outlook, Prepared, Sum
 from wfomc.logic.problem import Problem
 from wfomc.options import OF_GROUNDING, OF_SEARCH, Options
+
+_WORK_PER_DISSECTED_CLAUSE = 2000
 
 
 class Symmetric(Backend):
@@ -20,65 +26,97 @@ class Symmetric(Backend):
     can_project = True
     gains_from_sums = True
     needs_isolation = False
+    keeps_to_budgets = True
     reads = OF_GROUNDING | OF_SEARCH
 
+    def __init__(self, strategy: Strategy | None = None) -> None:
+        self._strategy, self.strategy = strategy, str(strategy or "")
+
+    def strategies(self, problem: AnyProblem, options: Options) -> list[Backend]:
+        return [Symmetric(strategy) for strategy in strategies(problem, options)]
+
     def prepare(self, problem: AnyProblem, options: Options) -> Prepared:
-        return _Searcher()
+        return Searcher(self._strategy or strategies(problem, options)[0])
+
+    def has_begun(self, job: Job) -> bool:
+        from wfomc.backends.symmetric.resuming import has_begun
+
+        return has_begun(job, self)
 
 
-class _Searcher(Prepared):
-    def __init__(self) -> None:
-        self._shared = Shared()
-        self._latest: Searches | None = None
+class Searcher(Prepared):
+    """All its counts share one cache."""
 
-    def total(self, terms: Sum) -> Exact:
+    def __init__(self, strategy: Strategy) -> None:
+        self._strategy = strategy
+        self._session = Session()
+        self._unfinished: tuple[AnyProblem, bool, Kernel] | None = None
+
+    def count(self, job: Job, budget: Budget) -> Exact:
+        job.record.add_backend("symmetric")
+        count = None
+        if job.options.scheduler is None:  # a wrong address should show on a small count too
+            count = self.attempt(job, budget)
+        if count is None:
+            count = self._searched_or_swept(partial(self._search, job, budget), job, budget)
+        self._unfinished = None
+        return count
+
+    def attempt(self, job: Job, budget: Budget) -> Exact | None:
+        """Most counts end at once, before a thread to watch them or a sweep would pay."""
+        kernel = self._kernel(job, budget)
+        return count_briefly((kernel, kernel.rule(self._strategy.branching)), job, budget)
+
+    def _search(self, job: Job, budget: Budget) -> Exact:
+        kernel = self._kernel(job, budget)
+        forecast = Forecast(SmallerSizes(job, self._strategy).expected_work)
+
+        def report(steps: int) -> None:
+            if not budget.is_limited:
+                forecast.report(f"{steps / 1e6:,.0f} million steps", steps)
+
+        return count_watched((kernel, kernel.rule(self._strategy.branching)), job, budget, report)
+
+    def total(self, terms: Sum, budget: Budget) -> Exact:
         """A sweep counts the terms of a sum all in one."""
         first, _ = next(iter(terms.each()))
-        if first.budget is not None or _whole(first) == first.problem:
-            return super().total(terms)
-        searches = Searches(first.about(_whole(first)), self._shared)
-        return self._searched_or_swept(partial(super().total, terms), searches, terms)
+        if _whole(first) == first.problem:
+            return super().total(terms, budget)
+        search = partial(super().total, terms, budget)
+        return self._searched_or_swept(search, first.about(_whole(first)), budget, terms)
 
-    def count_each(self, jobs: Iterable[Job]) -> Iterator[Exact]:
+    def count_each(self, jobs: Iterable[Job], budget: Budget) -> Iterator[Exact]:
         """The terms of a sum are quotients of one grounding, and are searched side by side."""
         for whole, group in groupby(jobs, _whole):
             first = next(terms := iter(group))
             if whole == first.problem:
-                yield from map(self.count, chain([first], terms))
+                yield from (self.count(term, budget) for term in chain([first], terms))
                 continue
-            # The whole is the heaviest term, as a rule, and the one that chooses the strategy.
-            searches = Searches(first.about(whole), self._shared, keep_free=True)
-            searches.count() if first.budget is None else searches.within(first.budget)
-            assert searches.winner is not None
-            quotients = Quotients(searches.kernel(searches.winner), searches.winner.branching)
-            tasks = (quotients.of(term.sentence) for term in chain([first], terms))
             first.record.add_backend("symmetric")
-            if first.budget is None:
-                session, before = self._shared.session, self._shared.session.memory.work
-                yield from count_all(tasks, session, first.options.threads, first.kernel_memory)
-                first.record.add_sizes(work=session.memory.work - before)
-            else:
-                yield from count_within(tasks, first.budget, first.kernel_memory)
+            kernel = self._kernel(first.about(whole), budget, keep_free=True)
+            quotients = Quotients(kernel, self._strategy.branching)
+            problems = (term.sentence for term in chain([first], terms))
+            yield from count_all(quotients.of_each(problems, budget), self._session, first, budget)
 
-    def count(self, job: Job) -> Exact:
-        # A count that follows a short try keeps the try's kernels.
-        if self._latest is None or self._latest.job.problem != job.problem:
-            self._latest = Searches(job, self._shared)
-        searches, count = self._latest, None
-        if job.budget is not None:
-            count = searches.within(job.budget)
-        elif job.options.scheduler is None:  # a wrong address should show on a small count too
-            count = searches.attempt()
-        self._latest = None
-        job.record.add_backend("symmetric")
-        return self._searched_or_swept(searches.to_the_end, searches) if count is None else count
+    def _kernel(self, job: Job, budget: Budget, keep_free: bool = False) -> Kernel:
+        """A count that was stopped keeps its kernel, for when it gets another turn."""
+        if self._unfinished is None or self._unfinished[:2] != (job.problem, keep_free):
+            strategy, self._unfinished = self._strategy, None
+            ground = job.grounded(budget, strategy.searched(job.problem))
+            if strategy.branching in BY_GRAPH:
+                budget.announce(_WORK_PER_DISSECTED_CLAUSE * len(ground.clauses))
+            kernel = Kernel(ground, job.options, strategy.carries, self._session, keep_free)
+            self._unfinished = job.problem, keep_free, kernel
+        return self._unfinished[2]
 
     def _searched_or_swept(
-        self, search: Callable[[], Exact], searches: Searches, terms: Sum | None = None
+        self, search: Callable[[], Exact], job: Job, budget: Budget, terms: Sum | None = None
     ) -> Exact:
-        """A sweep is for a long run, and for a search that outgrows its cache."""
-        session = self._shared.session
-        if not searches.job.is_long:
+        """A sweep is for a long run, and for a search that outgrows its cache. A try has none."""
+        session = self._session
+        if budget.is_limited:
+            return search()
+        if not job.is_long:
             session.minds_thrashing = True
             try:
                 return search()
@@ -90,9 +128,19 @@ class _Searcher(Prepared):
             _native.return_free_memory()
         from wfomc.backends.symmetric.sweeping import swept
 
-        searches.job.record.add_backend("symmetric")
-        count = swept(searches, terms)
+        job.record.add_backend("symmetric")
+        count = swept(job, self._strategy, terms)
         return search() if count is None else count
+
+    def outlook(self, job: Job, budget: Budget) -> Outlook:
+        """Without symmetry, a sparse formula is best searched by its graph."""
+        strategy = self._strategy
+        if job.can_shrink or strategy.skolemises or not strategy.carries:
+            return Outlook()
+        ground = job.grounded(budget, _whole(job))
+        if ground.atoms and is_sparse(ground) != (strategy.branching in BY_GRAPH):
+            return Outlook(Fit.HOPELESS if strategy.branching == "dissection" else Fit.UNKNOWN)
+        return Outlook(Fit.GOOD)
 
     def explain(self, job: Job) -> Explanation:
         yield from explain_grounding(job)

@@ -14,6 +14,8 @@ _LONGEST_SCOPE = 12
 # Of the separators, in Korhonen and Järvisalo's formula.
 _PULL = 20
 _HIDDEN = 2**32 - 1
+# The rules that suit any problem whose variables are atoms.
+BY_ATOMS = ("fewest", "predicates", "elements")
 
 
 class Rule(IntEnum):
@@ -36,7 +38,7 @@ class Branching(NamedTuple):
 
 def branchings(problem: Problem) -> tuple[str, ...]:
     """The rules that are worth racing on a sentence, the likeliest first."""
-    return ("fewest", "predicates", "elements")
+    return BY_ATOMS
 
 
 def branching_rule(name: str, ground: GroundProblem) -> Branching:

@@ -6,7 +6,7 @@ from math import exp, log
 
 from wfomc import notices
 from wfomc.backends.symmetric.kernel import Kernel, Session
-from wfomc.backends.symmetric.strategy import Strategy, grounding_for
+from wfomc.backends.symmetric.strategy import Strategy
 from wfomc.jobs import Job
 from wfomc.logic.problem import Problem
 from wfomc.logic.shrinking import shrunk, smaller_sizes
@@ -74,9 +74,9 @@ class SmallerSizes:
         budget = min(budget, job.kernel_memory)
         sizes = smaller_sizes(problem)
         for size in sizes[:: 1 + len(sizes) // 20][len(self._works) :]:
-            ground = grounding_for(strategy, shrunk(problem, size), job.options)
+            ground = Job(strategy.searched(shrunk(problem, size)), job.options).ground
             kernel = Kernel(ground, job.options, strategy.carries, Session())
-            work, finish = kernel.search(strategy.branching, job.kernel_memory, budget, True)
+            work, finish = kernel.run(kernel.rule(strategy.branching), job.kernel_memory, budget, 1)
             if finish is None:
                 break
             self._works[size] = work

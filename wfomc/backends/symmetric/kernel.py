@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 from wfomc import _native
@@ -9,12 +10,14 @@ from wfomc.arithmetic.circuit import ONE, Circuit
 from wfomc.arithmetic.exact import Exact
 from wfomc.backends.symmetric.branching import Branching, branching_rule
 from wfomc.backends.weighing import Inputs, Weighing
+from wfomc.budgets import Budget
 from wfomc.grounding.carrying import carry
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.grounding.reduction import reduce
 from wfomc.options import Options
 
 _LARGEST_SUM = 1 << 61  # that a machine word is safe for
+WORK_PER_STEP = 0.6  # of the search
 # The weights of a variable that is projected away. It counts once, even if it is free.
 _HIDDEN = (ONE, ONE, ONE)
 
@@ -30,9 +33,9 @@ class Session:
 
 
 class SearchResult(NamedTuple):
-    work: int
-    # Computes the count. None if the search ran out of its budget.
-    finish: Callable[[], Exact] | None
+    steps: int
+    # Computes the count, within a budget. None if the search ran out of its steps.
+    finish: Callable[[Budget], Exact] | None
 
 
 class Searchable:
@@ -58,21 +61,20 @@ class Searchable:
         memory: int,
         budget: int | None,
         threads: int,
-        cache: _native.SearchMemory | None = None,
     ) -> SearchResult:
         """With no `threads`, it takes one, beside other searches of the session."""
         settings = self._settings(rule, memory, budget, threads)
-        weighing, limits, cache = self.weighing, self.options.limits, cache or self.session.memory
+        weighing, limits, cache = self.weighing, self.options.limits, self.session.memory
         if weighing.suits_kernel_integers:
             count, work = self.formula.count(settings, self._inputs, cache)
             if count is None:
                 return SearchResult(work, None)
-            return SearchResult(work, lambda: weighing.of_integer(int(count, 16), limits))
+            return SearchResult(work, lambda _: weighing.of_integer(int(count, 16), limits))
         inputs = len(self._inputs)
         circuit, work = self.formula.compile(settings, inputs, cache)
         if circuit is None:
             return SearchResult(work, None)
-        return SearchResult(work, lambda: weighing.of_circuit(Circuit(inputs, *circuit), limits))
+        return SearchResult(work, partial(weighing.of_circuit, Circuit(inputs, *circuit), limits))
 
     def _settings(
         self, rule: Branching, memory: int, budget: int | None, threads: int
@@ -107,14 +109,6 @@ class Kernel(Searchable):
             ground.clauses.flat, ground.constraints, rows, self.meanings, session.vocabulary, hidden
         )
         super().__init__(formula, weighing, options, session)
-
-    def search(
-        self, branching: str, memory: int, budget: int | None = None, afresh: bool = False
-    ) -> SearchResult:
-        """`afresh` is for measuring: on one thread and an empty cache, the work repeats exactly."""
-        if afresh:
-            return self.run(self.rule(branching), memory, budget, 1, _native.SearchMemory())
-        return self.run(self.rule(branching), memory, budget, self.options.threads)
 
     def rule(self, branching: str) -> Branching:
         if branching not in self._rules:

@@ -27,6 +27,15 @@ class Quotients:
         self._kernel = kernel
         self._rule = kernel.rule(branching)
 
+    def of_each(
+        self, problems: Iterable[Problem], budget: Budget
+    ) -> Iterator[tuple[Searchable, Branching] | None]:
+        ground = self._kernel.ground
+        work = _WORK_PER_VARIABLE * ground.variables + _WORK_PER_CLAUSE * len(ground.clauses)
+        for problem in problems:
+            budget.announce(_WORK_TO_START + work)
+            yield self.of(problem)
+
     def of(self, problem: Problem) -> tuple[Searchable, Branching] | None:
         """For the kernel's problem under a restriction. None if that plainly has no model."""
         if not isinstance(cut := problem.restriction, Cut):

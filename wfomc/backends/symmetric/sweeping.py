@@ -1,6 +1,5 @@
 """From a count, or a sum of counts, to a sweep and back."""
 
-from dataclasses import replace
 from fractions import Fraction
 
 from wfomc import notices
@@ -8,13 +7,15 @@ from wfomc.arithmetic.exact import Exact, common_denominator, product
 from wfomc.backends.symmetric.forecast import Forecast, SmallerSizes
 from wfomc.backends.symmetric.kernel import Kernel, Session
 from wfomc.backends.symmetric.quotients import Quotients
-from wfomc.backends.symmetric.searches import Searches
+from wfomc.backends.symmetric.resuming import name_in_format_1
 from wfomc.backends.symmetric.strategy import Strategy
 from wfomc.backends.symmetric.sweep.driver import Sweep
 from wfomc.backends.symmetric.sweep.pieces import Plan
 from wfomc.backends.symmetric.sweep.recipe import Recipe
 from wfomc.backends.symmetric.sweep.saving import SavedSweep, progress_in, strategy_in
 from wfomc.errors import WfomcWarning
+from wfomc.grounding import grounder
+from wfomc.grounding.orders import Pinning
 from wfomc.jobs import AnyProblem, Job, Sum
 from wfomc.logic.problem import Problem
 from wfomc.rewrites.burnside import check_whole
@@ -25,18 +26,17 @@ from wfomc.running.checkpoints.questions import name_of
 from wfomc.running.checkpoints.values import as_json, exact_from
 
 
-def swept(searches: Searches, terms: Sum | None = None) -> Exact | None:
-    """The count of the searches' problem, or else this sum of quotients of it.
+def swept(job: Job, strategy: Strategy, terms: Sum | None = None) -> Exact | None:
+    """The count of the job's problem, or else this sum of quotients of it.
 
     None if no sweep can count it.
     """
-    job = searches.job
     goal = (job if terms is None else terms.whole).goal
     if job.checkpoint is not None:
-        _take_over_from_format_1(job.checkpoint, name := name_of(goal), searches, terms)
+        _take_over_from_format_1(job.checkpoint, name := name_of(goal), job, terms)
         if (count := _resumed(job, goal, name)) is not None:
             return count
-    if (recipe := _recipe(searches, terms, strategy := searches.likeliest())) is None:
+    if (recipe := _recipe(job, terms, strategy, Pinning.of(job.options.order))) is None:
         return None
     saved = None
     if job.checkpoint is not None:
@@ -83,10 +83,14 @@ def _to_the_end(
     return count
 
 
-def _recipe(searches: Searches, terms: Sum | None, strategy: Strategy) -> Recipe | None:
-    job = searches.job
-    # The count is exact, so that a checkpoint can keep it.
-    ground = replace(searches.grounding(strategy), accuracy=None)
+def _recipe(job: Job, terms: Sum | None, strategy: Strategy, pinning: Pinning) -> Recipe | None:
+    """The count is exact, whatever the job's accuracy, so that a checkpoint can keep it."""
+    problem = strategy.searched(job.problem)
+    ground = (
+        grounder.ground(problem, pinning, job.options.limits)
+        if isinstance(problem, Problem)
+        else problem
+    )
     kernel = Kernel(ground, job.options, strategy.carries, Session(), keep_free=terms is not None)
     if not kernel.can_sweep(kernel.rule(strategy.branching)):
         return None
@@ -114,20 +118,20 @@ def _recipe(searches: Searches, terms: Sum | None, strategy: Strategy) -> Recipe
 
 
 def _take_over_from_format_1(
-    checkpoint: Checkpoint, name: str, searches: Searches, terms: Sum | None
+    checkpoint: Checkpoint, name: str, job: Job, terms: Sum | None
 ) -> None:
     """If the checkpoint has inherited this very sweep, it keeps it under `name` from now on."""
     counts, sweeps = checkpoint.inherited["counts"], checkpoint.inherited["sweeps"]
     if not counts and not sweeps:
         return
-    listed = [] if terms is None else [(term.sentence, share) for term, share in terms.each()]
-    old_name = format_1.sweep_name(searches.job.problem, listed)
+    old_name = name_in_format_1(job, terms)
     if old_name in counts:
         share = Fraction(1, 1 if terms is None else terms.divisor)
         checkpoint.counts[name] = as_json(product([exact_from(counts.pop(old_name)), share]))
     elif old_name in sweeps:
         strategy = strategy_in(state := sweeps[old_name])
-        if (recipe := _recipe(searches, terms, strategy)) is None:
+        pinning = Pinning.FIRST if job.options.order == "semi" else Pinning.NONE
+        if (recipe := _recipe(job, terms, strategy, pinning)) is None:
             return
         formulas, inputs, seed, _ = recipe.plan
         if state["plan"] == format_1.plan_digest(formulas, inputs, seed, recipe.coefficients):

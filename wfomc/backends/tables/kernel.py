@@ -9,7 +9,10 @@ from wfomc import _native
 from wfomc.arithmetic.exact import Exact, power, product
 from wfomc.backends.tables.stages import Stages
 from wfomc.backends.tables.theory import Theory
+from wfomc.budgets import Budget
 from wfomc.logic.problem import Problem
+
+_WORK_TO_START, _WORK_PER_INSTANCE, _WORK_PER_STEP = 100_000, 10, 1
 
 
 class _Rest(IntEnum):
@@ -20,12 +23,15 @@ class _Rest(IntEnum):
     COUNTED = 2
 
 
-def search(
-    problem: Problem, theory: Theory, stages: Stages, threads: int, budget: int
-) -> tuple[Exact | None, int]:
-    """The count, or None if the budget ran out, and the work. Raises WrongGuess."""
-    census, work = _kernel(problem, theory, stages).search(threads, budget)
-    return None if census is None else _weighed(problem, theory, census), work
+def search(problem: Problem, theory: Theory, stages: Stages, threads: int, budget: Budget) -> Exact:
+    """Raises WrongGuess."""
+    budget.announce(_WORK_TO_START + _WORK_PER_INSTANCE * theory.instances)
+    kernel, charge = _kernel(problem, theory, stages), budget.meter(_WORK_PER_STEP)
+    census, steps = kernel.search(threads, budget.for_a_kernel(_WORK_PER_STEP), charge)
+    if census is None:
+        raise budget.exhausted()
+    charge(steps)
+    return _weighed(problem, theory, census)
 
 
 def _sized(problem: Problem) -> list[str]:

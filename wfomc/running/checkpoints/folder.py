@@ -59,6 +59,11 @@ class Checkpoint:
                 raise self._refusal(why)
         self.save()
 
+    @property
+    def has_sweeps(self) -> bool:
+        """Finished or not, and of any format."""
+        return bool(self.sweeps or self.counts or any(self.inherited.values()))
+
     def result(self, problem: Problem | GroundProblem) -> list[Exact | Rounded] | None:
         """What the run has found at this problem's sizes."""
         stored = self._results.get(sizes_text(problem))

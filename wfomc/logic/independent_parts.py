@@ -1,19 +1,16 @@
 """Splitting a problem into parts that share no symbol. Its count is the product of theirs."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 from typing import Any
 
-from wfomc.arithmetic.exact import Exact, product
-from wfomc.jobs import Explanation, Job, Prepared
 from wfomc.logic.features import RELATIONAL, Feature
 from wfomc.logic.formula import conjunction, symbols_in, under, universal_conjuncts
 from wfomc.logic.partition import Partition
 from wfomc.logic.problem import Problem
 from wfomc.logic.signature import Function, Predicate
 from wfomc.naming import INTERNAL
-from wfomc.rewrites.base import exact
 
 _KNOWN = RELATIONAL | Feature.FUNCTIONS | Feature.GRAPH_AXIOMS
 # The fields whose rows are dealt out, and the symbols of a row. Every part keeps the other fields.
@@ -60,23 +57,3 @@ def symbols_text(problem: Problem) -> str:
     symbols: tuple[Predicate | Function, ...] = (*problem.predicates, *problem.functions)
     named = (f"{s.name}/{len(s.domains)}" for s in symbols if not s.name.startswith(INTERNAL))
     return ", ".join(named) or "none"
-
-
-class Product(Prepared):
-    """The parts are counted in order, and only until one has the count 0."""
-
-    def __init__(self, parts: Sequence[tuple[Problem, Prepared]]) -> None:
-        self._parts = parts
-
-    def count(self, job: Job) -> Exact:
-        counts = []
-        for part, prepared in self._parts:
-            counts.append(exact(prepared.count(job.for_rewritten(part))))
-            if counts[-1] == 0:
-                break
-        return product(counts)
-
-    def explain(self, job: Job) -> Explanation:
-        for number, (part, prepared) in enumerate(self._parts, 1):
-            yield f"part {number}", f"{symbols_text(part)}, counted apart"
-            yield from prepared.explain(job.for_rewritten(part))

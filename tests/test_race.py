@@ -1,0 +1,227 @@
+"""The race: on routes whose work is a known function of the size, and on the real ones."""
+
+import json
+import logging
+import re
+
+import pytest
+from conftest import example
+from random_cases import seeds, sentence
+from random_structures import structure
+
+import wfomc
+from wfomc.budgets import SECOND, Budget, OverBudgetError
+from wfomc.jobs import Fit, Job, Outlook
+from wfomc.options import Options
+from wfomc.race import final, heats, standings
+from wfomc.race.entrants import Entrant
+from wfomc.race.field import offers
+from wfomc.race.race import Race
+from wfomc.studies.values import public
+
+PLAIN = wfomc.parse("\\forall X: P(X)\nV = 1")
+
+
+class Pretended:
+    """A route whose result is its name. It starts afresh at every count."""
+
+    def __init__(self, name, work, sizes, fit):
+        self.name, self.work, self.sizes, self.fit = name, work, sizes, fit
+
+    def count(self, job, budget):
+        self.sizes.append(job.sentence.size)
+        work = int(self.work(job.sentence.size))
+        while budget.spent < work:
+            budget.spend(min(work - budget.spent, 1000 + budget.spent // 50))
+        return self.name
+
+    def outlook(self, job, budget):
+        return Outlook(self.fit)
+
+    def explain(self, job):
+        yield "back end", self.name
+
+
+def race_of(sizes=None, fits=None, **works):
+    def entrant(name):
+        fit = (fits or {}).get(name, Fit.UNKNOWN)
+        return Entrant(name, lambda: Pretended(name, works[name], sizes or [], fit))
+
+    return Race(map(entrant, works))
+
+
+def run_race(race, n, problem=PLAIN):
+    """The winner, and all the work that was spent."""
+    winner = race.count(Job(problem.at_size(n), Options()), budget := Budget())
+    return winner, budget.spent
+
+
+def test_a_right_first_guess_loses_little():
+    race = race_of(right=lambda n: 3**n, close=lambda n: 2 * 3**n, far=lambda n: 5**n)
+    winner, work = run_race(race, 20)
+    assert winner == "right"
+    assert work < 1.15 * 3**20
+
+
+def test_a_wrong_first_guess_is_left_early():
+    winner, work = run_race(race_of(wrong=lambda n: 5**n, right=lambda n: 3**n), 20)
+    assert winner == "right"
+    assert work < 1.25 * 3**20
+
+
+def test_a_slow_starter_that_grows_slowly_comes_back():
+    race = race_of(steep=lambda n: 4**n, flat=lambda n: 2e7 + 1.5**n)
+    winner, work = run_race(race, 50)
+    assert winner == "flat"
+    assert work < 2 * 1.5**50
+
+
+@pytest.mark.parametrize("n", [12, 20, 40])
+def test_a_favourite_that_fails_at_the_real_size_costs_a_constant_factor(n):
+    race = race_of(treacherous=lambda m: 1e30 if m == n else m**3, sound=lambda m: 3000 * m**4)
+    winner, work = run_race(race, n)
+    assert winner == "sound"
+    assert work < 40 * 3000 * n**4
+
+
+@pytest.mark.parametrize("least", [1e7, 1e9, 1e11])
+def test_without_smaller_sizes_all_take_turns(least):
+    named = wfomc.parse("\\forall X: (P(X) | Q(X))\nV = 4\nP(V3)")
+    race = race_of(a=lambda _: 1e30, b=lambda _: 1e30, c=lambda _: least)
+    winner, work = run_race(race, 4, named)
+    assert winner == "c"
+    assert work < 50 * least
+    race = race_of(fits={"b": Fit.SURE}, a=lambda _: 1e30, b=lambda _: least)
+    winner, work = run_race(race, 4, named)
+    assert winner == "b"
+    assert work < 1.5 * least
+
+
+def test_the_sizes_of_a_sequence_share_their_heats():
+    race = race_of(wrong=lambda n: 5**n, right=lambda n: 3**n)
+    work = sum(run_race(race, n)[1] for n in range(1, 22))
+    assert work < 1.15 * sum(3**n for n in range(1, 22))
+
+
+@pytest.mark.parametrize("n", [3, 4, 9, 200])
+def test_explain_keeps_to_its_budget_and_never_counts_the_real_size(n):
+    sizes = [0]
+    race = race_of(sizes, wrong=lambda n: 5**n, right=lambda n: 3**n)
+    lines = list(race.explain(Job(PLAIN.at_size(n), Options()), budget := Budget(SECOND)))
+    assert max(sizes) < n
+    assert budget.spent < 1.1 * SECOND
+    assert sorted(text.split(":")[0] for label, text in lines if label == "entrant") == [
+        "right",
+        "wrong",
+    ]
+    assert (("back end", "right") in lines) == (n == 200)
+
+
+def test_a_refused_step_costs_nothing_and_names_the_budget_that_refused_it():
+    inner = Budget(100, outer := Budget(50))
+    inner.spend(30)
+    with pytest.raises(OverBudgetError) as raised:
+        inner.announce(40)
+    assert (raised.value.budget, raised.value.needed) == (outer, 70)
+    assert (inner.spent, outer.spent, inner.left) == (30, 30, 20)
+
+
+def cases(batch):
+    for seed in batch:
+        yield seed, (sentence(20_000 + seed) if seed % 2 else structure(20_000 + seed))
+
+
+def truth(case, unlabelled):
+    return case.unlabelled_count() if unlabelled else case.count()
+
+
+@pytest.mark.parametrize("batch", seeds(60))
+def test_every_entrant_counts_right_after_it_was_stopped(batch):
+    stopped = 0
+    for seed, case in cases(batch):
+        problem, options = wfomc.parse(case.text()), Options(jobs=1)
+        for entrant in offers(problem, options):
+            if not isinstance(entrant, Entrant):
+                continue
+            route, found, limit = entrant.prepare(), None, 20_000
+            while found is None and limit < SECOND // 5:
+                try:
+                    found = route.count(Job(problem, options), Budget(limit))
+                except OverBudgetError:
+                    stopped, limit = stopped + 1, limit * 2
+                except wfomc.UnsupportedError:
+                    break
+            assert found is None or public(found) == case.count(), (
+                f"{seed} {entrant}\n{case.text()}"
+            )
+    assert stopped > len(batch)
+
+
+@pytest.fixture
+def hectic(monkeypatch, caplog):
+    """Even the smallest count has reviews, turns and changes of the lead."""
+    monkeypatch.setattr(final, "FIRST_REVIEW", 20_000)
+    monkeypatch.setattr(final, "_FIRST_DOUBT", 0)
+    monkeypatch.setattr(final, "_SHORTEST_TURN", 0)
+    monkeypatch.setattr(final, "_SMALL_SHARE", 2)
+    monkeypatch.setattr(final, "_LARGE_SHARE", 2)
+    monkeypatch.setattr(standings, "_MARGIN", 0.1)
+    monkeypatch.setattr(heats, "_LEAST_WORK", 300_000)
+    caplog.set_level(logging.INFO, "wfomc")
+
+
+@pytest.mark.parametrize("batch", seeds(60, batches=2))
+def test_the_count_is_right_whoever_wins(batch, hectic, caplog):
+    for seed in batch:
+        case = sentence(30_000 + seed, sizes=(3, 4, 5)) if seed % 2 else structure(30_000 + seed)
+        unlabelled = seed % 4 == 0 and len(case.free_atoms()) <= 9
+        found = wfomc.count(wfomc.parse(case.text()), unlabelled=unlabelled)
+        assert found == truth(case, unlabelled), f"seed {seed}\n{case.text()}"
+    for event in ("heat at", "has had a turn", "has finished in its turn", "loses the lead"):
+        assert event in caplog.text
+
+
+def test_marginals_are_the_same_whoever_wins(hectic, caplog):
+    for name, n in (("friends-smokers", 5), ("posets", 5), ("regular-2", 6)):
+        problem = wfomc.load(example(name))
+        found = wfomc.marginals(problem, n=n)
+        assert found == wfomc.marginals(problem, n=n, backend="add")
+    assert "a count for each kind of atom" in caplog.text
+    assert "one count with derivatives" in caplog.text
+
+
+LEFT_INVERTIVE = "\\forall A, B, C: (A*B)*C = (C*B)*A\nV = 5"
+HARD_SQUARES = "\\forall X, Y, Z: (PRED(X,Y) -> ~(M(X,Z) & M(Y,Z)) & ~(M(Z,X) & M(Z,Y)))\nV = 14"
+
+
+@pytest.mark.parametrize(
+    ("text", "backend", "count"),
+    [
+        (LEFT_INVERTIVE, "tables", 31913),
+        (HARD_SQUARES, "add", 338752110195939290445247645371206783),
+    ],
+)
+def test_the_choice_does_not_depend_on_jobs(text, backend, count, run):
+    logs = []
+    for jobs in (1, 3):
+        done = run("count", "-", "--unlabelled", "--json", "-v", "--jobs", jobs, input=text)
+        record = json.loads(done.stdout)
+        assert (record["backend"], record["count"]) == (backend, str(count))
+        logs.append(re.findall(r"heat at .*", done.stderr))
+    shorter, longer = sorted(logs, key=len)
+    assert shorter == longer[: len(shorter)] != []
+
+
+def test_the_log_reaches_the_callers_logging_from_a_child_process(caplog, run):
+    posets = wfomc.load(example("posets"))
+    assert wfomc.count(posets, 11, timeout=100) == 1396281677105899
+    assert caplog.text == run("count", example("posets"), "-n", 11).stderr == ""
+    caplog.set_level(logging.INFO, "wfomc")
+    wfomc.count(posets, 11, timeout=100)
+    assert re.search("symmetric .* leads.*heat at n = 3.*has finished", caplog.text, re.DOTALL)
+
+
+def test_explain_shows_the_entrants(run):
+    text = run("explain", example("posets"), "-n", 40).stdout
+    assert len(re.findall(r"^entrant: +symmetric \(.*of work at n = ", text, re.MULTILINE)) > 1
+    assert re.search(r"^entrant: +add: ", text, re.MULTILINE)

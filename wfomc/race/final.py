@@ -1,0 +1,179 @@
+"""One count at its real size.
+
+The leader counts without a break, on all threads. Each time that its work has doubled, there is a
+review: more heats, perhaps a new leader, and turns in which others try the real count for a share
+of that work. Whoever finishes first gives the result. So the count takes at most a constant factor
+more work than the best entrant would alone, however wrong the forecasts are.
+"""
+
+from collections.abc import Callable
+from math import inf
+from typing import Generic, TypeVar
+
+from wfomc import machine, notices
+from wfomc.budgets import SECOND, Budget, OverBudgetError, text_of_work
+from wfomc.errors import LimitError, UnsupportedError, WfomcError
+from wfomc.jobs import Fit, Job, Record
+from wfomc.race.entrants import Entrant
+from wfomc.race.standings import LONGEST_HEATS, Contest, Standings, is_of_one_route
+
+T = TypeVar("T")
+
+# The work at the first review, and at the first that doubts a leader whose outlook is sure.
+FIRST_REVIEW, _FIRST_DOUBT = SECOND // 50, SECOND // 5
+# At a review, the runner-up gets the first share of the leader's work. Where there is no reason to
+# trust the leader, it gets the second, the next one half of that, the third a third, and so on.
+_SMALL_SHARE, _LARGE_SHARE = 1 / 64, 1 / 6
+# Trust ends when the leader has taken so many times its forecast or, without one, this much work.
+_OVERRUN, _LONGEST_TRUSTED = 16, 100 * SECOND
+_SHORTEST_TURN = SECOND // 300
+# Where a limit has ruled out one entrant, its error is better than a count that takes this long.
+_ENDLESS = 1e5 * SECOND
+
+
+class _LeadLostError(Exception):
+    """Unwinds the leader's count. The races of parts can lie between the two ends."""
+
+    def __init__(self, final: object) -> None:
+        self.final = final
+
+
+class Final(Generic[T]):
+    def __init__(
+        self,
+        contest: Contest[T],
+        standings: Standings[T],
+        job: Job,
+        budget: Budget,
+        lookout: Callable[[float], None],
+    ) -> None:
+        """`lookout` hears the work at each review, and may end the count by raising."""
+        self._contest, self._standings = contest, standings
+        self._job, self._budget, self._lookout = job, budget, lookout
+        self._leader = self._favourite()
+        self._next_review = FIRST_REVIEW
+        self._earlier_work = 0  # of former leaders
+        self._needs: dict[Entrant[T], int] = {}  # more than this, as its turns have shown
+        self._found: list[T] = []
+        self._record_of_turn = Record()  # of the one that has found it, if any has
+
+    def result(self) -> T:
+        job, contest = self._job, self._contest
+        # A sweep hears no review, and a problem that cannot shrink is best judged by its shape.
+        if job.is_long or not (job.can_shrink or self._leader.is_polynomial):
+            self._choose_beforehand()
+        while not self._found:
+            leader, budget = self._leader, Budget(within=self._budget, watch=self._watch)
+            notices.log(f"{leader} leads")
+            try:
+                with job.record.unless_abandoned():
+                    result = contest.route(leader).count(job, budget)
+            except _LeadLostError as error:
+                if error.final is not self:
+                    raise
+            except (WfomcError, MemoryError) as error:
+                if not is_of_one_route(error):
+                    raise
+                self._rule_out(leader, error)
+                self._leader = self._favourite()
+            else:
+                self._found.append(result)
+                notices.log(f"{leader} has finished, after {text_of_work(budget.spent)} of work")
+            self._earlier_work += budget.spent
+        job.record.adopt(self._record_of_turn)
+        contest.winner = self._leader
+        contest.routes = {self._leader: contest.route(self._leader)}
+        return self._found[0]
+
+    def _favourite(self) -> Entrant[T]:
+        return self._standings.favourite() or self._standings.give_up()
+
+    def _rule_out(self, entrant: Entrant[T], error: WfomcError | MemoryError) -> None:
+        notices.log(f"{entrant} is out: {getattr(error, 'message', 'it ran out of memory')}")
+        self._standings.failures[entrant] = error.with_traceback(None)
+        self._contest.routes.pop(entrant, None)
+        if isinstance(error, MemoryError):  # its other strategies would, too
+            alike = (e for e in self._standings.running() if e.backend == entrant.backend)
+            self._standings.failures |= dict.fromkeys(alike, error)
+
+    def _choose_beforehand(self) -> None:
+        standings = self._standings
+        if len(standings.running()) > 1:
+            work = inf if self._job.is_long else FIRST_REVIEW
+            standings.improve(self._leader, work, self._budget)
+            self._lookout(0)
+            if self._leader in standings.failures:
+                self._leader = self._favourite()
+            self._leader = standings.better_than(self._leader, 0, work) or self._leader
+
+    def _watch(self, done: int, coming: int) -> None:
+        while self._earlier_work + done + coming >= self._next_review:
+            work, self._next_review = self._next_review, 2 * self._next_review
+            self._review(min(done, work), work)
+
+    def _review(self, done: int, work: int) -> None:
+        """`done` is the leader's own part of the work."""
+        standings, leader = self._standings, self._leader
+        if work < _FIRST_DOUBT and leader.is_polynomial and standings.is_sure(leader):
+            return
+        has_met_a_limit = any(isinstance(e, LimitError) for e in standings.failures.values())
+        if len(standings.running()) == 1 and not has_met_a_limit:
+            return
+        with self._job.record.timing("trial"):
+            standings.improve(leader, work, self._budget)
+        self._lookout(work)
+        if has_met_a_limit and standings.best_forecast > _ENDLESS:
+            standings.give_up()
+        if (better := standings.better_than(leader, done, work)) is not None:
+            notices.log(f"{leader} loses the lead, after {text_of_work(done)} of work")
+            self._contest.routes.pop(leader, None)
+            self._leader = better
+            raise _LeadLostError(self)
+        self._give_turns(done, work)
+
+    def _give_turns(self, done: int, work: int) -> None:
+        standings, leader = self._standings, self._leader
+        rivals = [
+            entrant
+            for entrant in standings.ranking()
+            if entrant is not leader
+            and not standings.heats.forms[entrant].retirement
+            and standings.fit(entrant) is not Fit.HOPELESS
+        ]
+        is_trusted = self._is_trusted(done)
+        for place, rival in enumerate(rivals, 1):
+            share = _SMALL_SHARE / place**3 if is_trusted else _LARGE_SHARE / place
+            if share * work > max(self._needs.get(rival, 0), _SHORTEST_TURN):
+                self._turn(rival, int(share * work))
+
+    def _is_trusted(self, done: int) -> bool:
+        standings, leader = self._standings, self._leader
+        if not standings.has_forecasts:
+            return standings.is_sure(leader) and done < _LONGEST_TRUSTED
+        # Beyond the longest heats, forecasts fall short without telling against the leader.
+        is_well_tried = standings.heats.spent > LONGEST_HEATS / 10
+        return is_well_tried or done < _OVERRUN * standings.forecast(leader)
+
+    def _turn(self, rival: Entrant[T], work: int) -> None:
+        """A search's cache keeps its progress from turn to turn, as long as memory is ample."""
+        job, contest, budget = self._job, self._contest, Budget(work, self._budget)
+        used = (machine.resident_bytes() - machine.ration.inherited) / job.options.memory_limit
+        trial = job.on_trial(job.problem, max(1 - used, 0) / 4, job.options.threads)
+        try:
+            with notices.muted():
+                self._found.append(contest.route(rival).count(trial, budget))
+        except OverBudgetError as error:
+            if error.budget is not budget:
+                raise
+            self._needs[rival] = work if budget.spent > work else error.needed
+            notices.log(f"{rival} has had a turn of {text_of_work(work)}")
+            if used > 1 / 4:
+                del contest.routes[rival]
+        except (UnsupportedError, LimitError, MemoryError):
+            self._needs[rival] = 1 << 200
+            contest.routes.pop(rival, None)
+        else:
+            notices.log(f"{rival} has finished in its turn, after {text_of_work(budget.spent)}")
+            contest.overtaken, self._leader = self._leader, rival
+            self._record_of_turn = trial.record
+            raise _LeadLostError(self)

@@ -1,0 +1,130 @@
+"""Comparing the entrants at growing small sizes.
+
+In a heat, the entrants count the same smaller problem, each from scratch and on one thread. One
+that takes a few times the work of the best is stopped, and sits out the next heats. It comes back
+when the best has grown past what its own form promises, so a slow start is not held against a route
+that grows slowly. The results serve all later sizes of a sequence.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from math import inf
+from typing import Any
+
+from wfomc import notices
+from wfomc.budgets import Budget, OverBudgetError, text_of_work
+from wfomc.errors import LimitError, UnsupportedError
+from wfomc.jobs import Job
+from wfomc.logic.problem import Problem
+from wfomc.logic.shrinking import shrunk, smaller_sizes
+from wfomc.race.entrants import Entrant
+from wfomc.race.form import Effort, Form
+
+# An entrant is stopped at so many times the work of the best, but never before the second number.
+TOLERANCE, _LEAST_WORK = 4, 1_500_000
+# One that is not the cheapest sits out while its forecast is so many times that of the best.
+_FAR_BEHIND = 30
+# Two strategies that take the very same work, and this much, are making the same search.
+_TELLING_WORK = 100_000
+_SHARE_OF_MEMORY = 1 / 8
+
+
+class Heats:
+    def __init__(self) -> None:
+        self.forms: dict[Entrant[Any], Form] = defaultdict(Form)
+        self.size = 0  # of the latest heat that some entrant finished
+        self.spent = 0
+        self._finishers: list[Entrant[Any]] = []
+        self._too_little = 0  # a limit within which nobody has finished the next heat
+
+    @property
+    def best_work(self) -> int:
+        """In the latest heat."""
+        return min((sum(self.forms[e].efforts[self.size]) for e in self._finishers), default=0)
+
+    def forecast(self, entrant: Entrant[Any], size: int) -> float:
+        """Precondition: some heat was finished. Whoever did not finish the latest is behind."""
+        own = self.forms[entrant].expected(size)
+        if entrant in self._finishers:
+            return own
+        return max(own, TOLERANCE * min(self.forms[e].expected(size) for e in self._finishers))
+
+    def run_next(
+        self, entrants: Sequence[Entrant[Any]], job: Job, allowance: float, budget: Budget
+    ) -> bool:
+        """False if no smaller size is left, or if all heats together would pass the allowance."""
+        if (size := self._next_size(job)) is None:
+            return False
+        starters = self._starters(entrants, size, job.sentence.size)
+        limit = TOLERANCE * max(min(starters.values(), default=0), self._too_little)
+        limit = max(limit, _LEAST_WORK)
+        cost = sum(limit if self._too_little else min(work, limit) for work in starters.values())
+        if not starters or self.spent + cost > allowance:
+            return False
+        small = job.on_trial(shrunk(job.sentence, size), _SHARE_OF_MEMORY, threads=1)
+        efforts: dict[Entrant[Any], Effort] = {}
+        stops: dict[Entrant[Any], int] = {}
+        for entrant in starters:
+            own = Budget(limit, within=budget)
+            try:
+                with notices.muted():
+                    entrant.prepare().count(small, own)
+                efforts[entrant] = Effort(own.announced, own.spent - own.announced)
+                limit = min(limit, max(TOLERANCE * own.spent, _LEAST_WORK))
+            except OverBudgetError as error:
+                if error.budget is not own:
+                    raise
+                stops[entrant] = int(limit) if own.spent > limit else error.needed
+            except (UnsupportedError, LimitError, MemoryError) as error:
+                self.forms[entrant].retirement = getattr(error, "message", "it ran out of memory")
+            self.spent += min(own.spent, stops.get(entrant, own.spent))
+        self._too_little = 0 if efforts else int(limit)
+        if efforts:
+            self._enter(size, efforts, stops)
+        results = [f"{e} {text_of_work(sum(effort))}" for e, effort in efforts.items()]
+        results += [f"{e} stopped at {text_of_work(work)}" for e, work in stops.items()]
+        notices.log(f"heat at n = {size}: {', '.join(results) or 'no entrant could run'}")
+        return True
+
+    def _next_size(self, job: Job) -> int | None:
+        if not isinstance(job.problem, Problem):
+            return None
+        sizes, step = smaller_sizes(job.problem), max(1, self.size // 4)
+        size = max(self.size + step, sizes.start)
+        # Many sentences have models at every other size only.
+        if self.size >= 7 and (job.problem.size - size) % 2:
+            size += 1 if step == 1 or size + 1 in sizes else -1
+        return size if size in sizes else None
+
+    def _starters(
+        self, entrants: Sequence[Entrant[Any]], size: int, real_size: int
+    ) -> dict[Entrant[Any], float]:
+        """Each with the work that it is expected to take, the cheapest first."""
+        forms = {e: self.forms[e] for e in entrants if not self.forms[e].retirement}
+        expected = {entrant: form.expected(size) for entrant, form in forms.items()}
+        ahead = [entrant for entrant in self._finishers if entrant in forms]
+        cheapest = min((expected[entrant] for entrant in ahead), default=inf)
+        best = min((forms[entrant].expected(real_size) for entrant in ahead), default=inf)
+
+        def may_start(entrant: Entrant[Any]) -> bool:
+            form, work = forms[entrant], expected[entrant]
+            if form.stop is not None:  # each stop makes a comeback harder
+                return bool(work * TOLERANCE ** (form.stops_in_a_row - 1) <= cheapest)
+            is_near = work <= max(2 * TOLERANCE * cheapest, _LEAST_WORK)
+            return work <= cheapest or (is_near and form.expected(real_size) <= _FAR_BEHIND * best)
+
+        return {e: expected[e] for e in sorted(filter(may_start, forms), key=expected.__getitem__)}
+
+    def _enter(
+        self, size: int, efforts: dict[Entrant[Any], Effort], stops: dict[Entrant[Any], int]
+    ) -> None:
+        first_with: dict[tuple[str, Effort], Entrant[Any]] = {}
+        for entrant, effort in efforts.items():
+            self.forms[entrant].finished(size, effort)
+            twin = first_with.setdefault((entrant.backend, effort), entrant)
+            if twin is not entrant and effort.searched > _TELLING_WORK:
+                self.forms[entrant].retirement = f"the same search as {twin}"
+        for entrant, work in stops.items():
+            self.forms[entrant].stopped(size, work)
+        self.size = size
+        self._finishers = [entrant for entrant in efforts if not self.forms[entrant].retirement]

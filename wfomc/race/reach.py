@@ -1,0 +1,68 @@
+"""Telling early that a Markov network is out of exact reach, and why.
+
+Soft rules forbid nothing, so no propagation rescues a network that neither lifts nor is narrow.
+"""
+
+from typing import Any
+
+from wfomc import notices
+from wfomc.budgets import SECOND
+from wfomc.errors import LimitError, WfomcWarning
+from wfomc.jobs import Outlook
+from wfomc.logic.problem import Problem
+from wfomc.race.standings import Standings
+
+_HOUR, _YEAR = 3e3 * SECOND, 3e7 * SECOND
+# A forecast counts once the best entrant has taken this much in a heat, and a width once the count
+# has taken this much.
+_TELLING_HEAT, _LAST_TRY = SECOND // 20, SECOND
+_TOO_WIDE = 60
+_ANYWAY = "--backend symmetric tries all the same"
+
+
+class Reach:
+    """Watches the race of one network. `obstacle` is what keeps it from being lifted."""
+
+    def __init__(self, problem: Problem, obstacle: str) -> None:
+        self._problem, self._obstacle = problem, obstacle
+        self._has_warned = False
+
+    def check(self, standings: Standings[Any], work: float) -> None:
+        if standings.has_forecasts:
+            self._check_growth(standings)
+        elif work >= _LAST_TRY:
+            self._check_width(max((o.width for o in standings.outlooks.values()), default=0))
+
+    def _check_growth(self, standings: Standings[Any]) -> None:
+        expected, heats = standings.best_forecast, standings.heats
+        if heats.best_work > _TELLING_HEAT and expected > _HOUR:
+            steep = f"the search grows steeply from about {heats.size} elements on"
+            self._tell(f"it has {self._obstacle}, and {steep}", expected > _YEAR, _ANYWAY)
+
+    def _check_width(self, width: float) -> None:
+        if width <= _TOO_WIDE:
+            return
+        # Even the search, which is far better than the width says, ends on no network this wide.
+        is_beyond_measure = width > Outlook.WIDEST
+        measure = f"over {Outlook.WIDEST}" if is_beyond_measure else f"{width:.0f}"
+        # Without evidence that tells most elements apart, the search may still live on symmetry.
+        lacks_symmetry = 2 * len(self._problem.individuals) > sum(self._problem.sizes.values())
+        self._tell(
+            f"its grounding has a width of {measure}, where about 30 is in reach",
+            is_beyond_measure and lacks_symmetry,
+            f"closing a predicate with --closed makes it narrower; {_ANYWAY}",
+        )
+
+    def _tell(self, why: str, is_hopeless: bool, note: str) -> None:
+        if is_hopeless:
+            raise LimitError(f"this network is out of exact reach: {why}", note=note)
+        if not self._has_warned:
+            self._has_warned = True
+            notices.emit(WfomcWarning(f"this network may be out of exact reach: {why}"))
+
+    def explained(self, error: LimitError) -> LimitError:
+        """The error, with the reason why the network had to be grounded at all."""
+        if self._obstacle in error.message:
+            return error
+        why = f"it does not lift, because of {self._obstacle}"
+        return type(error)(f"{error.message}; {why}", error.place, error.note)

@@ -1,0 +1,165 @@
+"""How the entrants stand for one count: by the heats or, without any, by the problem's shape."""
+
+from collections.abc import Iterable
+from math import inf
+from typing import Generic, NoReturn, TypeVar
+
+from wfomc.budgets import SECOND, Budget, OverBudgetError
+from wfomc.errors import LimitError, UnsupportedError, WfomcError
+from wfomc.jobs import Fit, Job, Outlook
+from wfomc.race.entrants import Entrant, Field, Route
+from wfomc.race.heats import Heats
+
+T = TypeVar("T")
+
+# The heats may take this share of the work that the count is expected to take. A short count can
+# afford more: the second share, up to the first amount. They never take more than the second.
+_SHARE, _SHARE_OF_A_SHORT_COUNT = 1 / 25, 1 / 3
+_SHORT_HEATS, LONGEST_HEATS = SECOND // 4, 15 * SECOND
+# The lead changes hands only for a gain of this factor.
+_MARGIN = 1.25
+# The limits that another route may well stay within.
+_LIMITS_OF_A_ROUTE = ("ground_size", "cycle_types")
+
+
+class Contest(Generic[T]):
+    """What the sizes of one sentence have in common."""
+
+    def __init__(self, field: Field[T]) -> None:
+        self.field = field
+        self.heats = Heats()
+        self.routes: dict[Entrant[T], Route[T]] = {}  # for the real sizes, with their caches
+        self.winner: Entrant[T] | None = None  # at the latest size
+        self.overtaken: Entrant[T] | None = None  # the latest that led, and lost to a turn
+
+    def route(self, entrant: Entrant[T]) -> Route[T]:
+        if entrant not in self.routes:
+            self.routes[entrant] = entrant.prepare()
+        return self.routes[entrant]
+
+
+def is_of_one_route(error: BaseException) -> bool:
+    """Whether another route can succeed where one has failed so."""
+    if isinstance(error, LimitError):
+        return error.limit in _LIMITS_OF_A_ROUTE
+    return isinstance(error, UnsupportedError | MemoryError)
+
+
+class Standings(Generic[T]):
+    def __init__(self, contest: Contest[T], entrants: Iterable[Entrant[T]], job: Job) -> None:
+        self._contest, self._entrants, self._job = contest, entrants, job
+        self.heats = contest.heats
+        self.outlooks: dict[Entrant[T], Outlook] = {}
+        self.failures: dict[Entrant[T], WfomcError | MemoryError] = {}
+
+    def running(self) -> list[Entrant[T]]:
+        return [entrant for entrant in self._entrants if entrant not in self.failures]
+
+    def favourite(self) -> Entrant[T] | None:
+        """The one to lead when there is no leader. Only a need makes the further entrants."""
+        if self.failures and (self.has_forecasts or self.outlooks):
+            return next(iter(self.ranking()), None)
+        winner = self._contest.winner
+        if winner is not None and winner not in self.failures and winner in self._entrants:
+            return winner
+        return next((entrant for entrant in self._entrants if entrant not in self.failures), None)
+
+    def give_up(self) -> NoReturn:
+        """A limit tells the user more than the refusal of a back end that was never asked for."""
+        errors = [*self.failures.values()]
+        errors += [refusal.error for refusal in reversed(self._contest.field.refusals)]
+        raise next((e for e in errors if not isinstance(e, UnsupportedError)), errors[0])
+
+    @property
+    def has_forecasts(self) -> bool:
+        return self.heats.size > 0 and self._job.can_shrink
+
+    def forecast(self, entrant: Entrant[T]) -> float:
+        return self.heats.forecast(entrant, self._job.sentence.size)
+
+    @property
+    def best_forecast(self) -> float:
+        """0 if there is none."""
+        return min(map(self.forecast, self.running()), default=0) if self.has_forecasts else 0
+
+    def fit(self, entrant: Entrant[T]) -> Fit:
+        return self.outlooks.get(entrant, Outlook()).fit
+
+    def ranking(self) -> list[Entrant[T]]:
+        return sorted(self.running(), key=self.forecast if self.has_forecasts else self.fit)
+
+    def is_sure(self, entrant: Entrant[T]) -> bool:
+        """Whether the shape of the problem leaves little doubt that this entrant is the best."""
+        if entrant.is_polynomial:  # its outlook costs nothing
+            self._look(entrant, Budget())
+        return self.fit(entrant) is Fit.SURE
+
+    def improve(self, leader: Entrant[T], work: float, budget: Budget) -> None:
+        """Learns as much as a count can afford that is known to take so much work."""
+        is_sure = leader.is_polynomial and self.is_sure(leader)
+        while self.heats.run_next(
+            self.running(), self._job, self._allowance(work, is_sure), budget
+        ):
+            pass
+        if not self.has_forecasts:
+            # Every other leader has to ground the problem too, and can wait for a plan.
+            for entrant in self.running():
+                self._look(entrant, Budget(work / 2 if leader.is_polynomial else inf, budget))
+
+    def survey(self, budget: Budget) -> None:
+        """Learns as much as the budget allows, without any count at the real size."""
+        for entrant in self.running():
+            if entrant.is_polynomial:
+                self._look(entrant, budget)
+        while self.heats.run_next(self.running(), self._job, inf, budget):
+            pass
+        for entrant in [] if self.has_forecasts else self.running():
+            self._look(entrant, Budget(budget.left, budget))
+
+    def likely_winner(self, first: Entrant[T], first_review: int) -> Entrant[T]:
+        """If this entrant starts the count."""
+        if first in self.failures:
+            return self.favourite() or self.give_up()
+        if self._job.can_shrink and not (
+            self.has_forecasts and self.forecast(first) > first_review
+        ):
+            return first
+        return self.better_than(first, 0, inf) or first
+
+    def _allowance(self, work: float, is_sure: bool) -> float:
+        """Early forecasts can be wild, so the heats also keep near the work of the real count."""
+        if not self.has_forecasts:
+            return work
+        expected = max(self.best_forecast, work)
+        if is_sure:
+            return min(_SHARE * expected, work / 4, LONGEST_HEATS)
+        extra = min(_SHARE_OF_A_SHORT_COUNT * expected, _SHORT_HEATS)
+        return min(_SHARE * expected + extra, 4 * work, LONGEST_HEATS)
+
+    def _look(self, entrant: Entrant[T], budget: Budget) -> None:
+        if entrant in self.outlooks:
+            return
+        try:
+            self.outlooks[entrant] = self._contest.route(entrant).outlook(self._job, budget)
+        except OverBudgetError as error:
+            if error.budget is not budget:
+                raise
+        except (WfomcError, MemoryError) as error:
+            if not is_of_one_route(error):
+                raise
+            self.failures[entrant] = error
+
+    def better_than(self, leader: Entrant[T], done: int, work: float) -> Entrant[T] | None:
+        """An entrant that deserves the lead. Of the `work` so far, `done` is the leader's."""
+        rivals = [e for e in self.ranking() if e is not self._contest.overtaken]
+        if not rivals or (best := rivals[0]) is leader:
+            return None
+        if not self.has_forecasts:
+            return best if self.fit(best) < self.fit(leader) else None
+        ours, theirs = self.forecast(leader), self.forecast(best)
+        # Waiting costs little while the end is far, and brings better forecasts.
+        if theirs > work / _SHARE:
+            return None
+        # Where the leader has overrun its forecast, the other's is likely to be as much too low.
+        error = max(1, 2 * done / ours)
+        return best if _MARGIN * theirs * error < ours * error - done else None

@@ -1,0 +1,123 @@
+"""The counts behind marginals: for each orbit of atoms, that of the models with a given atom of it.
+
+Two routes give them, and they race. One makes a count for each orbit, which suits a back end that
+takes the sentence itself. The other makes one count of the grounding, in which the true atoms of
+each orbit have a probe in their weight. Its coefficient is how many of them are expected.
+"""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import TypeAlias
+
+from wfomc import notices
+from wfomc.arithmetic.enclosure import by_degree
+from wfomc.arithmetic.exact import product, symbol
+from wfomc.arithmetic.gradient import probe_of
+from wfomc.backends.registry import installed_backend
+from wfomc.budgets import Budget
+from wfomc.grounding.grounder import ground
+from wfomc.grounding.orders import Pinning
+from wfomc.jobs import Explanation, Job, Outlook, Value
+from wfomc.logic.orbits import Orbits
+from wfomc.logic.problem import Fact, Problem
+from wfomc.options import Options
+from wfomc.race.entrants import Entrant
+from wfomc.race.field import offers
+from wfomc.race.parts import races_of
+from wfomc.race.race import Race
+from wfomc.rewrites.base import exact
+from wfomc.rewrites.pipeline import groundable
+
+_Atom: TypeAlias = tuple[str, tuple[int, ...]]
+# By predicate: the arguments and the orbit of each atom.
+_Atoms: TypeAlias = dict[str, list[tuple[tuple[int, ...], Hashable]]]
+# One count for each orbit, in order, and last that of all models.
+_Shares: TypeAlias = list[Value]
+
+_WORK_TO_LIST_AN_ATOM, _WORK_TO_PREPARE = 200, 100_000
+
+
+def unknown_atoms(problem: Problem, predicates: Iterable[str]) -> _Atoms:
+    orbits = Orbits(problem)
+    return {p: list(orbits.unknown_atoms(p)) for p in predicates if p in problem.signature}
+
+
+def members_of(
+    atoms: Mapping[str, list[tuple[tuple[int, ...], Hashable]]],
+) -> dict[Hashable, list[_Atom]]:
+    """The atoms of each orbit."""
+    members: dict[Hashable, list[_Atom]] = {}
+    for name, rows in atoms.items():
+        for row, orbit in rows:
+            members.setdefault(orbit, []).append((name, row))
+    return members
+
+
+def race_for_shares(problem: Problem, predicates: list[str], options: Options) -> Race[_Shares]:
+    backend = installed_backend(options.backend)
+    lifts = Race(offers(problem, options)).is_polynomial
+    each: Entrant[_Shares] = Entrant(
+        "a count for each kind of atom", partial(_OneForEach, predicates), is_polynomial=lifts
+    )
+    once: Entrant[_Shares] = Entrant("one count with derivatives", partial(_InOnePass, predicates))
+    if backend.takes == "sentence" and options.backend != "auto":
+        return Race([each])
+    return Race([each, once] if lifts else [once, each])
+
+
+class _Route:
+    def __init__(self, predicates: list[str]) -> None:
+        self._predicates = predicates
+
+    def _orbits(self, problem: Problem, budget: Budget) -> list[list[_Atom]]:
+        known = (name for name in self._predicates if name in problem.signature)
+        open_ones = (name for name in known if name not in problem.closed)
+        budget.announce(_WORK_TO_LIST_AN_ATOM * sum(map(problem.atoms_of, open_ones)))
+        return list(members_of(unknown_atoms(problem, self._predicates)).values())
+
+    def explain(self, job: Job) -> Explanation:
+        yield from ()
+
+
+class _OneForEach(_Route):
+    def count(self, job: Job, budget: Budget) -> _Shares:
+        def count_of(problem: Problem) -> Value:
+            budget.announce(_WORK_TO_PREPARE)
+            return races_of(problem, job.options).count(replace(job, problem=problem), budget)
+
+        orbits, whole = self._orbits(job.sentence, budget), count_of(job.sentence)
+        counts = []
+        for done, ((name, elements), *_) in enumerate(orbits):
+            notices.progress_of(done, len(orbits), "kinds of atoms")
+            counts.append(count_of(job.sentence.with_facts([Fact(name, elements, True)])))
+        return [*counts, whole]
+
+    def outlook(self, job: Job, budget: Budget) -> Outlook:
+        return Outlook()
+
+
+class _InOnePass(_Route):
+    def count(self, job: Job, budget: Budget) -> _Shares:
+        sentence, options = groundable(job.sentence), job.options
+        assert isinstance(sentence, Problem)
+        grounded = ground(sentence, Pinning.NONE, options.limits, budget.announce)
+        variables = {tuple(atom): number for number, atom in enumerate(grounded.atoms, 1)}
+        weights, supply = dict(grounded.weights), sentence.name_supply()
+        probes = {supply.probe(): atoms for atoms in self._orbits(job.sentence, budget)}
+        for probe, atoms in probes.items():  # an atom without a variable is false
+            true, false = sentence.weights_of(atoms[0][0])
+            probed = true * (symbol(probe) + 1), false
+            weights |= dict.fromkeys(filter(None, map(variables.get, atoms)), probed)
+        grounded = replace(grounded, weights=weights)
+        count = races_of(grounded, options).count(replace(job, problem=grounded), budget)
+        parts = by_degree(exact(count), probe_of)
+        shares = (
+            product([parts.get(probe, 0), Fraction(1, len(atoms))])
+            for probe, atoms in probes.items()
+        )
+        return [*shares, parts.get(None, 0)]
+
+    def outlook(self, job: Job, budget: Budget) -> Outlook:
+        return Outlook()
