@@ -45,7 +45,7 @@ class Pretended:
 def race_of(sizes=None, fits=None, **works):
     def entrant(name):
         fit = (fits or {}).get(name, Fit.UNKNOWN)
-        return Entrant(name, lambda: Pretended(name, works[name], sizes or [], fit))
+        return Entrant(name, lambda _: Pretended(name, works[name], sizes or [], fit))
 
     return Race(map(entrant, works))
 
@@ -143,7 +143,7 @@ def test_every_entrant_counts_right_after_it_was_stopped(batch):
         for entrant in offers(problem, options):
             if not isinstance(entrant, Entrant):
                 continue
-            route, found, limit = entrant.prepare(), None, 20_000
+            route, found, limit = entrant.prepare(None), None, 20_000
             while found is None and limit < SECOND // 5:
                 try:
                     found = route.count(Job(problem, options), Budget(limit))
@@ -177,7 +177,7 @@ def test_the_count_is_right_whoever_wins(batch, hectic, caplog):
         unlabelled = seed % 4 == 0 and len(case.free_atoms()) <= 9
         found = wfomc.count(wfomc.parse(case.text()), unlabelled=unlabelled)
         assert found == truth(case, unlabelled), f"seed {seed}\n{case.text()}"
-    for event in ("heat at", "has had a turn", "has finished in its turn", "loses the lead"):
+    for event in ("heat at", "has finished in its turn", "loses the lead"):
         assert event in caplog.text
 
 

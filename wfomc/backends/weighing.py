@@ -111,6 +111,13 @@ class Weighing:
         has_probes = any(name.startswith(PROBE) for name in degrees)
         return None if has_probes or packing.bits > _MOST_PACKED_BITS else packing
 
+    @property
+    def words(self) -> float:
+        """About the length of the longest number that a kernel computes with."""
+        if self.suits_kernel_integers or self.suits_kernel_series:
+            return dimension(self._tallies) * self._bits / 64
+        return 0
+
     @cached_property
     def work_of_a_gate(self) -> int:
         """Roughly. Most gates have far shorter values than the count, so roots are charged."""

@@ -3,14 +3,17 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from wfomc.budgets import Budget
 from wfomc.errors import LimitError, UnsupportedError
 from wfomc.jobs import Explanation, Job, Outlook
+from wfomc.logic.problem import Problem
 
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
+# It scales the bounds of constraints too, so a route for the real problem would not do.
+Shrinking: TypeAlias = Callable[[Problem], Problem]
 
 
 class Route(Protocol[T_co]):
@@ -26,7 +29,8 @@ class Route(Protocol[T_co]):
 @dataclass(frozen=True, eq=False)
 class Entrant(Generic[T]):
     backend: str
-    prepare: Callable[[], Route[T]]  # gives a new route, which has no work behind it
+    # Gives a new route, with no work behind it. For a heat, it is told how to shrink a problem.
+    prepare: Callable[[Shrinking | None], Route[T]]
     strategy: str = ""
     wording: str = ""  # how the sentence was recast
     is_polynomial: bool = False

@@ -11,7 +11,7 @@ from wfomc.logic.formula import universal_conjuncts
 from wfomc.logic.functional import asks_for_a_witness, functional_relations
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
-from wfomc.race.entrants import Entrant, Refusal
+from wfomc.race.entrants import Entrant, Refusal, Shrinking
 from wfomc.recasts import Recast, recasts
 from wfomc.rewrites.base import Equivalent
 from wfomc.rewrites.pipeline import prepare, rewritten
@@ -57,11 +57,13 @@ def _is_algebraic(problem: Problem) -> bool:
 def _entrants(
     problem: AnyProblem, recast: Recast | None, backend: Backend, options: Options
 ) -> Iterator[Entrant[Value]]:
-    def route(strategy: Backend, spare: list[Prepared]) -> Prepared:
-        if spare:
+    def route(strategy: Backend, spare: list[Prepared], shrink: Shrinking | None) -> Prepared:
+        if spare and shrink is None:
             return spare.pop()
-        on_strategy = partial(prepare, target=strategy, options=options)
-        return on_strategy(problem) if recast is None else Equivalent(recast.problem, on_strategy)
+        own = shrink(problem) if shrink and isinstance(problem, Problem) else problem
+        if recast is None or not isinstance(own, Problem):
+            return prepare(own, strategy, options)
+        return Equivalent(own, partial(prepare, target=strategy, options=options))
 
     def has_begun(job: Job) -> bool:
         return backend.has_begun(job if recast is None else job.for_equivalent(recast.problem))
@@ -69,7 +71,7 @@ def _entrants(
     for strategy in backend.strategies(rewritten(problem, backend), options):
         strategy.name = backend.name
         # A back end may refuse only when it is prepared, so its one route is made at once.
-        spare = [route(strategy, [])] if strategy is backend else []
+        spare = [route(strategy, [], None)] if strategy is backend else []
         yield Entrant(
             backend.name,
             partial(route, strategy, spare),

@@ -60,7 +60,7 @@ class Final(Generic[T]):
     def result(self) -> T:
         job, contest = self._job, self._contest
         # A sweep hears no review, and a problem that cannot shrink is best judged by its shape.
-        if job.is_long or not (job.can_shrink or self._leader.is_polynomial):
+        if job.is_long or not (job.can_shrink or self._standings.lifts(self._leader)):
             self._choose_beforehand()
         while not self._found:
             leader, budget = self._leader, Budget(within=self._budget, watch=self._watch)

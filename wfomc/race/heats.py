@@ -61,14 +61,18 @@ class Heats:
         cost = sum(limit if self._too_little else min(work, limit) for work in starters.values())
         if not starters or self.spent + cost > allowance:
             return False
-        small = job.on_trial(shrunk(job.sentence, size), _SHARE_OF_MEMORY, threads=1)
+
+        def shrink(problem: Problem) -> Problem:
+            return shrunk(problem.over(job.sentence.domains), size)
+
+        small = job.on_trial(shrink(job.sentence), _SHARE_OF_MEMORY, threads=1)
         efforts: dict[Entrant[Any], Effort] = {}
         stops: dict[Entrant[Any], int] = {}
         for entrant in starters:
             own = Budget(limit, within=budget)
             try:
                 with notices.muted():
-                    entrant.prepare().count(small, own)
+                    entrant.prepare(shrink).count(small, own)
                 efforts[entrant] = Effort(own.announced, own.spent - own.announced)
                 limit = min(limit, max(TOLERANCE * own.spent, _LEAST_WORK))
             except OverBudgetError as error:

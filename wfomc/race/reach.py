@@ -15,7 +15,7 @@ from wfomc.race.standings import Standings
 _HOUR, _YEAR = 3e3 * SECOND, 3e7 * SECOND
 # A forecast counts once the best entrant has taken this much in a heat, and a width once the count
 # has taken this much.
-_TELLING_HEAT, _LAST_TRY = SECOND // 20, SECOND
+_TELLING_HEAT, _LAST_TRY = SECOND // 30, SECOND // 4
 _TOO_WIDE = 60
 _ANYWAY = "--backend symmetric tries all the same"
 

@@ -34,7 +34,7 @@ class Contest(Generic[T]):
 
     def route(self, entrant: Entrant[T]) -> Route[T]:
         if entrant not in self.routes:
-            self.routes[entrant] = entrant.prepare()
+            self.routes[entrant] = entrant.prepare(None)
         return self.routes[entrant]
 
 
@@ -94,6 +94,10 @@ class Standings(Generic[T]):
             self._look(entrant, Budget())
         return self.fit(entrant) is Fit.SURE
 
+    def lifts(self, entrant: Entrant[T]) -> bool:
+        """Whether it is polynomial, and suits the problem. Such a leader needs no further reason."""
+        return entrant.is_polynomial and (self.is_sure(entrant) or self.fit(entrant) < Fit.POOR)
+
     def improve(self, leader: Entrant[T], work: float, budget: Budget) -> None:
         """Learns as much as a count can afford that is known to take so much work."""
         is_sure = leader.is_polynomial and self.is_sure(leader)
@@ -102,9 +106,9 @@ class Standings(Generic[T]):
         ):
             pass
         if not self.has_forecasts:
-            # Every other leader has to ground the problem too, and can wait for a plan.
+            # The other outlooks need a grounding, which can take far longer than a lifted count.
             for entrant in self.running():
-                self._look(entrant, Budget(work / 2 if leader.is_polynomial else inf, budget))
+                self._look(entrant, Budget(work / 2 if is_sure else inf, budget))
 
     def survey(self, budget: Budget) -> None:
         """Learns as much as the budget allows, without any count at the real size."""
@@ -155,7 +159,7 @@ class Standings(Generic[T]):
         if not rivals or (best := rivals[0]) is leader:
             return None
         if not self.has_forecasts:
-            return best if self.fit(best) < self.fit(leader) else None
+            return None if self.lifts(leader) or self.fit(best) >= self.fit(leader) else best
         ours, theirs = self.forecast(leader), self.forecast(best)
         # Waiting costs little while the end is far, and brings better forecasts.
         if theirs > work / _SHARE:

@@ -8,7 +8,6 @@ each orbit have a probe in their weight. Its coefficient is how many of them are
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from typing import TypeAlias
 
 from wfomc import notices
@@ -59,9 +58,9 @@ def race_for_shares(problem: Problem, predicates: list[str], options: Options) -
     backend = installed_backend(options.backend)
     lifts = Race(offers(problem, options)).is_polynomial
     each: Entrant[_Shares] = Entrant(
-        "a count for each kind of atom", partial(_OneForEach, predicates), is_polynomial=lifts
+        "a count for each kind of atom", lambda _: _OneForEach(predicates), is_polynomial=lifts
     )
-    once: Entrant[_Shares] = Entrant("one count with derivatives", partial(_InOnePass, predicates))
+    once: Entrant[_Shares] = Entrant("one count with derivatives", lambda _: _InOnePass(predicates))
     if backend.takes == "sentence" and options.backend != "auto":
         return Race([each])
     return Race([each, once] if lifts else [once, each])

@@ -23,7 +23,7 @@ from wfomc.options import OF_DIAGRAMS, OF_GROUNDING, Options
 # A shorter constraint costs less as a diagram than as a symbol in every leaf.
 _SHORTEST_CARRIED = 12
 _LONGEST_LEAF = 16  # log2 of the number of its coefficients
-_WORK_PER_OPERATION, _WORK_TO_PLAN_A_SCOPE = 10, 5000
+_WORK_PER_OPERATION, _WORK_PER_WORD, _WORK_TO_PLAN_A_SCOPE = 10, 0.5, 5000
 # The first width fits into some gigabytes. But a width only bounds the size: variables that
 # determine each other leave diagrams far below it.
 _NARROW, _WORTH_A_TRY = 26, 60
@@ -125,9 +125,10 @@ def narrowest(job: Job, widest: float, budget: Budget) -> Planned | None:
 
 def execute(planned: Planned, job: Job, budget: Budget) -> Exact:
     ground, tallies, plan = planned
-    operations = budget.for_a_kernel(_WORK_PER_OPERATION)
+    weighing = Weighing(ground, tallies)
+    price = _WORK_PER_OPERATION + _WORK_PER_WORD * weighing.words
+    operations, meter = budget.for_a_kernel(price), partial(budget.meter, price)
     limits, allowance = job.options.limits, _native.DiagramAllowance(job.kernel_memory, operations)
-    weighing, meter = Weighing(ground, tallies), partial(budget.meter, _WORK_PER_OPERATION)
     placed = {sign * v: sign * level for level, v in enumerate(plan.order, 1) for sign in (1, -1)}
     weights = weighing.rows()
     kernel = _native.DiagramPlan(

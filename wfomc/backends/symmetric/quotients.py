@@ -4,12 +4,15 @@ Blocks only make some atoms false. A permutation leaves one variable for each or
 native/symmetric/orbits.hpp finds and names those.
 """
 
+from collections.abc import Iterable, Iterator
+
 from wfomc import _native
 from wfomc.arithmetic.exact import Exact
 from wfomc.backends.symmetric.branching import Branching
 from wfomc.backends.symmetric.kernel import Kernel, Searchable, domains_of
 from wfomc.backends.symmetric.skolem import is_mark
 from wfomc.backends.weighing import Weighing
+from wfomc.budgets import Budget
 from wfomc.forking import cached_property
 from wfomc.grounding.ground_problem import FALSE, TRUE, GroundAtom, GroundProblem
 from wfomc.grounding.reduction import merged_weights
@@ -18,6 +21,8 @@ from wfomc.logic.problem import Problem
 from wfomc.logic.restrictions import Cut
 
 _Weights = dict[int, tuple[Exact, Exact]]
+# The work of making one quotient.
+_WORK_TO_START, _WORK_PER_VARIABLE, _WORK_PER_CLAUSE = 10_000, 100, 10
 
 
 class Quotients:
