@@ -24,7 +24,7 @@ LARGEST = 2000
 
 class Run(NamedTuple):
     seconds: float = inf  # of the whole process
-    count: str = ""
+    printed: str = ""
     backend: str = ""
 
 
@@ -41,7 +41,7 @@ def count(arguments: list[str], n: int, backend: str, timeout: float) -> Run:
 
 
 def sized(arguments: list[str], backend: str, seconds: float) -> tuple[int, Run]:
-    """The size at which the back end comes closest to so many seconds. Counts of 0 tell too little."""
+    """The size at which the back end comes closest to so many seconds, with a count above 0."""
     runs: dict[int, Run] = {}
     n, too_large, step = 5, LARGEST + 1, 1
     while n < too_large and n not in runs:
@@ -50,7 +50,7 @@ def sized(arguments: list[str], backend: str, seconds: float) -> tuple[int, Run]
             too_large = n
             n = (n + max(runs, default=1)) // 2
             continue
-        if run.count == "0" and step < 3:
+        if run.printed == "0" and step < 3:
             n, step = n + 1, step + 1
             continue
         runs[n], step = run, 1
@@ -80,7 +80,7 @@ def best_forced(arguments: list[str], n: int, auto: Run) -> Run:
     for backend in BACKENDS:
         if backend != auto.backend and auto.seconds > 0.5:
             best = min(best, count(arguments, n, backend, auto.seconds / 2))
-    assert best.count in ("", auto.count), arguments
+    assert best.printed in ("", auto.printed), arguments
     return best
 
 
@@ -90,7 +90,8 @@ def main() -> None:
     parser.add_argument("files", nargs="*", default=map(str, sorted(EXAMPLES.rglob("*.wfomcs"))))
     arguments = parser.parse_args()
     heading("Seconds", "Sentence", "n", "auto", "Its choice", "Best forced", "Which", "Within")
-    missed, measured = [], 0
+    missed: list[str] = []
+    measured = 0
     for words in map(str.split, arguments.files):
         name = " ".join([Path(words[0]).stem, *words[1:]])
         n, auto = sized(words, "auto", arguments.seconds)

@@ -30,6 +30,7 @@ from wfomc.naming import PROBE
 # The kernels multiply by the schoolbook method. Longer counts are left to FLINT, through a circuit.
 _KERNEL_BITS = 60_000
 _MOST_PACKED_BITS = 1_000_000
+_WORK_TO_WEIGH = 50_000
 _WORK_PER_NUMBER, _WORK_PER_POLYNOMIAL, _WORK_PER_DERIVATIVE = 40, 150, 150
 
 
@@ -156,7 +157,7 @@ class Weighing:
 
     def of_circuit(self, circuit: Circuit, limits: Limits, budget: Budget | None = None) -> Exact:
         if budget is not None:
-            budget.announce(len(circuit) * self.work_of_a_gate)
+            budget.announce(_WORK_TO_WEIGH + len(circuit) * self.work_of_a_gate)
         values = self.inputs.values[: circuit.inputs]
         return self._finish(lambda ring: circuit.evaluate([*map(ring.embed, values)]), limits)
 

@@ -95,7 +95,7 @@ class Standings(Generic[T]):
         return self.fit(entrant) is Fit.SURE
 
     def lifts(self, entrant: Entrant[T]) -> bool:
-        """Whether it is polynomial, and suits the problem. Such a leader needs no further reason."""
+        """Whether it is polynomial, and suits the problem. Only heats or turns can beat it."""
         return entrant.is_polynomial and (self.is_sure(entrant) or self.fit(entrant) < Fit.POOR)
 
     def improve(self, leader: Entrant[T], work: float, budget: Budget) -> None:

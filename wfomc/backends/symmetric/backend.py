@@ -18,7 +18,8 @@ from wfomc.jobs import AnyProblem, Explanation, Fit, Job, Outlook, Prepared, Sum
 from wfomc.logic.problem import Problem
 from wfomc.options import OF_GROUNDING, OF_SEARCH, Options
 
-_WORK_PER_DISSECTED_CLAUSE = 2000
+# The work of making a kernel of a grounding.
+_WORK_TO_START, _WORK_PER_VARIABLE, _WORK_PER_DISSECTED_CLAUSE = 40_000, 300, 2000
 
 
 class Symmetric(Backend):
@@ -103,6 +104,8 @@ class Searcher(Prepared):
         if self._unfinished is None or self._unfinished[:2] != (job.problem, keep_free):
             strategy, self._unfinished = self._strategy, None
             ground = job.grounded(budget, strategy.searched(job.problem))
+            size = ground.variables + 10 * len(ground.constraints)
+            budget.announce(_WORK_TO_START + _WORK_PER_VARIABLE * size)
             if strategy.branching in BY_GRAPH:
                 budget.announce(_WORK_PER_DISSECTED_CLAUSE * len(ground.clauses))
             kernel = Kernel(ground, job.options, strategy.carries, self._session, keep_free)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 Task = tuple[Searchable, Branching]
 
 # The steps of a search that is too short to be watched.
-_BRIEF = 3_000_000
+_BRIEF = 1_500_000
 # How far later searches may run ahead of a slow one. Each holds its formula until it is done.
 _WAITING_PER_THREAD = 50
 _WATCH_SECONDS, _MOST_HALVINGS, _FULL = 0.02, 0.25, 0.85

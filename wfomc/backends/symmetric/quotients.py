@@ -22,7 +22,7 @@ from wfomc.logic.restrictions import Cut
 
 _Weights = dict[int, tuple[Exact, Exact]]
 # The work of making one quotient.
-_WORK_TO_START, _WORK_PER_VARIABLE, _WORK_PER_CLAUSE = 10_000, 100, 10
+_WORK_TO_START, _WORK_PER_VARIABLE, _WORK_PER_CLAUSE = 20_000, 200, 10
 
 
 class Quotients:
