@@ -8,7 +8,7 @@ Each step gives an equivalent formula, on empty domains too, so the models stay 
 """
 
 from dataclasses import replace
-from itertools import islice, product
+from itertools import combinations, islice, product
 from math import prod
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from wfomc.logic.bounds import SOME
 from wfomc.logic.clauses import clauses_of, moved_in
 from wfomc.logic.formula import (
     And,
-    Equals,
+    Atom,
     Exists,
     ForAll,
     Formula,
@@ -57,14 +57,16 @@ class _TooLongError(Exception):
 
 
 def recast(problem: Problem) -> Recast | None:
-    sentence = problem.sentence
-    has_equality = any(isinstance(part, Equals) for part in subformulas(sentence))
-    if len(variables_in(sentence)) < 3 and not has_equality:
+    # Two variables are few enough, unless they say of a graph that it has at most one root.
+    sentence, enough = problem.sentence, 1 if problem.graph_axioms else 2
+    if len(variables_in(sentence)) <= enough:
         return None
-    supply, old = problem.name_supply(), [part.formula for part in conjuncts_of(problem)]
-    new = [_narrower(part, supply) or part for part in old]
-    if new == old:
+    old = [part.formula for part in conjuncts_of(problem)]
+    hopeful = {part for part in old if len(variables_in(part)) > enough and _may_gain(part)}
+    if not hopeful:
         return None
+    supply = problem.name_supply()
+    new = [_narrower(part, supply) if part in hopeful else part for part in old]
     # A route gains if the widest conjunct is narrower, or from a new function or root.
     is_narrower = max(2, width(conjunction(new))) < width(sentence)
     changed = conjunction(part for part in new if part not in old)
@@ -76,15 +78,25 @@ def recast(problem: Problem) -> Recast | None:
     return Recast("fewer variables at once", saying(problem, new), is_better=False)
 
 
-def _narrower(conjunct: Formula, supply: NameSupply) -> Formula | None:
-    """Terms are left to the rewrite that turns functions into relations, which does the same."""
+def _may_gain(conjunct: Formula) -> bool:
+    """Whether two of its variables meet in no atom.
+
+    Terms are left to the rewrite that turns functions into relations, which narrows them itself.
+    """
     if any(isinstance(term, Application) for term in terms_in(conjunct)):
-        return None
+        return False
+    atoms = [free_variables(part) for part in subformulas(conjunct) if isinstance(part, Atom)]
+    pairs = combinations(variables_in(conjunct), 2)
+    return not all(any(atom.issuperset(pair) for atom in atoms) for pair in pairs)
+
+
+def _narrower(conjunct: Formula, supply: NameSupply) -> Formula:
+    """The conjunct itself, if there is nothing narrower."""
     try:
         narrowed = _narrowed(_short(conjunct), supply)
     except _TooLongError:
-        return None
-    return narrowed if width(narrowed) < width(conjunct) else None
+        return conjunct
+    return min(conjunct, narrowed, key=width)
 
 
 def _short(formula: Formula) -> Formula:

@@ -153,8 +153,11 @@ Orders: TypeAlias = Callable[[int, frozenset[bool]], Where]
 
 
 def allow_only(sentences: Sequence[Formula], orders: Orders, loops: frozenset[bool]) -> bool:
-    """Whether every model of these universal sentences is such an order."""
-    return not any(models(sentences, size) & ~orders(size, loops) for size in (1, 2, 3))
+    """Whether every model of these universal sentences is such an order.
+
+    Precondition: the loops are `loops_in` the sentences, which settles the case of one element.
+    """
+    return not any(models(sentences, size) & ~orders(size, loops) for size in (2, 3))
 
 
 def holds_in_all(sentence: Formula, orders: Orders, loops: frozenset[bool]) -> bool:
