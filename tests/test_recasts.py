@@ -9,7 +9,7 @@ from brute_force import Case
 from combinations.problems import ROOTED, SPELLED_OUT, drawn
 from combinations.questions import are_equal
 from combinations.wordings import Wordings
-from random_cases import seeds, sentence
+from random_cases import SCALE, seeds, sentence
 
 import wfomc
 from wfomc.logic.formula import width
@@ -69,9 +69,8 @@ def test_wordings_beside_other_features_keep_their_counts(batch):
     assert found.total() > len(batch) / 2
 
 
-@pytest.mark.parametrize("batch", seeds(400))
-def test_any_sentence_keeps_its_count(batch):
-    assert [description for seed in batch for description in checked(sentence(seed))]
+def test_any_sentence_keeps_its_count():
+    assert [description for seed in range(400 * SCALE) for description in checked(sentence(seed))]
 
 
 @pytest.mark.parametrize("kind", ["ordered", "lattice", "degrees"])
@@ -86,6 +85,17 @@ def test_wordings_with_slips_keep_their_counts_on_four_elements(kind, batch):
             found.append(wfomc.count(recast.problem, jobs=1))
             assert found[-1] == case.count(), case.text()
     assert found
+
+
+@pytest.mark.parametrize("kind", ["successor", "pattern"])
+def test_paths_and_permutations_keep_their_counts(kind):
+    found = []
+    for seed in range(30 * SCALE):
+        rng = random.Random(seed)
+        words, case = Wordings(rng, "E", slips=0.15), Case([], rng.choice([0, 1, 2, 3, 3, 3]))
+        case.conjuncts = words.successor(case.axioms) if kind == "successor" else words.pattern()
+        found += checked(case)
+    assert sum("successor relation" in text or "second" in text for text in found) > 15
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -162,6 +172,14 @@ def test_a_total_order_need_not_race_unless_tables_could_take_it():
             "lifted",
             0,
             [1, 2, 4, 7, 11, 16],  # the intervals, and the empty set
+        ),
+        (
+            r"""\forall X, Y: (f(X) = f(Y) -> X = Y) &
+            \forall X, Y, Z: (LEQ(Y,X) | LEQ(Z,Y) | LEQ(f(Z),f(X)) | LEQ(f(Y),f(Z)))""",
+            True,
+            "symmetric",
+            0,
+            [1, 1, 2, 5, 14, 42, 132, 429],  # the permutations that avoid 132
         ),
     ],
 )

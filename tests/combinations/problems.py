@@ -1,6 +1,7 @@
 """Drawing the problems. Each feature is switched on by its own coin, so any two of them meet."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import sympy
@@ -157,7 +158,10 @@ class Combiner(Maker):
             roots = [("c",), *range(min(n, 2) * self.names_elements)]
             return words.roots(roots if domain_of(name) == "V" and rng.random() < 0.6 else [])
         words = Wordings(rng, rng.choice(names), slips=rng.choice([0, 0, 0.2]))
-        return rng.choice([words.ordered, words.lattice, words.degrees, words.path])()
+        kinds = [words.ordered, words.lattice, words.degrees] * 2
+        if self.case.m is None:
+            kinds += [words.pattern, partial(words.successor, self.case.axioms)]
+        return rng.choice([*kinds, words.path])()
 
     def make(self):
         rng = self.rng

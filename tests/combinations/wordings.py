@@ -60,6 +60,9 @@ class Wordings:
             ]
         )
 
+    def _slips(self):
+        return self.rng.random() < self.slips
+
     def _with_slips(self, parts):
         kept = [part for part in parts if self.rng.random() >= self.slips] or parts
         return self.rng.sample(kept, len(kept))
@@ -166,6 +169,42 @@ class Wordings:
         x, y, z = self.x, self.y, self.z
         end = self.rng.choice([("atom", self.mark, (z,)), ("=", x, z), ("~", self.arc(z, z))])
         return [self._for_all([x, y, z], self._rule([self.arc(x, y), self.arc(y, z)], end))]
+
+    def successor(self, axioms):
+        """A path through all elements. The axioms that it takes are added to these."""
+        rng, x, y, z, arc = self.rng, self.x, self.y, self.z, self.arc
+        parts = [
+            self._for_all([x, y, z], self._rule([arc(x, y), arc(x, z)], ("=", y, z))),
+            ("forall", x, ("count", ("<=", 1), y, arc(y, x))),
+        ]
+        axioms.append(("Acyclic", self.name, None))
+        if rng.random() < 0.5:
+            axioms.append(("Connected", self.name, None))
+        else:
+            onward = arc(*rng.sample([x, y], 2))
+            is_end = rng.choice([("~", ("exists", y, onward)), ("forall", y, ("~", onward))])
+            parts.append(("count", (rng.choice(["=", "<="]), 1 + self._slips()), x, is_end))
+        return self._with_slips(parts)
+
+    def pattern(self):
+        """A permutation that avoids a pattern: the function f, or else the relation."""
+        rng, x, y, z, arc = self.rng, self.x, self.y, self.z, self.arc
+        before, after = rng.choices(["LEQ", "LEQ", "PRED", "CIRCULAR_PRED"], k=2)
+        premises = [("atom", before, (x, y)), ("atom", self.mark, (x,))]
+        onto = rng.choice([("=", 1), ("<=", 1), (">=", 1)])
+        if rng.random() < 0.5:
+            values, names = (("f", y), x if self._slips() else ("f", x)), [x, y]
+            injective = self._for_all(names, self._rule([("=", ("f", x), ("f", y))], ("=", x, y)))
+            parts = [rng.choice([injective, ("forall", y, ("count", onto, x, ("=", y, ("f", x))))])]
+        else:
+            values, names = (self.w, x if self._slips() else z), [x, y, z, self.w]
+            premises += [arc(x, z), arc(y, self.w)]
+            parts = [
+                ("forall", x, ("count", ("=", 1), y, arc(x, y))),
+                ("forall", y, ("count", onto, x, arc(x, y))),
+            ]
+        avoids = self._for_all(names, self._rule(premises, ("~", ("atom", after, values))))
+        return [*self._with_slips(parts), avoids]
 
     def roots(self, terms):
         """A few marked elements, and something about them. `terms` can stand for a root."""

@@ -12,7 +12,16 @@ constraints and evidence must be in the problem before it is recast.
 from collections.abc import Callable
 
 from wfomc.logic.problem import Problem
-from wfomc.recasts import exact_counts, lattices, narrowing, roots, successors, total_orders
+from wfomc.recasts import (
+    exact_counts,
+    lattices,
+    narrowing,
+    paths,
+    permutations,
+    roots,
+    successors,
+    total_orders,
+)
 from wfomc.recasts.base import KNOWN, Recast
 
 __all__ = ["Recast", "recasts"]
@@ -24,6 +33,8 @@ RECASTS: tuple[Callable[[Problem], Recast | None], ...] = (
     lattices.recast,
     narrowing.recast,
     exact_counts.recast,
+    paths.recast,
+    permutations.recast,
     roots.recast,
 )
 

@@ -50,7 +50,7 @@ def defined_as(problem: Problem, name: str, parameters: Sequence[str], meaning: 
         return with_children(formula, [unfolded(part) for part in children(formula)])
 
     sentence = unfolded(problem.sentence)
-    if name not in _spoken_of_outside_the_sentence(problem):
+    if name not in spoken_of_outside_the_sentence(problem):
         others = tuple(predicate for predicate in problem.predicates if predicate.name != name)
         return replace(problem, sentence=sentence, predicates=others)
     domains = dict(zip(parameters, problem.signature[name], strict=True))
@@ -58,7 +58,8 @@ def defined_as(problem: Problem, name: str, parameters: Sequence[str], meaning: 
     return saying(problem, [sentence, definition])
 
 
-def _spoken_of_outside_the_sentence(problem: Problem) -> set[str]:
+def spoken_of_outside_the_sentence(problem: Problem) -> set[str]:
+    """The symbols that an axiom, a weight, a constraint or evidence has."""
     return {
         *(name for axiom in problem.axioms for name in axiom.predicates),
         *(name for name, _, _ in problem.weighted),

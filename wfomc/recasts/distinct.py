@@ -69,8 +69,8 @@ def _counted(
     group: Sequence[ForAll], literals: tuple[Formula, ...], supply: NameSupply
 ) -> tuple[Formula, ...] | None:
     members, domain = variables(q.variable for q in group), group[0].domain
-    rest = list(dict.fromkeys(map(_sorted, literals)))
-    alike = [_sorted(Equals(pair)) for pair in combinations(members, 2)]
+    rest = list(dict.fromkeys(map(sorted_sides, literals)))
+    alike = [sorted_sides(Equals(pair)) for pair in combinations(members, 2)]
     if not all(equation in rest for equation in alike):
         return None
     # "Some further element has the property" turns "at least k" into "exactly k".
@@ -81,7 +81,7 @@ def _counted(
     it = Variable(supply.numbered())
 
     def said_of(member: Variable, formulas: Iterable[Formula]) -> list[Formula]:
-        return [_sorted(instance(formula, {member: it}, supply)) for formula in formulas]
+        return [sorted_sides(instance(formula, {member: it}, supply)) for formula in formulas]
 
     properties = [
         said_of(member, (opposite(f) for f in rest if member.name in free_variables(f)))
@@ -98,17 +98,17 @@ def _counted(
 
 def _further(literal: Exists, members: Sequence[Variable]) -> list[Formula] | None:
     """If it asks for an element other than these, what else it asks of that one."""
-    apart = [_sorted(Not(Equals((Variable(literal.variable), member)))) for member in members]
-    parts = [_sorted(part) for part in conjuncts(literal.body)]
+    apart = [sorted_sides(Not(Equals((Variable(literal.variable), member)))) for member in members]
+    parts = [sorted_sides(part) for part in conjuncts(literal.body)]
     if literal.bound != SOME or not all(part in parts for part in apart):
         return None
     return [part for part in parts if part not in apart]
 
 
-def _sorted(literal: Formula) -> Formula:
+def sorted_sides(literal: Formula) -> Formula:
     """An equation has its sides in a fixed order, so that it equals its mirror image."""
     if isinstance(literal, Not):
-        return Not(_sorted(literal.operand))
+        return Not(sorted_sides(literal.operand))
     if isinstance(literal, Equals):
         return replace(literal, terms=tuple(sorted(literal.terms, key=repr)))
     return literal

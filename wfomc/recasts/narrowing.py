@@ -29,7 +29,6 @@ from wfomc.logic.formula import (
     subformulas,
     terms_in,
     under,
-    universal_conjuncts,
     variables_in,
     width,
 )
@@ -67,15 +66,17 @@ def recast(problem: Problem) -> Recast | None:
         return None
     supply = problem.name_supply()
     new = [_narrower(part, supply) if part in hopeful else part for part in old]
-    # A route gains if the widest conjunct is narrower, or from a new function or root.
-    is_narrower = max(2, width(conjunction(new))) < width(sentence)
-    changed = conjunction(part for part in new if part not in old)
-    counts = (
-        m for _, m in universal_conjuncts(changed) if isinstance(m, Exists) and m.bound != SOME
-    )
-    if not is_narrower and not any(counts):
+    if not width(conjunction(new)) <= 2 < width(sentence):
+        # The grounder does best on a flat rule, so short of two variables only counting is a gain.
+        pairs = zip(old, new, strict=True)
+        new = [max(pair, key=_number_of_counts) for pair in pairs]
+    if new == old:
         return None
     return Recast("fewer variables at once", saying(problem, new), is_better=False)
+
+
+def _number_of_counts(formula: Formula) -> int:
+    return sum(isinstance(part, Exists) and part.bound != SOME for part in subformulas(formula))
 
 
 def _may_gain(conjunct: Formula) -> bool:

@@ -89,7 +89,7 @@ class _Marking:
         self._problem, self._supply = problem, problem.name_supply()
         self._domain = problem.domains[0].name
         self._marks: dict[Term, str] = {Application(f.name): f.name for f in problem.functions}
-        self._marks |= {e: self._supply.fresh(f"is {e.domain} {e.index}") for e in problem.named}
+        self._marks |= {e: self._supply.fresh(f"root {e.index}") for e in problem.named}
 
     def result(self) -> Problem:
         problem, marks = self._problem, self._marks
