@@ -240,9 +240,12 @@ def test_a_network_out_of_reach_is_told_why(run, write):
     rule = "1 Friends(x, y) ^ Friends(y, z) => Friends(x, z)"
     write("a.mln", f"{SMOKERS}{rule}\nperson = 200")
     assert "out of exact reach: it has a third variable" in run("count", "a.mln", exits=4).stderr
+    done = run("marginals", "a.mln", "--given", "Friends(person0, person1)", "-n", 60, exits=4)
+    assert "out of exact reach: it has a third variable" in done.stderr
     rng = random.Random(0)
     pairs = (rng.sample(range(400), 2) for _ in range(3000))
     write("a.db", "\n".join(f"Friends(P{a}, P{b})" for a, b in pairs))
     write("b.mln", f"{SMOKERS}1 Friends(x, y) ^ Smokes(x) => Smokes(y)")
-    done = run("count", "b.mln", "--evidence", "a.db", "--closed", "Friends", exits=4)
-    assert "out of exact reach: its grounding has a width of over" in done.stderr
+    for command in ("count", "marginals"):
+        done = run(command, "b.mln", "--evidence", "a.db", "--closed", "Friends", exits=4)
+        assert "out of exact reach: its grounding has a width of over" in done.stderr

@@ -9,4 +9,5 @@ class Auto(Backend):
     takes = "sentence"
     can_project = True
     needs_isolation = False
+    keeps_to_budgets = True
     reads = OF_GROUNDING | OF_SEARCH | OF_DIAGRAMS

@@ -34,6 +34,8 @@ class Entrant(Generic[T]):
     strategy: str = ""
     wording: str = ""  # how the sentence was recast
     is_polynomial: bool = False
+    # If not, it cannot be tried. Its rivals are then of the same kind, and only follow a refusal.
+    keeps_to_budgets: bool = True
     # Whether the job's checkpoint holds a part of its work.
     has_begun: Callable[[Job], bool] = lambda job: False
 

@@ -78,5 +78,6 @@ def _entrants(
             strategy.strategy,
             "" if recast is None else recast.description,
             backend.is_polynomial,
+            backend.keeps_to_budgets,
             has_begun,
         )

@@ -53,14 +53,14 @@ class Final(Generic[T]):
         self._leader = self._favourite()
         self._next_review = FIRST_REVIEW
         self._earlier_work = 0  # of former leaders
-        self._needs: dict[Entrant[T], int] = {}  # more than this, as its turns have shown
+        self._needs: dict[Entrant[T], float] = {}  # more than this, as its turns have shown
         self._found: list[T] = []
         self._record_of_turn = Record()  # of the one that has found it, if any has
 
     def result(self) -> T:
         job, contest = self._job, self._contest
         # A sweep hears no review, and a problem that cannot shrink is best judged by its shape.
-        if job.is_long or not (job.can_shrink or self._standings.lifts(self._leader)):
+        if (job.is_long or not job.can_shrink) and not self._standings.lifts(self._leader):
             self._choose_beforehand()
         while not self._found:
             leader, budget = self._leader, Budget(within=self._budget, watch=self._watch)
@@ -98,13 +98,12 @@ class Final(Generic[T]):
 
     def _choose_beforehand(self) -> None:
         standings = self._standings
-        if len(standings.running()) > 1:
-            work = inf if self._job.is_long else FIRST_REVIEW
-            standings.improve(self._leader, work, self._budget)
+        if len(standings.running()) > 1 and self._leader.keeps_to_budgets:
+            standings.improve(self._leader, FIRST_REVIEW, self._budget)
             self._lookout(0)
             if self._leader in standings.failures:
                 self._leader = self._favourite()
-            self._leader = standings.better_than(self._leader, 0, work) or self._leader
+            self._leader = standings.better_than(self._leader, 0, inf) or self._leader
 
     def _watch(self, done: int, coming: int) -> None:
         while self._earlier_work + done + coming >= self._next_review:
@@ -114,6 +113,8 @@ class Final(Generic[T]):
     def _review(self, done: int, work: int) -> None:
         """`done` is the leader's own part of the work."""
         standings, leader = self._standings, self._leader
+        if not leader.keeps_to_budgets:
+            return
         if work < _FIRST_DOUBT and leader.is_polynomial and standings.is_sure(leader):
             return
         has_met_a_limit = any(isinstance(e, LimitError) for e in standings.failures.values())
@@ -170,7 +171,7 @@ class Final(Generic[T]):
             if used > 1 / 4:
                 del contest.routes[rival]
         except (UnsupportedError, LimitError, MemoryError):
-            self._needs[rival] = 1 << 200
+            self._needs[rival] = inf
             contest.routes.pop(rival, None)
         else:
             notices.log(f"{rival} has finished in its turn, after {text_of_work(budget.spent)}")

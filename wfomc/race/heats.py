@@ -35,6 +35,7 @@ class Heats:
         self.size = 0  # of the latest heat that some entrant finished
         self.spent = 0
         self._finishers: list[Entrant[Any]] = []
+        self._twins: dict[Entrant[Any], Entrant[Any]] = {}  # each with the one that stands for it
         self._too_little = 0  # a limit within which nobody has finished the next heat
 
     @property
@@ -44,6 +45,8 @@ class Heats:
 
     def forecast(self, entrant: Entrant[Any], size: int) -> float:
         """Precondition: some heat was finished. Whoever did not finish the latest is behind."""
+        if entrant in self._twins:
+            return self.forecast(self._twins[entrant], size)
         own = self.forms[entrant].expected(size)
         if entrant in self._finishers:
             return own
@@ -128,6 +131,7 @@ class Heats:
             twin = first_with.setdefault((entrant.backend, effort), entrant)
             if twin is not entrant and effort.searched > _TELLING_WORK:
                 self.forms[entrant].retirement = f"the same search as {twin}"
+                self._twins[entrant] = twin
         for entrant, work in stops.items():
             self.forms[entrant].stopped(size, work)
         self.size = size

@@ -27,11 +27,23 @@ class Race(Generic[T]):
         first = next(iter(self._contest.field), None)
         return first is not None and first.is_polynomial
 
+    @property
+    def refusals(self) -> list[Refusal]:
+        """Of the back ends that are likelier than its first entrant, at least."""
+        next(iter(self._contest.field), None)
+        return self._contest.field.refusals
+
+    def outlook(self, job: Job, budget: Budget) -> Outlook:
+        """That of its likeliest entrant, if that is polynomial. The others' need a grounding."""
+        if not self.is_polynomial:
+            return Outlook()
+        return self._contest.route(next(iter(self._contest.field))).outlook(job, budget)
+
     def count(self, job: Job, budget: Budget) -> T:
         standings, reach = Standings(self._contest, self._entrants(job), job), None
         is_a_network = isinstance(job.problem, Problem) and job.problem.is_a_network
         if is_a_network and not budget.is_limited and not self.is_polynomial and self._obstacle:
-            reach = Reach(job.sentence, self._obstacle)
+            reach = Reach(job, self._obstacle)
 
         def lookout(work: float) -> None:
             if reach is not None:
@@ -55,9 +67,7 @@ class Race(Generic[T]):
     @property
     def _obstacle(self) -> str:
         """What keeps `auto` from lifting the sentence."""
-        causes = [
-            refusal.cause for refusal in self._contest.field.refusals if refusal.backend == "lifted"
-        ]
+        causes = [refusal.cause for refusal in self.refusals if refusal.backend == "lifted"]
         return causes[-1] if causes else ""
 
     def explain(self, job: Job, budget: Budget) -> Explanation:

@@ -6,11 +6,12 @@ Soft rules forbid nothing, so no propagation rescues a network that neither lift
 from typing import Any
 
 from wfomc import notices
-from wfomc.budgets import SECOND
+from wfomc.backends.registry import find_backend
+from wfomc.budgets import SECOND, Budget
 from wfomc.errors import LimitError, WfomcWarning
-from wfomc.jobs import Outlook
-from wfomc.logic.problem import Problem
+from wfomc.jobs import Job, Outlook
 from wfomc.race.standings import Standings
+from wfomc.rewrites.pipeline import prepare
 
 _HOUR, _YEAR = 3e3 * SECOND, 3e7 * SECOND
 # A forecast counts once the best entrant has taken this much in a heat, and a width once the count
@@ -23,15 +24,25 @@ _ANYWAY = "--backend symmetric tries all the same"
 class Reach:
     """Watches the race of one network. `obstacle` is what keeps it from being lifted."""
 
-    def __init__(self, problem: Problem, obstacle: str) -> None:
-        self._problem, self._obstacle = problem, obstacle
+    def __init__(self, job: Job, obstacle: str) -> None:
+        self._job, self._obstacle = job, obstacle
+        self._width = 0.0
         self._has_warned = False
 
     def check(self, standings: Standings[Any], work: float) -> None:
         if standings.has_forecasts:
             self._check_growth(standings)
         elif work >= _LAST_TRY:
-            self._check_width(max((o.width for o in standings.outlooks.values()), default=0))
+            self._width = self._width or self._measured_width(standings)
+            self._check_width(self._width)
+
+    def _measured_width(self, standings: Standings[Any]) -> float:
+        """In a race for marginals, no entrant has the width in its own outlook."""
+        if known := max((outlook.width for outlook in standings.outlooks.values()), default=0):
+            return known
+        job = self._job.on_trial(self._job.problem, 0, 1)
+        diagrams = prepare(job.problem, find_backend("add"), job.options)
+        return max(diagrams.outlook(job, Budget()).width, 1)
 
     def _check_growth(self, standings: Standings[Any]) -> None:
         expected, heats = standings.best_forecast, standings.heats
@@ -46,7 +57,8 @@ class Reach:
         is_beyond_measure = width > Outlook.WIDEST
         measure = f"over {Outlook.WIDEST}" if is_beyond_measure else f"{width:.0f}"
         # Without evidence that tells most elements apart, the search may still live on symmetry.
-        lacks_symmetry = 2 * len(self._problem.individuals) > sum(self._problem.sizes.values())
+        problem = self._job.sentence
+        lacks_symmetry = 2 * len(problem.individuals) > sum(problem.sizes.values())
         self._tell(
             f"its grounding has a width of {measure}, where about 30 is in reach",
             is_beyond_measure and lacks_symmetry,

@@ -98,7 +98,7 @@ class Standings(Generic[T]):
         """Whether it is polynomial, and suits the problem. Only heats or turns can beat it."""
         return entrant.is_polynomial and (self.is_sure(entrant) or self.fit(entrant) < Fit.POOR)
 
-    def improve(self, leader: Entrant[T], work: float, budget: Budget) -> None:
+    def improve(self, leader: Entrant[T], work: int, budget: Budget) -> None:
         """Learns as much as a count can afford that is known to take so much work."""
         is_sure = leader.is_polynomial and self.is_sure(leader)
         while self.heats.run_next(
@@ -130,15 +130,17 @@ class Standings(Generic[T]):
             return first
         return self.better_than(first, 0, inf) or first
 
-    def _allowance(self, work: float, is_sure: bool) -> float:
-        """Early forecasts can be wild, so the heats also keep near the work of the real count."""
-        if not self.has_forecasts:
-            return work
+    def _allowance(self, work: int, is_sure: bool) -> float:
+        """What all heats together may take."""
         expected = max(self.best_forecast, work)
-        if is_sure:
-            return min(_SHARE * expected, work / 4, LONGEST_HEATS)
-        extra = min(_SHARE_OF_A_SHORT_COUNT * expected, _SHORT_HEATS)
-        return min(_SHARE * expected + extra, 4 * work, LONGEST_HEATS)
+        allowance = _SHARE * expected
+        if not is_sure:
+            allowance += min(_SHARE_OF_A_SHORT_COUNT * expected, _SHORT_HEATS)
+        # Early forecasts can be wild, so the heats keep near the work of the real count. Only a
+        # long run cannot wait for that: its sweep hears no review.
+        if is_sure or not self._job.is_long:
+            allowance = min(allowance, work / 4 if is_sure else 4 * work)
+        return min(allowance if self.has_forecasts else work, LONGEST_HEATS)
 
     def _look(self, entrant: Entrant[T], budget: Budget) -> None:
         if entrant in self.outlooks:
@@ -155,7 +157,8 @@ class Standings(Generic[T]):
 
     def better_than(self, leader: Entrant[T], done: int, work: float) -> Entrant[T] | None:
         """An entrant that deserves the lead. Of the `work` so far, `done` is the leader's."""
-        rivals = [e for e in self.ranking() if e is not self._contest.overtaken]
+        ranking = (e for e in self.ranking() if not self.heats.forms[e].retirement)
+        rivals = [entrant for entrant in ranking if entrant is not self._contest.overtaken]
         if not rivals or (best := rivals[0]) is leader:
             return None
         if not self.has_forecasts:

@@ -19,7 +19,7 @@ from wfomc.rewrites.soft_rules import Ratio, StandIn, with_soft_rules
 from wfomc.running import processes
 from wfomc.studies.flags import check_backend_flags
 from wfomc.studies.probabilities import conditioned
-from wfomc.studies.shares import members_of, race_for_shares, unknown_atoms
+from wfomc.studies.shares import Atom, members_of, race_for_shares, unknown_atoms
 from wfomc.studies.values import checked, public, sentence_only
 
 T = TypeVar("T")
@@ -74,7 +74,7 @@ def probabilities(
         for part in independent_parts(problem):
             own = unknown_atoms(part, wanted)
             members = members_of(own)
-            shares = partial(_shares, part, list(wanted), options, record)
+            shares = partial(_shares, part, list(wanted), list(members.values()), options, record)
             # A part of hard rules alone is still printed in decimals, as the whole network is.
             settings = replace(options, decimal=options.decimal or bool(problem.soft))
             values = with_soft_rules(part, shares, settings, as_ratios=True)
@@ -91,10 +91,15 @@ def probabilities(
 
 
 def _shares(
-    part: Problem, wanted: list[str], options: Options, record: Record, stand_in: StandIn
+    part: Problem,
+    wanted: list[str],
+    orbits: list[list[Atom]],
+    options: Options,
+    record: Record,
+    stand_in: StandIn,
 ) -> list[Value]:
     job = Job(stand_in(part), options, record, accuracy=stand_in.bits)
     try:
-        return race_for_shares(job.sentence, wanted, options).count(job, Budget())
+        return race_for_shares(job.sentence, wanted, orbits, options).count(job, Budget())
     except MemoryError:
         raise processes.out_of_memory(options.memory_limit) from None

@@ -22,20 +22,20 @@ from wfomc.jobs import Explanation, Job, Outlook, Value
 from wfomc.logic.orbits import Orbits
 from wfomc.logic.problem import Fact, Problem
 from wfomc.options import Options
-from wfomc.race.entrants import Entrant
+from wfomc.race.entrants import Entrant, Shrinking
 from wfomc.race.field import offers
 from wfomc.race.parts import races_of
 from wfomc.race.race import Race
 from wfomc.rewrites.base import exact
 from wfomc.rewrites.pipeline import groundable
 
-_Atom: TypeAlias = tuple[str, tuple[int, ...]]
+Atom: TypeAlias = tuple[str, tuple[int, ...]]
 # By predicate: the arguments and the orbit of each atom.
 _Atoms: TypeAlias = dict[str, list[tuple[tuple[int, ...], Hashable]]]
 # One count for each orbit, in order, and last that of all models.
 _Shares: TypeAlias = list[Value]
 
-_WORK_TO_LIST_AN_ATOM, _WORK_TO_PREPARE = 200, 100_000
+_WORK_TO_PREPARE = 100_000
 
 
 def unknown_atoms(problem: Problem, predicates: Iterable[str]) -> _Atoms:
@@ -45,66 +45,72 @@ def unknown_atoms(problem: Problem, predicates: Iterable[str]) -> _Atoms:
 
 def members_of(
     atoms: Mapping[str, list[tuple[tuple[int, ...], Hashable]]],
-) -> dict[Hashable, list[_Atom]]:
+) -> dict[Hashable, list[Atom]]:
     """The atoms of each orbit."""
-    members: dict[Hashable, list[_Atom]] = {}
+    members: dict[Hashable, list[Atom]] = {}
     for name, rows in atoms.items():
         for row, orbit in rows:
             members.setdefault(orbit, []).append((name, row))
     return members
 
 
-def race_for_shares(problem: Problem, predicates: list[str], options: Options) -> Race[_Shares]:
-    backend = installed_backend(options.backend)
-    lifts = Race(offers(problem, options)).is_polynomial
+def race_for_shares(
+    problem: Problem, predicates: list[str], orbits: list[list[Atom]], options: Options
+) -> Race[_Shares]:
+    """`orbits` are the problem's own. A heat finds those of its smaller one."""
+    backend, plain = installed_backend(options.backend), Race(offers(problem, options))
+
+    def orbits_for(shrink: Shrinking | None) -> list[list[Atom]]:
+        if shrink is None:
+            return orbits
+        return list(members_of(unknown_atoms(shrink(problem), predicates)).values())
+
     each: Entrant[_Shares] = Entrant(
-        "a count for each kind of atom", lambda _: _OneForEach(predicates), is_polynomial=lifts
+        "a count for each kind of atom",
+        lambda shrink: _OneForEach(orbits_for(shrink), plain),
+        is_polynomial=plain.is_polynomial,
+        keeps_to_budgets=backend.keeps_to_budgets,
     )
-    once: Entrant[_Shares] = Entrant("one count with derivatives", lambda _: _InOnePass(predicates))
-    if backend.takes == "sentence" and options.backend != "auto":
+    once: Entrant[_Shares] = Entrant(
+        "one count with derivatives",
+        lambda shrink: _InOnePass(orbits_for(shrink)),
+        keeps_to_budgets=backend.keeps_to_budgets,
+    )
+    if not orbits[1:] or (backend.takes == "sentence" and options.backend != "auto"):
         return Race([each])
-    return Race([each, once] if lifts else [once, each])
+    return Race([each, once] if plain.is_polynomial else [*plain.refusals, once, each])
 
 
-class _Route:
-    def __init__(self, predicates: list[str]) -> None:
-        self._predicates = predicates
+class _OneForEach:
+    def __init__(self, orbits: list[list[Atom]], plain: Race[Value]) -> None:
+        self._orbits, self.outlook = orbits, plain.outlook
 
-    def _orbits(self, problem: Problem, budget: Budget) -> list[list[_Atom]]:
-        known = (name for name in self._predicates if name in problem.signature)
-        open_ones = (name for name in known if name not in problem.closed)
-        budget.announce(_WORK_TO_LIST_AN_ATOM * sum(map(problem.atoms_of, open_ones)))
-        return list(members_of(unknown_atoms(problem, self._predicates)).values())
-
-    def explain(self, job: Job) -> Explanation:
-        yield from ()
-
-
-class _OneForEach(_Route):
     def count(self, job: Job, budget: Budget) -> _Shares:
         def count_of(problem: Problem) -> Value:
             budget.announce(_WORK_TO_PREPARE)
             return races_of(problem, job.options).count(replace(job, problem=problem), budget)
 
-        orbits, whole = self._orbits(job.sentence, budget), count_of(job.sentence)
-        counts = []
-        for done, ((name, elements), *_) in enumerate(orbits):
-            notices.progress_of(done, len(orbits), "kinds of atoms")
+        whole, counts = count_of(job.sentence), []
+        for done, ((name, elements), *_) in enumerate(self._orbits):
+            notices.progress_of(done, len(self._orbits), "kinds of atoms")
             counts.append(count_of(job.sentence.with_facts([Fact(name, elements, True)])))
         return [*counts, whole]
 
-    def outlook(self, job: Job, budget: Budget) -> Outlook:
-        return Outlook()
+    def explain(self, job: Job) -> Explanation:
+        yield "route", "a count for each kind of atom"
 
 
-class _InOnePass(_Route):
+class _InOnePass:
+    def __init__(self, orbits: list[list[Atom]]) -> None:
+        self._orbits = orbits
+
     def count(self, job: Job, budget: Budget) -> _Shares:
         sentence, options = groundable(job.sentence), job.options
         assert isinstance(sentence, Problem)
         grounded = ground(sentence, Pinning.NONE, options.limits, budget.announce)
         variables = {tuple(atom): number for number, atom in enumerate(grounded.atoms, 1)}
         weights, supply = dict(grounded.weights), sentence.name_supply()
-        probes = {supply.probe(): atoms for atoms in self._orbits(job.sentence, budget)}
+        probes = {supply.probe(): atoms for atoms in self._orbits}
         for probe, atoms in probes.items():  # an atom without a variable is false
             true, false = sentence.weights_of(atoms[0][0])
             probed = true * (symbol(probe) + 1), false
@@ -120,3 +126,6 @@ class _InOnePass(_Route):
 
     def outlook(self, job: Job, budget: Budget) -> Outlook:
         return Outlook()
+
+    def explain(self, job: Job) -> Explanation:
+        yield "route", "one count with derivatives"
