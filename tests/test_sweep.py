@@ -71,7 +71,7 @@ def test_random_sentences(batch, swept):
     for seed in batch:
         unlabelled = seed % 8 < 2
         case = entangled(seed, *((3, 9) if unlabelled else (4, 20)))
-        branching = ["fewest", "predicates", "elements", "dissection"][seed // 2 % 4]
+        branching = ["fewest", "predicates", "elements", "dissection", "busiest"][seed // 2 % 5]
         count, record = swept(case.text(), unlabelled=unlabelled, branching=branching)
         assert count == (case.unlabelled_count() if unlabelled else case.count()), case.text()
         expanded += record.sizes["work"] > 500
@@ -185,7 +185,7 @@ def test_a_sequence_keeps_its_terms_on_any_back_end(tmp_path, monkeypatch):
 
 
 def test_a_search_that_outgrows_its_cache_turns_into_a_sweep(monkeypatch):
-    monkeypatch.setattr(driver.Job, "kernel_memory", 5 << 20)
+    monkeypatch.setattr(driver.Job, "kernel_memory", 1_800_000)
     calls, total = [], driver.Sweep.total
     monkeypatch.setattr(driver.Sweep, "total", lambda self: calls.append(1) or total(self))
     assert wfomc.count(wfomc.load(example("posets")), 13, jobs=1) == 171850728381587059351

@@ -25,7 +25,16 @@ CHOICES = {
     ),
     "order": ("semi", "full"),
     "solver": ("cadical", "cryptominisat", "glucose", "minisat"),
-    "branching": ("auto", "predicates", "elements", "fewest", "dissection", "conflicts"),
+    "branching": (
+        "auto",
+        "predicates",
+        "elements",
+        "fewest",
+        "busiest",
+        "rows",
+        "dissection",
+        "conflicts",
+    ),
     "plan": ("auto", "bouquet", "decomposition"),
     "compilation": ("auto", "top-down", "bottom-up", "dynamic"),
 }

@@ -21,7 +21,7 @@ namespace wfomc::symmetric {
 struct Branching {
   // The tier of a variable that is projected away.
   static constexpr uint32_t kHidden = UINT32_MAX;
-  enum Rule { kLowest, kFewest, kConflicts };
+  enum Rule { kLowest, kFewest, kConflicts, kBusiest };  // checkpoints store these numbers
 
   std::vector<uint32_t> tiers;
   Rule rule = kLowest;
@@ -49,8 +49,9 @@ class ConflictBrancher {
     for (const Pair c : component.pairs) occurrences_[c.a] += 2, occurrences_[c.b] += 2;
     for (const Triple c : component.triples)
       for (Lit lit : {c.a, c.b, c.c}) occurrences_[lit]++;
-    for (const Span<Lit> clause : component.clauses)
+    component.clauses.each([&](const auto& clause) {
       for (Lit lit : clause) occurrences_[lit]++;
+    });
     for (const Rest& rest : component.rests)
       component.each_literal(rest, [&](Lit lit) { occurrences_[lit]++; });
     Var best = component.vars[0];
@@ -72,6 +73,12 @@ class ConflictBrancher {
 // has none. Its shortest row goes first, and within a row the partner with the most atoms left.
 // Ties go by how much an element's sums still allow, and then by rank, so isomorphic components get
 // the same decision.
+//
+// The rule of the busiest is for sentences with a linear order. There the elements are not
+// interchangeable, and what counts is to leave few open constraints behind. So among the elements
+// with the fewest atoms it takes the one that is in the most constraints, and within a row the atom
+// that is. A pair counts most: it is what earlier decisions have left, and one value of the atom
+// settles its other variable too. Ties go to the partner that would be the next element.
 template <int Arity>
 class Brancher {
  public:
@@ -79,7 +86,7 @@ class Brancher {
       : branching_(branching),
         has_one_tier_(std::adjacent_find(branching.tiers.begin() + 1, branching.tiers.end(),
                                          std::not_equal_to<>()) == branching.tiers.end()),
-        slack_(formula.variables),
+        scores_(formula.variables),
         sizes_(formula.elements) {
     candidates_.reset(formula.names.size() + 1);
     row_.reset(formula.names.size() + 1);
@@ -92,13 +99,14 @@ class Brancher {
     if (!has_one_tier_)
       for (Var v : component.vars)
         if (tiers[v] < tiers[lowest]) lowest = v;
-    if (branching_.rule != Branching::kFewest) return {lowest};
+    if (branching_.rule == Branching::kLowest) return {lowest};
 
     const Atom** next = candidates_.begin();
     for (const Atom& atom : renaming.atoms())
       *next = &atom, next += tiers[var_of(atom.lit)] == tiers[lowest];
     candidates_.end_at(next);
-    measure(component, renaming);
+    const bool by_load = branching_.rule == Branching::kBusiest;
+    by_load ? measure_loads(component, renaming) : measure_slack(component, renaming);
     if (!find_row(focus)) {
       focus = candidates_[0]->elements[0];
       if (has_one_tier_)
@@ -116,38 +124,57 @@ class Brancher {
     int position = 0;
     const auto merit = [&](int p) { return std::pair(lengths[p] - 1, renaming.role(p)); };
     for (int p = 1; p < Arity; p++) position = merit(p) < merit(position) ? p : position;
-    int64_t most = -1;
+    std::pair<uint32_t, int64_t> most{0, INT64_MIN};
     for (const Atom* atom : row_) {
-      int64_t partners = 0;
-      for (uint32_t e : atom->elements) partners += sizes_[e];
-      if (atom->elements[position] == focus && partners > most)
-        most = partners, lowest = var_of(atom->lit);
+      std::pair<uint32_t, int64_t> own{by_load ? score_of(*atom) : 0, 0};
+      for (uint32_t e : atom->elements) own.second += by_load ? -sizes_[e] : sizes_[e];
+      if (atom->elements[position] == focus && own > most) most = own, lowest = var_of(atom->lit);
     }
     return {lowest, focus};
   }
 
  private:
   using Atom = typename Renaming<Arity>::Atom;
+  static constexpr uint32_t kLoadOfPair = 16;
 
   const Branching& branching_;
   const bool has_one_tier_;
   Buffer<const Atom*> candidates_, row_;
-  std::vector<uint32_t> slack_;  // by variable
-  std::vector<int64_t> sizes_;   // by element: its degree, then its sums' slack, then its rank
+  std::vector<uint32_t> scores_;  // by variable: its slack or its load
+  std::vector<int64_t> sizes_;    // by element: its degree, then its atoms' scores, then its rank
 
-  void measure(const Component& component, const Renaming<Arity>& renaming) {
+  uint32_t score_of(const Atom& atom) const { return scores_[var_of(atom.lit)]; }
+
+  void measure_degrees(const Renaming<Arity>& renaming) {
     for (uint32_t e : renaming.elements())
       sizes_[e] = int64_t(renaming.degree(e) & 0x3fffff) << 36 | (renaming.rank(e) & 0xfff);
+  }
+
+  void measure_slack(const Component& component, const Renaming<Arity>& renaming) {
+    measure_degrees(renaming);
     if (component.rests.size() == 0 && component.clauses.words() == 0) return;
-    for (Var v : component.vars) slack_[v] = 0;
-    for (const Span<Lit> clause : component.clauses)
-      for (Lit lit : clause) slack_[var_of(lit)]++;
+    for (Var v : component.vars) scores_[v] = 0;
+    component.clauses.each([scores = scores_.data()](const auto& clause) {
+      for (Lit lit : clause) scores[var_of(lit)]++;
+    });
     for (const Rest& rest : component.rests)
       for (const Term& term : component.terms_of(rest))
-        slack_[var_of(term.lit)] += uint32_t(rest.demand.high);
+        scores_[var_of(term.lit)] += uint32_t(rest.demand.high);
     for (const Atom* atom : candidates_)
-      for (uint32_t e : atom->elements)
-        sizes_[e] += int64_t(slack_[var_of(atom->lit)] & 0xffff) << 12;
+      for (uint32_t e : atom->elements) sizes_[e] += int64_t(score_of(*atom) & 0xffff) << 12;
+  }
+
+  void measure_loads(const Component& component, const Renaming<Arity>& renaming) {
+    measure_degrees(renaming);
+    uint32_t* const loads = scores_.data();
+    for (Var v : component.vars) loads[v] = 0;
+    component.each_clause([loads](const auto& clause) {
+      for (Lit lit : clause) loads[var_of(lit)] += clause.size() == 2 ? kLoadOfPair : 1;
+    });
+    for (const Rest& rest : component.rests)
+      component.each_literal(rest, [loads](Lit lit) { loads[var_of(lit)]++; });
+    for (const Atom* atom : candidates_)
+      for (uint32_t e : atom->elements) sizes_[e] -= int64_t(score_of(*atom) & 0xffff) << 12;
   }
 
   // Collects the candidates that have the element. False if there is none.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cassert>
 #include <memory>
 
@@ -48,18 +49,10 @@ class Buffer {
 // Clauses of more than three literals, end to end in one buffer. Each is preceded by its size.
 class LongClauses {
  public:
-  struct Iterator {
-    const Lit* size;
-    Span<Lit> operator*() const { return starting_at(size + 1); }
-    void operator++() { size += 1 + *size; }
-    bool operator!=(Iterator other) const { return size != other.size; }
-  };
-
-  static Span<Lit> starting_at(const Lit* first) { return {first, first + first[-1]}; }
-
   Lit* reset(size_t words) { return words_.reset(words); }
   void end_at(const Lit* end) { words_.end_at(end); }
-  void push(Span<Lit> clause) {
+  template <class Literals>
+  void push(const Literals& clause) {
     assert(clause.size() > 3);
     words_.push(Lit(clause.size()));
     for (Lit lit : clause) words_.push(lit);
@@ -68,24 +61,46 @@ class LongClauses {
   // `is_dropped` has an entry for each word. That of a clause's size decides.
   void drop_marked(const uint8_t* is_dropped) {
     Lit* kept = words_.begin();
-    for (size_t i = 0; i < words_.size();) {
-      const size_t length = 1 + words_[i];
-      for (size_t k = 0; k < length; k++) kept[k] = words_[i + k];
-      kept += is_dropped[i] ? 0 : length;
-      i += length;
-    }
+    each(0, words(), [&](size_t word, const auto& clause) {
+      if (is_dropped[word]) return;
+      *kept++ = Lit(clause.size());
+      for (Lit lit : clause) *kept++ = lit;
+    });
     words_.end_at(kept);
   }
 
-  Iterator at(size_t word) const { return {words_.begin() + word}; }
-  Iterator begin() const { return at(0); }
-  Iterator end() const { return at(words()); }
+  // Calls visit(word, literals) for the clauses that begin at these words. Most have four literals,
+  // and those come as arrays, so that loops over them unroll.
+  template <class Visit>
+  void each(size_t from, size_t to, Visit visit) const {
+    const Lit* const words = words_.begin();
+    for (size_t word = from; word != to;) {
+      const Lit* const first = words + word + 1;
+      if (first[-1] == 4) {
+        visit(word, std::array{first[0], first[1], first[2], first[3]});
+        word += 5;
+      } else {
+        const Span<Lit> clause = starting_at(first);
+        visit(word, clause);
+        word += 1 + clause.size();
+      }
+    }
+  }
+  // Calls visit(literals) for all clauses.
+  template <class Visit>
+  void each(Visit visit) const {
+    each(0, words(), [&](size_t, const auto& clause) { visit(clause); });
+  }
+
+  Span<Lit> at(size_t word) const { return starting_at(words_.begin() + word + 1); }
   size_t words() const { return words_.size(); }
   size_t most() const { return words() / 5; }  // a bound on the number of clauses
   size_t bytes() const { return words_.bytes(); }
 
  private:
   Buffer<Lit> words_;
+
+  static Span<Lit> starting_at(const Lit* first) { return {first, first + first[-1]}; }
 };
 
 }  // namespace wfomc::symmetric

@@ -1,7 +1,8 @@
 // Counts of components by key, shared between threads.
 //
-// The table is cut into shards that lock and grow on their own. A shard that may not grow any more
-// forgets the half of its entries that were cheapest to compute.
+// The cache is cut into shards that lock and grow on their own. Each has a lasting table, and a
+// recent one that overwrites (recent.hpp). A lasting table that may not grow any more forgets the
+// half of its entries that were cheapest to compute.
 #pragma once
 
 #include <algorithm>
@@ -14,6 +15,7 @@
 #include "../control.hpp"
 #include "../hash.hpp"
 #include "../integer.hpp"
+#include "recent.hpp"
 
 namespace wfomc::symmetric {
 
@@ -25,18 +27,19 @@ class Cache {
   std::optional<Value> find(Fingerprint key) {
     Shard& shard = shards_[key.b & kShardMask];
     const std::lock_guard held(shard.lock);
-    if (shard.entries.empty()) return std::nullopt;
-    const Entry& entry = slot(shard.entries, key);
-    if (entry.cost() == 0) return std::nullopt;
-    return entry.value;
+    if (!shard.entries.empty())
+      if (const Entry& entry = slot(shard.entries, key); entry.cost() != 0) return entry.value;
+    if (const Value* value = shard.recent.find(key)) return *value;
+    return std::nullopt;
   }
 
   // `work` is what the value took to compute. The cache stays near `budget` bytes.
-  void store(Fingerprint key, const Value& value, uint64_t work, size_t budget) {
+  void keep(Fingerprint key, const Value& value, uint64_t work, size_t budget) {
     Shard& shard = shards_[key.b & kShardMask];
     const std::lock_guard held(shard.lock);
     const bool is_crowded = 4 * shard.size >= 3 * shard.entries.size();
-    const size_t share = budget / kShards;
+    // The recent table makes way for the lasting one, down to a quarter of the room.
+    const size_t room = budget / kShards, share = room - std::min(shard.recent.bytes(), room / 4);
     const size_t grown = std::max<size_t>(8, shard.entries.size() * 3 / 2);
     if (is_crowded && (shard.size < 8 || grown * sizeof(Entry) + shard.heap_bytes <= share))
       rebuild(shard, grown, 0);
@@ -49,10 +52,27 @@ class Cache {
     shard.size++;
     shard.heap_bytes += Algebra::heap_bytes(value);
     assert(shard.size < shard.entries.size());  // `slot` needs an empty entry to stop at
+    make_way(shard, room);
   }
 
-  // How often it has had to forget half of what it knew.
-  double halvings() const { return double(evictions_) / kShards; }
+  // Like `keep`, for a count that is likely to be needed soon or never.
+  void keep_briefly(Fingerprint key, const Value& value, size_t budget) {
+    Shard& shard = shards_[key.b & kShardMask];
+    const std::lock_guard held(shard.lock);
+    RecentTable<Algebra>& recent = shard.recent;
+    if (const Value* known = recent.find(key)) return assert(may_be_equal(*known, value));
+    const size_t room = budget / kShards;
+    const bool wants_more = recent.is_crowded() && recent.slots() < meter_.wanted_slots() / kShards;
+    // The margin keeps long integers from having it grow and shrink in turns.
+    const bool has_room = shard.bytes() + recent.bytes() * 5 / 2 <= room;
+    if (recent.slots() == 0 || (wants_more && has_room)) recent.resize(2 * recent.slots());
+    recent.store(key, value);
+    make_way(shard, room);
+    meter_.note(key, !has_room);
+  }
+
+  // How often it has had to forget half of what it knew. To repeat half of the work counts as once.
+  double halvings() const { return double(evictions_) / kShards + meter_.is_thrashing(); }
 
  private:
   static constexpr uint64_t kShards = 256, kShardMask = kShards - 1;
@@ -68,11 +88,19 @@ class Cache {
     SpinLock lock;
     std::vector<Entry> entries;
     size_t size = 0, heap_bytes = 0;
-    size_t bytes() const { return entries.size() * sizeof(Entry) + heap_bytes; }
+    RecentTable<Algebra> recent;
+    size_t bytes() const { return entries.size() * sizeof(Entry) + heap_bytes; }  // without `recent`
   };
 
   std::array<Shard, kShards> shards_;
   std::atomic<uint64_t> evictions_{0};
+  RepeatMeter meter_;
+
+  static void make_way(Shard& shard, size_t room) {
+    RecentTable<Algebra>& recent = shard.recent;
+    const size_t left = std::max(room - std::min(room, shard.bytes()), room / 4);
+    while (recent.bytes() > left && recent.can_halve()) recent.resize(recent.slots() / 2);
+  }
 
   // The key's entry, or the empty one where it belongs.
   static Entry& slot(std::vector<Entry>& entries, Fingerprint key) {

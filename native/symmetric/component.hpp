@@ -9,7 +9,6 @@
 
 #include "buffer.hpp"
 #include "formula.hpp"
-#include "trail.hpp"
 
 namespace wfomc::symmetric {
 
@@ -18,6 +17,14 @@ struct Pair {
 };
 struct Triple {
   Lit a, b, c;
+};
+
+// What a sum still asks of its open terms, in the form of `Sum`. The form is normal: the interval
+// is clipped to what the terms can reach, and is negated only if its complement has two pieces.
+struct Demand {
+  Lit tie;
+  int64_t low, high, modulus;
+  enum Verdict : uint8_t { kOpen, kHolds, kFails } verdict;  // of the condition, not of the tie
 };
 
 // An open sum.
@@ -82,13 +89,9 @@ struct Component {
     number = pairs.size() + from.triples;
     for (const Triple c : Span<Triple>{triples.begin() + from.triples, triples.begin() + to.triples})
       visit(number++, std::array{c.a, c.b, c.c});
-    number = pairs.size() + triples.size() + from.words;
-    for (auto next = clauses.at(from.words), end = clauses.at(to.words); next != end;) {
-      const Span<Lit> clause = *next;
-      ++next;
-      visit(number, clause);
-      number += 1 + clause.size();
-    }
+    number = pairs.size() + triples.size();
+    clauses.each(from.words, to.words,
+                 [&](size_t word, const auto& clause) { visit(number + word, clause); });
   }
   // Calls visit(literals) for all clauses.
   template <class Visit>
@@ -142,8 +145,7 @@ inline Component whole(const Formula& formula) {
   for (uint32_t s = 0; s < formula.sums.size(); s++) {
     const Sum& sum = formula.sums[s];
     if (sum.is_long_clause()) {
-      const std::vector<Lit> literals = sum.literals();
-      all.clauses.push({literals.data(), literals.data() + literals.size()});
+      all.clauses.push(sum.literals());
       continue;
     }
     const size_t first = all.terms.size();

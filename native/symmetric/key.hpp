@@ -147,11 +147,11 @@ class Keys {
       return with(with(with(of(demand.tie), demand.low), demand.high), demand.modulus);
     };
     const auto of_any_clause = of_demand(kClause);
-    for (const Span<Lit> clause : component.clauses) {
+    component.clauses.each([&](const auto& clause) {
       auto sum = of_any_clause;
       for (Lit lit : clause) sum += of(lit);
       key += Mixer::mixed(sum);
-    }
+    });
     for (const Rest& rest : component.rests) {
       auto sum = of_demand(rest.demand);
       for (const Term& term : component.terms_of(rest))

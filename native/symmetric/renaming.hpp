@@ -52,11 +52,12 @@ class Renaming {
     live_.reset(formula.elements + 1);
   }
 
-  void rename(const Component& component) {
+  // Returns the work that it took beyond `work::of_lookup`.
+  uint64_t rename(const Component& component) {
     score_literals(component);
     for (uint32_t e : live_) degrees_[e] = 0;
     if constexpr (Arity == 2)
-      if (matrix_) return rank_by_matrix(component);
+      if (matrix_) return rank_by_matrix(component), 0;
     uint32_t* live = live_.begin();
     collect_atoms(component, [&](const Atom& atom) {
       for (uint32_t e : atom.elements) *live = e, live += degrees_[e]++ == 0;
@@ -65,6 +66,7 @@ class Renaming {
     roles_ = sparse_.rank(refines_ || live_.size() <= kFewElements);
     for (uint32_t i = 0; i < live_.size(); i++) ranks_[live_[i]] = i;
     assert(is_one_to_one());
+    return sparse_.latest_work();
   }
 
   // The results of the latest `rename`.
@@ -149,12 +151,12 @@ class Renaming {
       scores[c.b] += shape;
       scores[c.c] += shape;
     }
-    for (const Span<Lit> clause : component.clauses) {
+    component.clauses.each([&](const auto& clause) {
       uint64_t shape = shape_of(kClause);
       for (Lit lit : clause) shape += tags[lit];
       shape = scramble(shape);
       for (Lit lit : clause) scores[lit] += shape;
-    }
+    });
     for (const Rest& rest : component.rests) {
       const Demand& demand = rest.demand;
       uint64_t shape = shape_of(demand);

@@ -11,6 +11,7 @@
 
 #include "component.hpp"
 #include "subsume.hpp"
+#include "trail.hpp"
 
 namespace wfomc::symmetric {
 
@@ -67,7 +68,7 @@ class Restrictor {
   std::vector<uint8_t> marks_;
   const bool has_definitions_;
   std::optional<Subsumer> subsumer_;  // where there can be anything for it to do
-  Buffer<const Lit*> shortened_;      // long clauses of the parent
+  Buffer<size_t> shortened_;          // where long clauses of the parent begin
   Buffer<Lit> literals_;              // of one clause
 
   // Whether no clause is false, or is left with a single literal.
@@ -131,20 +132,20 @@ class Restrictor {
   size_t restrict_long_clauses(const Component& parent, Component& child) {
     const uint8_t* values = trail_.values();
     Lit* kept = child.clauses.reset(parent.clauses.words() + parent.terms.size() + parent.rests.size());
-    const Lit** shortened = shortened_.reset(parent.clauses.most() + 1);
-    for (const Span<Lit> clause : parent.clauses) {
+    size_t* shortened = shortened_.reset(parent.clauses.most() + 1);
+    parent.clauses.each(0, parent.clauses.words(), [&](size_t word, const auto& clause) {
       uint8_t all = Trail::kUnset;
       Lit* end = kept;
       *end++ = Lit(clause.size());
       for (Lit lit : clause) *end++ = lit, all |= values[lit];
       kept = all == Trail::kUnset ? end : kept;
-      *shortened = clause.begin(), shortened += all == Trail::kIsFalse;
-    }
+      *shortened = word, shortened += all == Trail::kIsFalse;
+    });
     child.clauses.end_at(kept);
     shortened_.end_at(shortened);
     const size_t old_words = child.clauses.words();
-    for (const Lit* first : shortened_) {
-      const Span<Lit> clause = LongClauses::starting_at(first);
+    for (size_t word : shortened_) {
+      const Span<Lit> clause = parent.clauses.at(word);
       Lit* end = literals_.reset(clause.size());
       for (Lit lit : clause) *end = lit, end += values[lit] == Trail::kUnset;
       child.add_clause({literals_.begin(), end});

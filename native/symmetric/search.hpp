@@ -25,6 +25,7 @@
 #include "restrict.hpp"
 #include "split.hpp"
 #include "visits.hpp"
+#include "work.hpp"
 
 namespace wfomc::symmetric {
 
@@ -83,8 +84,9 @@ class Search {
 
   // The weighted count, or nothing if the budget of work runs out.
   std::optional<Value> count() try {
-    if (!trail_.start()) return zero();
     const Component all = whole(shared_.formula);
+    work_ += work::kOfSettingUp * all.size();
+    if (!trail_.start()) return zero();
     if (solver_ && !solve(all)) return zero();
     const Value factor = restrict(all, frame_at(0).component);
     const std::optional<Value> rest = count_first_frame();
@@ -93,7 +95,7 @@ class Search {
     return std::nullopt;
   }
 
-  // The sizes of all components looked up: a measure of time that repeats exactly.
+  // A measure of time that repeats exactly. See work.hpp.
   uint64_t work() const { return work_; }
 
  protected:
@@ -105,11 +107,13 @@ class Search {
     Decision decision;
     Lit turn = 0;  // 1 if this thread takes the alternatives backwards
     size_t step = 0, trail_size = 0, bytes = 0;
+    size_t elements = 0;  // that the component has
     uint64_t work_before = 0;
     Value value{}, coefficient{};
   };
 
-  static constexpr uint64_t kWorkPerLookup = 40, kWorkPerReport = 100'000;
+  static constexpr uint64_t kWorkPerReport = 100'000;
+  static constexpr uint64_t kDearWork = 1'000'000;
 
   const Shared<Algebra>& shared_;
   const Settings& settings_;
@@ -155,7 +159,7 @@ class Search {
         depth += !returned;
       } else {
         assert(trail_.size() == frame.trail_size);
-        shared_.cache.store(frame.key, frame.value, work_ - frame.work_before, cache_budget());
+        store(frame, depth == 1 ? nullptr : &frames_[depth - 2]);
         if (shared_.visits) shared_.visits->leave(frame.key);
         returned = std::move(frame.value);
         depth--;
@@ -164,9 +168,21 @@ class Search {
     return returned;
   }
 
+  // A count is kept for good if an element has just been finished, and only briefly if it is from
+  // inside a row. Where the search does not go by rows, or the count was dear, it stays too.
+  void store(const Frame& frame, const Frame* parent) {
+    const uint64_t work = work_ - frame.work_before;
+    const bool has_rows =
+        shared_.formula.elements > 1 && settings_.branching.rule != Branching::kConflicts;
+    if (has_rows && parent && frame.elements == parent->elements && work < kDearWork)
+      shared_.cache.keep_briefly(frame.key, frame.value, cache_budget());
+    else
+      shared_.cache.keep(frame.key, frame.value, work, cache_budget());
+  }
+
   Fingerprint key_of(const Component& component) {
-    work_ += component.size() + kWorkPerLookup;
-    renaming_.rename(component);
+    work_ += renaming_.rename(component);
+    work_ += work::of_lookup(component, renaming_.atoms().size());
     return settings_.full_keys ? shared_.full_keys.number(keys_.full_key(component, renaming_))
                                : keys_.fingerprint(component, renaming_);
   }
@@ -192,6 +208,7 @@ class Search {
     else
       splitter_.split(component, frame.parts);
     frame.step = 0;
+    frame.elements = renaming_.elements().size();
     frame.trail_size = trail_.size();
     frame.value = frame.parts.empty() ? zero() : one();
     frame.turn = shared_.visits && shared_.visits->enter(frame.key);
@@ -245,6 +262,8 @@ class Search {
   }
 
   void absorb(Frame& frame, const Value& count) {
+    const Value& factor = frame.parts.empty() ? frame.coefficient : frame.value;
+    work_ += work::of_arithmetic(Algebra::heap_bytes(factor), Algebra::heap_bytes(count));
     frame.value = frame.parts.empty()
                       ? algebra_.add(frame.value, algebra_.multiply(frame.coefficient, count))
                       : algebra_.multiply(frame.value, count);

@@ -6,10 +6,13 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
+#include <numeric>
 #include <vector>
 
 #include "../hash.hpp"
 #include "component.hpp"
+#include "work.hpp"
 
 namespace wfomc::symmetric {
 
@@ -33,19 +36,23 @@ class SparseRanking {
   using Atom = symmetric::Atom<Arity>;
 
   SparseRanking(const Buffer<Atom>& atoms, const Buffer<uint32_t>& live, uint32_t elements)
-      : atoms_(atoms), live_(live), elements_(elements) {}
+      : atoms_(atoms), live_(live), elements_(elements), sorted_(elements) {}
 
   // Sorts `live` by rank. Returns the rank of each argument position.
   std::array<uint32_t, Arity> rank(bool refines) {
+    work_ = 0;
     for (const Atom& atom : atoms_)
       for (int p = 0; p < Arity; p++) elements_[atom.elements[p]].seen[p] += atom.invariant;
     colour_by_role();
+    by_number_.assign(live_.begin(), live_.end());
+    std::sort(by_number_.begin(), by_number_.end());
     size_t classes = sort_by_colour();
     int rounds = refines ? kMaxRounds : 0;
     stabilise(classes, rounds);
     break_ties(classes, rounds);
     return roles_;
   }
+  uint64_t latest_work() const { return work_; }
 
  private:
   // Long paths would need as many rounds as they have elements, and gain nothing.
@@ -60,6 +67,9 @@ class SparseRanking {
   std::vector<Element> elements_;
   std::array<uint32_t, Arity> roles_;
   std::array<uint64_t, Arity> factors_;  // by position
+  std::vector<uint32_t> by_number_, starts_;
+  std::vector<std::pair<uint64_t, uint32_t>> sorted_;  // colours and elements
+  uint64_t work_ = 0;
 
   // Argument positions are ranked too, by what the elements meet there. That renames a relation
   // and its converse alike, and a Latin square and its conjugates.
@@ -89,6 +99,7 @@ class SparseRanking {
 
   // One round of refinement. Returns the number of colours.
   size_t refine() {
+    work_ += work::of_refining(atoms_.size() * Arity);
     for (const Atom& atom : atoms_) {
       uint64_t context = atom.invariant;
       for (int p = 0; p < Arity; p++) context += elements_[atom.elements[p]].colour * factors_[p];
@@ -99,13 +110,28 @@ class SparseRanking {
     return sort_by_colour();
   }
 
+  // Elements of one colour go by their numbers. Returns the number of colours.
+  //
+  // Colours are hashes, so dealing the elements out by the leading bits leaves next to nothing for
+  // the insertion sort to do.
   size_t sort_by_colour() {
-    std::sort(live_.begin(), live_.end(), [&](uint32_t x, uint32_t y) {
-      return elements_[x].colour != elements_[y].colour ? elements_[x].colour < elements_[y].colour
-                                                        : x < y;
-    });
+    const size_t count = by_number_.size();
+    work_ += work::of_sorting(count);
+    const int shift = __builtin_clzll(2 * count + 1);
+    starts_.assign((size_t(1) << (64 - shift)) + 1, 0);
+    for (uint32_t e : by_number_) starts_[(elements_[e].colour >> shift) + 1]++;
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    for (uint32_t e : by_number_)
+      sorted_[starts_[elements_[e].colour >> shift]++] = {elements_[e].colour, e};
+    for (size_t i = 1; i < count; i++)
+      for (size_t k = i; k > 0 && sorted_[k].first < sorted_[k - 1].first; k--)
+        std::swap(sorted_[k], sorted_[k - 1]);
+    assert(std::is_sorted(sorted_.begin(), sorted_.begin() + count));
     size_t classes = 1;
-    for (size_t i = 1; i < live_.size(); i++) classes += colour_at(i) != colour_at(i - 1);
+    for (size_t i = 0; i < count; i++) {
+      live_[i] = sorted_[i].second;
+      classes += i > 0 && sorted_[i].first != sorted_[i - 1].first;
+    }
     return classes;
   }
 

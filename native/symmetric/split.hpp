@@ -32,7 +32,7 @@ class Splitter {
     for (Var v : whole.vars) sizes_[part_[v]].vars++;
     for (const Pair c : whole.pairs) sizes_[part_of(c.a)].pairs++;
     for (const Triple c : whole.triples) sizes_[part_of(c.a)].triples++;
-    for (const Span<Lit> c : whole.clauses) sizes_[part_of(*c.begin())].words += 1 + c.size();
+    whole.clauses.each([&](const auto& c) { sizes_[part_of(*c.begin())].words += 1 + c.size(); });
     for (const Rest& rest : whole.rests) {
       Sizes& sizes = sizes_[part_of(whole.terms[rest.first].lit)];
       sizes.rests++;
@@ -51,7 +51,7 @@ class Splitter {
     for (Var v : whole.vars) parts[part_[v]].vars.push(v);
     for (const Pair c : whole.pairs) parts[part_of(c.a)].pairs.push(c);
     for (const Triple c : whole.triples) parts[part_of(c.a)].triples.push(c);
-    for (const Span<Lit> c : whole.clauses) parts[part_of(*c.begin())].clauses.push(c);
+    whole.clauses.each([&](const auto& c) { parts[part_of(*c.begin())].clauses.push(c); });
     for (const Rest& rest : whole.rests) {
       Component& part = parts[part_of(whole.terms[rest.first].lit)];
       Rest moved = rest;
@@ -74,14 +74,15 @@ class Splitter {
   std::vector<Sizes> sizes_;
   std::vector<uint64_t> bits_;  // by variable
 
-  // A quick test that settles most components: a set of up to 64 variables grows by every short
+  // A quick test that settles most components: a set of up to 64 variables grows by every
   // clause that touches it. False if the component is larger, or if that does not tell.
   bool is_plainly_connected(const Component& whole) {
-    if (whole.vars.size() > 64 || whole.triples.size() == 0) return false;
+    if (whole.vars.size() > 64 || whole.triples.size() + whole.clauses.words() == 0) return false;
     uint64_t all = 0, *bits = bits_.data();
     for (size_t i = 0; i < whole.vars.size(); i++) all |= bits[whole.vars[i]] = uint64_t(1) << i;
     const auto bit = [&](Lit lit) { return bits[var_of(lit)]; };
-    uint64_t reached = bit(whole.triples[0].a);
+    uint64_t reached =
+        bit(whole.triples.size() != 0 ? whole.triples[0].a : *whole.clauses.at(0).begin());
     const auto grow = [&](uint64_t clause) { reached |= clause & reached ? clause : 0; };
     for (uint64_t before = 0; reached != before;) {
       before = reached;
@@ -90,6 +91,12 @@ class Splitter {
         if (reached == all) return true;
       }
       for (const Pair c : whole.pairs) grow(bit(c.a) | bit(c.b));
+      if (reached == all) return true;
+      whole.clauses.each([&](const auto& clause) {
+        uint64_t own = 0;
+        for (Lit lit : clause) own |= bit(lit);
+        grow(own);
+      });
       if (reached == all) return true;
     }
     return false;
@@ -114,9 +121,11 @@ class Splitter {
       whole.each_literal(rest, [&](Lit lit) { join(first, lit); });
       if (count == 1) return 1;
     }
-    for (const Span<Lit> c : whole.clauses) {
+    for (size_t word = 0; word < whole.clauses.words();) {
+      const Span<Lit> c = whole.clauses.at(word);
       for (Lit lit : c) join(*c.begin(), lit);
       if (count == 1) return 1;
+      word += 1 + c.size();
     }
     for (const Triple c : whole.triples) {
       join(c.a, c.b);

@@ -19,6 +19,7 @@
 #include <vector>
 
 #include "component.hpp"
+#include "work.hpp"
 
 namespace wfomc::symmetric {
 
@@ -69,11 +70,12 @@ class Subsumer {
     const Cut end = component.end_of_clauses();
     if (fresh.total() == end.total()) return;
     is_dropped_.assign(end.total(), false);
-    drops_ = 0;
+    drops_ = tries_ = 0;
     // What subsumes a shortened clause would have subsumed it before. A sum had no such check.
     if (has_former_sums) sift(component, {{}, fresh}, {fresh, end});
     // A pair can only be a repeat, and no shortened clause repeats an old one that subsumed it.
     sift(component, {fresh, end}, {{only_repeats_ ? 0 : fresh.pairs, 0, 0}, end});
+    work_ += work::of_subsuming(component, tries_);
     if (drops_ != 0) compact(component);
     assert(is_sifted(component));
   }
@@ -94,7 +96,7 @@ class Subsumer {
   const bool only_repeats_;
   uint64_t& work_;
   std::vector<uint8_t> is_dropped_;  // by the number of a clause
-  size_t drops_ = 0;
+  size_t drops_ = 0, tries_ = 0;
 
   // The block.
   std::array<size_t, kBlock> numbers_, sizes_;
@@ -125,7 +127,6 @@ class Subsumer {
     });
     sift_block(present);
     for (size_t i = 1; i < candidates_.size(); i++) filed_[literals_[candidates_[i].first]] = 0;
-    work_ += component.size() / 4;
   }
 
   void file(const Component& component, Stretch stretch) {
@@ -159,7 +160,7 @@ class Subsumer {
         tried++;
       }
     for (Lit present : present_) having_[present] = 0;
-    work_ += tried;
+    tries_ += tried;
   }
 
   void drop(uint64_t subsumed, const Candidate& by) {

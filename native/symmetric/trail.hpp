@@ -11,6 +11,7 @@
 
 #include "clause_store.hpp"
 #include "formula.hpp"
+#include "work.hpp"
 
 namespace wfomc::symmetric {
 
@@ -60,14 +61,6 @@ struct Occurrences {
         largest.back() = std::max(largest.back(), term.coefficient);
     }
   }
-};
-
-// What a sum still asks of its open terms, in the form of `Sum`. The form is normal: the interval
-// is clipped to what the terms can reach, and is negated only if its complement has two pieces.
-struct Demand {
-  Lit tie;
-  int64_t low, high, modulus;
-  enum Verdict : uint8_t { kOpen, kHolds, kFails } verdict;  // of the condition, not of the tie
 };
 
 class Trail {
@@ -194,6 +187,9 @@ class Trail {
   bool propagate(size_t head) {
     for (; head < trail_.size(); head++) {
       const Lit lit = trail_[head];
+      work_ += work::of_propagating(
+          occurrences_.implied[lit].size() + occurrences_.shortened[lit].size(),
+          occurrences_.sums[lit].size());
       for (Lit implied : occurrences_.implied[lit])
         if (!require(implied)) return false;
       for (const auto [first, second] : occurrences_.shortened[lit])

@@ -22,6 +22,10 @@ class Rule(IntEnum):
     LOWEST = 0
     FEWEST = 1
     CONFLICTS = 2
+    BUSIEST = 3
+
+
+_RULES_WITHIN_A_TIER = {"fewest": Rule.FEWEST, "busiest": Rule.BUSIEST}
 
 
 class Branching(NamedTuple):
@@ -38,7 +42,11 @@ class Branching(NamedTuple):
 
 def branchings(problem: Problem) -> tuple[str, ...]:
     """The rules that are worth racing on a sentence, the likeliest first."""
-    return BY_ATOMS
+    if not problem.orders:
+        return BY_ATOMS
+    # Without unary predicates, "predicates" is the same order as "elements".
+    has_unary = any(len(domains) <= 1 for domains in problem.signature.values())
+    return ("busiest", "fewest", "rows", "elements", *["predicates"] * has_unary)
 
 
 def branching_rule(name: str, ground: GroundProblem) -> Branching:
@@ -47,6 +55,8 @@ def branching_rule(name: str, ground: GroundProblem) -> Branching:
     - predicates: unary predicates one after another, then the rest element by element.
     - elements: element by element, unary atoms too.
     - fewest: unary predicates, then always the element with the fewest atoms left.
+    - busiest: the same, but it prefers the elements and atoms that are in the most constraints.
+    - rows: by the first argument, then by the second, and so on: a board row by row.
     - dissection: separators first, from a balanced tree decomposition.
     - conflicts: what is in many clauses and conflicts, drawn to separators if those are small.
     """
@@ -77,7 +87,9 @@ def _by_atoms(name: str, ground: GroundProblem) -> Branching:
     for variable, (predicate, arguments) in enumerate(ground.atoms, 1):
         elements = sorted(zip(ground.sorts[predicate], arguments, strict=True))
         is_defined = variable > ground.variables - ground.defined
-        if name == "elements":
+        if name == "rows":
+            keys.append((is_defined, arguments))
+        elif name == "elements":
             keys.append((is_defined, elements))
         elif len(arguments) <= 1:
             keys.append((is_defined, len(arguments), predicates[predicate], elements))
@@ -87,7 +99,7 @@ def _by_atoms(name: str, ground: GroundProblem) -> Branching:
     order = sorted(range(len(keys)), key=keys.__getitem__)
     for previous, current in itertools.pairwise(order):
         tiers[current] = tiers[previous] + (keys[current] != keys[previous])
-    return Branching(tiers, Rule.FEWEST if name == "fewest" else Rule.LOWEST)
+    return Branching(tiers, _RULES_WITHIN_A_TIER.get(name, Rule.LOWEST))
 
 
 def is_sparse(ground: GroundProblem) -> bool:
