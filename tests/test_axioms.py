@@ -175,7 +175,7 @@ def test_mistake(text, message):
         (f"{GRAPH} & Connected[E]", "the logarithm of the plain counts"),
         ("Acyclic[E]", "a recurrence that marks the vertices of E"),
         ("Acyclic[E] & \\forall X, Y, Z: (E(X,Y) | E(Y,Z) | ~E(X,Z))", "cut E into layers"),
-        ("Tree[E] & E(V0,V1)", "clauses for Tree[E]"),
+        ("Tree[E] & E(V3,V4)", "clauses for Tree[E]"),
     ],
 )
 def test_explain_names_the_route(text, route, run):

@@ -217,3 +217,14 @@ def test_files_that_the_first_release_wrote_resume(name, run, write, tmp_path):
         path = write("stored", text)
         run(*arguments, "-o", path)
         assert path.read_text() == fresh
+
+
+def test_the_lines_of_a_list_share_processes_but_no_limit(run, write):
+    slow = "(V x V y V z ~B0(x, y) | ~B0(y, z) | ~B0(x, z) | B1(x, z) | B1(y, x))"
+    quick = [f"(V x U{i}(x) | W{i}(x))" for i in range(4)]
+    write("list.in", "\n".join([*quick[:2], slow, quick[2], "(V x", slow, quick[3]]))
+    done = run("sequence", "list.in", "-n", "1..30", "--timeout", 1, "--jobs", 1, exits=4)
+    powers = ", ".join(str(3**n) for n in range(1, 31))
+    finished = [line for line in done.stdout.splitlines() if not line.startswith(slow)]
+    assert finished == [f"{line};{powers}" for line in quick]
+    assert done.stderr.count("the time limit of 1 s was reached") == 2

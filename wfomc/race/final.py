@@ -22,8 +22,8 @@ T = TypeVar("T")
 # The work at the first review, and at the first that doubts a leader whose outlook is sure.
 FIRST_REVIEW, _FIRST_DOUBT = SECOND // 50, SECOND // 5
 # At a review, the runner-up gets the first share of the leader's work. Where there is no reason to
-# trust the leader, it gets the second, the next one half of that, the third a third, and so on.
-_SMALL_SHARE, _LARGE_SHARE = 1 / 64, 1 / 6
+# trust the leader, it gets the second. The k-th rival gets a k²-th of that.
+_SMALL_SHARE, _LARGE_SHARE = 1 / 64, 1 / 2
 # Trust ends when the leader has taken so many times its forecast or, without one, this much work.
 _OVERRUN, _LONGEST_TRUSTED = 16, 100 * SECOND
 _SHORTEST_TURN = SECOND // 300
@@ -130,7 +130,8 @@ class Final(Generic[T]):
             self._contest.routes.pop(leader, None)
             self._leader = better
             raise _LeadLostError(self)
-        self._give_turns(done, work)
+        if not standings.heats.are_due(self._job):
+            self._give_turns(done, work)
 
     def _give_turns(self, done: int, work: int) -> None:
         standings, leader = self._standings, self._leader
@@ -141,11 +142,13 @@ class Final(Generic[T]):
             and not standings.heats.forms[entrant].retirement
             and standings.fit(entrant) is not Fit.HOPELESS
         ]
-        is_trusted = self._is_trusted(done)
+        if not standings.has_forecasts:  # another back end is the likelier to be much better
+            rivals.sort(key=lambda rival: (standings.fit(rival), rival.backend == leader.backend))
+        share = _SMALL_SHARE if self._is_trusted(done) else _LARGE_SHARE
         for place, rival in enumerate(rivals, 1):
-            share = _SMALL_SHARE / place**3 if is_trusted else _LARGE_SHARE / place
-            if share * work > max(self._needs.get(rival, 0), _SHORTEST_TURN):
-                self._turn(rival, int(share * work))
+            turn = int(share * work / place**2)
+            if turn > max(self._needs.get(rival, 0), _SHORTEST_TURN):
+                self._turn(rival, turn)
 
     def _is_trusted(self, done: int) -> bool:
         standings, leader = self._standings, self._leader

@@ -21,11 +21,12 @@ from wfomc.race.entrants import Entrant
 from wfomc.race.form import Effort, Form
 
 # An entrant is stopped at so many times the work of the best, but never before the second number.
-TOLERANCE, _LEAST_WORK = 4, 1_500_000
+TOLERANCE, _LEAST_WORK = 4, 600_000
 # One that is not the cheapest sits out while its forecast is so many times that of the best.
 _FAR_BEHIND = 30
 # Two strategies that take the very same work, and this much, are making the same search.
 _TELLING_WORK = 100_000
+_FIRST_WORK = 100_000  # what an entrant is expected to take in its first heat
 _SHARE_OF_MEMORY = 1 / 8
 
 
@@ -34,6 +35,7 @@ class Heats:
         self.forms: dict[Entrant[Any], Form] = defaultdict(Form)
         self.size = 0  # of the latest heat that some entrant finished
         self.spent = 0
+        self._finished = 0
         self._finishers: list[Entrant[Any]] = []
         self._twins: dict[Entrant[Any], Entrant[Any]] = {}  # each with the one that stands for it
         self._too_little = 0  # a limit within which nobody has finished the next heat
@@ -42,6 +44,14 @@ class Heats:
     def best_work(self) -> int:
         """In the latest heat."""
         return min((sum(self.forms[e].efforts[self.size]) for e in self._finishers), default=0)
+
+    def are_due(self, job: Job) -> bool:
+        """Whether a first heat is still to come."""
+        return not self.spent and self._next_size(job) is not None
+
+    def show_growth(self, job: Job) -> bool:
+        """Whether there were two heats, or as many as there can be. One says nothing of growth."""
+        return self._finished > 1 or self._next_size(job) is None
 
     def forecast(self, entrant: Entrant[Any], size: int) -> float:
         """Precondition: some heat was finished. Whoever did not finish the latest is behind."""
@@ -61,7 +71,9 @@ class Heats:
         starters = self._starters(entrants, size, job.sentence.size)
         limit = TOLERANCE * max(min(starters.values(), default=0), self._too_little)
         limit = max(limit, _LEAST_WORK)
-        cost = sum(limit if self._too_little else min(work, limit) for work in starters.values())
+        cost = sum(
+            limit if self._too_little else min(w or _FIRST_WORK, limit) for w in starters.values()
+        )
         if not starters or self.spent + cost > allowance:
             return False
 
@@ -134,5 +146,5 @@ class Heats:
                 self._twins[entrant] = twin
         for entrant, work in stops.items():
             self.forms[entrant].stopped(size, work)
-        self.size = size
+        self.size, self._finished = size, self._finished + 1
         self._finishers = [entrant for entrant in efforts if not self.forms[entrant].retirement]

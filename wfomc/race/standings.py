@@ -105,7 +105,7 @@ class Standings(Generic[T]):
             self.running(), self._job, self._allowance(work, is_sure), budget
         ):
             pass
-        if not self.has_forecasts:
+        if not self.has_forecasts and not self.heats.are_due(self._job):
             # The other outlooks need a grounding, which can take far longer than a lifted count.
             for entrant in self.running():
                 self._look(entrant, Budget(work / 2 if is_sure else inf, budget))
@@ -132,15 +132,14 @@ class Standings(Generic[T]):
 
     def _allowance(self, work: int, is_sure: bool) -> float:
         """What all heats together may take."""
-        expected = max(self.best_forecast, work)
-        allowance = _SHARE * expected
-        if not is_sure:
-            allowance += min(_SHARE_OF_A_SHORT_COUNT * expected, _SHORT_HEATS)
         # Early forecasts can be wild, so the heats keep near the work of the real count. Only a
         # long run cannot wait for that: its sweep hears no review.
-        if is_sure or not self._job.is_long:
-            allowance = min(allowance, work / 4 if is_sure else 4 * work)
-        return min(allowance if self.has_forecasts else work, LONGEST_HEATS)
+        near = work / 4 if is_sure else inf if self._job.is_long else 4 * work
+        if not self.has_forecasts:
+            return min(near, max(work, _SHORT_HEATS))
+        expected = max(self.best_forecast, work)
+        extra = 0 if is_sure else min(_SHARE_OF_A_SHORT_COUNT * expected, _SHORT_HEATS)
+        return min(_SHARE * expected + extra, near, LONGEST_HEATS)
 
     def _look(self, entrant: Entrant[T], budget: Budget) -> None:
         if entrant in self.outlooks:
@@ -165,7 +164,7 @@ class Standings(Generic[T]):
             return None if self.lifts(leader) or self.fit(best) >= self.fit(leader) else best
         ours, theirs = self.forecast(leader), self.forecast(best)
         # Waiting costs little while the end is far, and brings better forecasts.
-        if theirs > work / _SHARE:
+        if theirs > work / _SHARE or not self.heats.show_growth(self._job):
             return None
         # Where the leader has overrun its forecast, the other's is likely to be as much too low.
         error = max(1, 2 * done / ours)

@@ -256,7 +256,7 @@ class ClusterRunner(LocalRunner):
         self.workers = len(cluster.threads())
         self.task_options = replace(self.task_options, jobs=1)
 
-    def run(self, tasks: Iterable[Task]) -> Iterator[TaskResult]:
+    def run(self, tasks: Iterable[Task], are_tiny: bool = False) -> Iterator[TaskResult]:
         pending = iter(tasks)
         due: deque[Any] = deque()
         while True:

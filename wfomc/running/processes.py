@@ -172,6 +172,10 @@ class Child(Generic[T]):
             details = "".join(traceback.format_exception(error))
             yield "error", BackendError(f"the count failed unexpectedly:\n{details.rstrip()}")
 
+    def restart_clock(self) -> None:
+        """For a child that begins new work, with the whole time limit for it."""
+        self._started = self._last_polled = time.monotonic()
+
     def descriptors(self) -> list[int]:
         return [fd for fd in (self._results, self._output) if fd >= 0]
 

@@ -1,11 +1,15 @@
-"""Running many tasks, each in a child process with its own limits."""
+"""Running many tasks in child processes, each task with its own limits."""
 
+import os
+import pickle
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib import import_module
 from typing import Any, TypeAlias
 
+from wfomc import machine
 from wfomc.errors import WfomcError
 from wfomc.options import Options
 from wfomc.running import processes
@@ -18,14 +22,19 @@ _PRELOADED = (
     "flint",
     "psutil",
     "pyeda.boolalg.espresso",
+    "concurrent.futures.thread",
     "wfomc.backends.auto",
     "wfomc.backends.diagrams.backend",
     "wfomc.backends.lifted.backend",
     "wfomc.backends.symmetric.backend",
+    "wfomc.backends.tables.backend",
     "wfomc.encodings.encoder",
+    "wfomc.grounding.grounder",
 )
 # How far tasks may run ahead of a slow one whose outcome is due first.
 _MOST_WAITING = 1000
+# What earlier tasks may leave in a process. It counts against the memory limit of the next.
+_MOST_GROWTH = 16 << 20
 
 
 @dataclass
@@ -46,6 +55,63 @@ def preload() -> None:
         import_module(module)
 
 
+class _Worker:
+    """A child process that takes one task after another, for as long as it stays small."""
+
+    def __init__(self, task: Task, timeout: float | None, memory: int) -> None:
+        self.outcome: TaskResult | None = TaskResult()  # None while it is idle
+        orders, self._orders = os.pipe()
+        try:
+            self.child = processes.Child(partial(_serve, task, orders), timeout, memory)
+        finally:
+            os.close(orders)
+
+    def give(self, task: Task) -> bool:
+        """False if the task cannot be sent, so that only a new fork can have it."""
+        try:
+            with open(self._orders, "wb", closefd=False) as orders:
+                orders.write(pickle.dumps(task))
+        except (RecursionError, OSError):
+            return False
+        self.child.restart_clock()
+        self.outcome = TaskResult()
+        return True
+
+    def poll(self, ready: list[int]) -> bool:
+        """Collects what has arrived. False if the process has ended."""
+        outcome = self.outcome
+        assert outcome is not None
+        try:
+            for item in self.child.poll(ready):
+                if item is _Idle:
+                    self.outcome = None
+                    return True
+                outcome.items.append(item)
+        except WfomcError as error:
+            outcome.error = error
+            return False
+        return not self.child.is_done
+
+    def close(self) -> None:
+        self.child.close()
+        os.close(self._orders)
+
+
+class _Idle:
+    """A worker sends this class after a task, if it can take another."""
+
+
+def _serve(task: Task, descriptor: int) -> Iterator[Any]:
+    largest = machine.resident_bytes() + _MOST_GROWTH
+    with open(descriptor, "rb") as orders:
+        while True:
+            yield from task()
+            if machine.resident_bytes() > largest:
+                return
+            yield _Idle
+            task = pickle.load(orders)
+
+
 class LocalRunner:
     def __init__(self, options: Options, timeout: float | None, workers: int) -> None:
         self.workers = workers
@@ -56,38 +122,41 @@ class LocalRunner:
         if workers > 1:
             self.task_options = replace(self.task_options, jobs=1, memory=self._memory)
 
-    def run(self, tasks: Iterable[Task]) -> Iterator[TaskResult]:
-        """The outcomes, in the order of the tasks. Tasks are taken only as they can start."""
+    def run(self, tasks: Iterable[Task], are_tiny: bool = False) -> Iterator[TaskResult]:
+        """The outcomes, in the order of the tasks. Tasks are taken only as they can start.
+
+        Each has a new process, unless they `are_tiny`: a fork would then take longer than most.
+        """
         preload()
         pending = iter(tasks)
-        due: deque[tuple[processes.Child[Any], TaskResult]] = deque()
-        running: dict[processes.Child[Any], TaskResult] = {}
+        due: deque[TaskResult] = deque()
+        workers: list[_Worker] = []
         try:
             while True:
-                while (
-                    len(running) < self.workers
-                    and len(due) < _MOST_WAITING
-                    and (task := next(pending, None))
-                ):
-                    child = processes.Child(task, self._timeout, self._memory)
-                    running[child] = TaskResult()
-                    due.append((child, running[child]))
+                while len(busy := [w for w in workers if w.outcome]) < self.workers:
+                    if len(due) >= _MOST_WAITING or (task := next(pending, None)) is None:
+                        break
+                    due.append(self._start(task, workers, are_tiny))
                 if not due:
                     return
-                self._poll(running)
-                while due and due[0][0] not in running:
-                    yield due.popleft()[1]
+                ready = processes.wait_for(worker.child for worker in busy)
+                for worker in busy:
+                    if not worker.poll(ready):
+                        workers.remove(worker)
+                        worker.close()
+                while due and all(due[0] is not worker.outcome for worker in workers):
+                    yield due.popleft()
         finally:
-            for child in running:
-                child.close()
+            for worker in workers:
+                worker.close()
 
-    def _poll(self, running: dict[processes.Child[Any], TaskResult]) -> None:
-        ready = processes.wait_for(running)
-        for child, outcome in list(running.items()):
-            try:
-                outcome.items.extend(child.poll(ready))
-            except WfomcError as error:
-                outcome.error = error
-            if child.is_done or outcome.error is not None:
-                child.close()
-                del running[child]
+    def _start(self, task: Task, workers: list[_Worker], may_reuse: bool) -> TaskResult:
+        worker = next((worker for worker in workers if worker.outcome is None), None)
+        if worker is not None and not (may_reuse and worker.give(task)):
+            workers.remove(worker)
+            worker.close()
+            worker = None
+        if worker is None:
+            workers.append(worker := _Worker(task, self._timeout, self._memory))
+        assert worker.outcome is not None
+        return worker.outcome

@@ -140,7 +140,7 @@ def listed_terms(lines: list[tuple[Source, Sizes]], options: Options) -> Iterato
             return partial(_failing, error)
 
     with task_runner(options, options.timeout, workers=options.threads) as runner:
-        outcomes = runner.run(task(*line, runner.task_options) for line in lines)
+        outcomes = runner.run((task(*line, runner.task_options) for line in lines), are_tiny=True)
         for (line, _), outcome in zip(lines, outcomes, strict=True):
             yield Line(line, [value for _, (value,) in outcome.items], outcome.error)
 

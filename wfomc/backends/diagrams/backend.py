@@ -75,7 +75,7 @@ class _Planner(Prepared):
             return Outlook(Fit.HOPELESS, "every plan is too wide", inf)
         width = planned.plan.width
         fit = (
-            Fit.SURE if width <= _NARROW else Fit.UNKNOWN if width <= _WORTH_A_TRY else Fit.HOPELESS
+            Fit.SURE if width <= _NARROW else Fit.GOOD if width <= _WORTH_A_TRY else Fit.HOPELESS
         )
         return Outlook(fit, f"the {planned.plan.method} plan has width {width:.0f}", width)
 
