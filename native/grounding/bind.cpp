@@ -107,6 +107,7 @@ nb::tuple finish(Grounder& grounder, nb::handle symbols) {
   const Items names(symbols);
   Gates gates = std::exchange(grounder.gates, {});
   Formula formula = std::move(gates.formula).finish();
+  drop_repeats(formula.clauses);
   return nb::make_tuple(std::move(formula.clauses), to_python(formula.constraints),
                         to_python(gates.atoms, names, false),
                         to_python(gates.synonyms, names, true));
@@ -168,6 +169,7 @@ void wfomc::bind_grounding(nb::module_& module) {
       .def("finish", &finish);
   module.def("collect", [](nb::handle constraints) {
     Formula formula = substituted({}, constraints_from(constraints), Substitution({}));
+    drop_repeats(formula.clauses);
     return nb::make_tuple(std::move(formula.clauses), to_python(formula.constraints));
   });
   module.def("reduce",

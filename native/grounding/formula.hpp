@@ -8,6 +8,7 @@
 
 #include "constraint.hpp"
 #include "index.hpp"
+#include "repeats.hpp"
 #include "rows.hpp"
 #include "watch.hpp"
 
@@ -28,15 +29,23 @@ inline Literal highest_variable(const Clauses& clauses, const Constraints& const
   return highest;
 }
 
-// Keeps the first of equal clauses or constraints, in the order in which they came.
+// Keeps clauses and constraints in the order in which they came. Of equal ones, the first stays.
 class Collector {
  public:
-  explicit Collector(size_t expected_clauses = 0) : clauses_(expected_clauses) {}
+  // No repeated clause is looked for until this room is used up.
+  void reserve(size_t clauses, size_t literals) {
+    clauses_.reserve(clauses, literals);
+    next_check_ = std::max(next_check_, clauses + 1);
+  }
 
   // Adds a clause that has neither a constant nor a variable twice, as it is.
   void keep(Clause clause) {
     watch(4 + clause.size());
-    clauses_.insert(clause);
+    clauses_.push_back(clause);
+    // Repeats are dropped many at a time, but soon enough to take only a few times the memory.
+    if (clauses_.size() < next_check_) return;
+    drop_repeats(clauses_);
+    next_check_ = std::max(next_check_, 4 * clauses_.size());
   }
 
   // Adds the clause of `change(literal)` for all the literals, sorted, unless it is always true.
@@ -48,7 +57,7 @@ class Collector {
       if ((literal = change(literal)) == kTrue) return;
       if (literal != kFalse) clause_.push_back(literal);
     }
-    std::sort(clause_.begin(), clause_.end());
+    sort(clause_);
     clause_.erase(std::unique(clause_.begin(), clause_.end()), clause_.end());
     if (!has_both_signs_of_a_variable(clause_)) keep(clause_);
   }
@@ -91,15 +100,26 @@ class Collector {
     return constraints_.size() - 1;
   }
 
-  const Clauses& clauses() const { return clauses_.rows(); }
+  const Clauses& clauses() const { return clauses_; }
   const Constraints& constraints() const { return constraints_; }
-  Formula finish() && { return {std::move(clauses_).rows(), std::move(constraints_)}; }
+
+  // The caller drops the last repeated clauses, once it has no more to change.
+  Formula finish() && { return {std::move(clauses_), std::move(constraints_)}; }
 
  private:
-  DistinctRows clauses_;
+  Clauses clauses_;
+  size_t next_check_ = 1 << 20;
   Constraints constraints_;
   Index index_;  // of the constraints
   std::vector<Literal> clause_;
+
+  // Most clauses have two or three literals, for which std::sort takes longer to start.
+  static void sort(std::vector<Literal>& literals) {
+    if (literals.size() > 8) return std::sort(literals.begin(), literals.end());
+    for (size_t i = 1; i < literals.size(); i++)
+      for (size_t j = i; j > 0 && literals[j] < literals[j - 1]; j--)
+        std::swap(literals[j], literals[j - 1]);
+  }
 
   // In a sorted clause, the variables descend from both ends towards the change of sign.
   static bool has_both_signs_of_a_variable(Clause sorted) {

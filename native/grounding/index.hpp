@@ -59,6 +59,12 @@ class Index {
   }
 };
 
+inline uint64_t hash_of(Span<int32_t> row) {
+  uint64_t hash = row.size();
+  for (int32_t item : row) hash = scramble(hash + uint32_t(item));
+  return mix(hash);
+}
+
 // Rows of integers, of which no two are equal.
 class DistinctRows {
  public:
@@ -75,18 +81,12 @@ class DistinctRows {
     return rows_.size() - 1;
   }
 
-  const Rows<int32_t>& rows() const& { return rows_; }
-  Rows<int32_t> rows() && { return std::move(rows_); }
+  size_t size() const { return rows_.size(); }
 
  private:
   Rows<int32_t> rows_;
   Index index_;
 
-  static uint64_t hash_of(Span<int32_t> row) {
-    uint64_t hash = row.size();
-    for (int32_t item : row) hash = scramble(hash + uint32_t(item));
-    return mix(hash);
-  }
   std::optional<size_t> find(Span<int32_t> row, uint64_t hash) const {
     return index_.find(hash, [&](size_t position) { return rows_[position] == row; });
   }

@@ -42,6 +42,9 @@ class Instantiator {
   double expected_gates() const { return expected_gates_; }
 
   void run() {
+    // This spares the arrays their first moves. What stays unused is never touched, and is free.
+    const size_t literals = size_t(std::min(expected_literals_, 1e7));
+    gates_.formula.reserve(literals / 2, literals);
     for (size_t i = 0; i < states_.size(); i++) {
       const Instruction& instruction = program_.instructions[i];
       if (instruction.kind == Kind::kGate)

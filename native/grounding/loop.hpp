@@ -89,7 +89,7 @@ class Join {
       for (size_t column : known_columns) key_.push_back(tuple[column]);
       matches.emplace_back(keys_.insert(key_), row);
     }
-    rows_ = Rows<uint32_t>::grouped(keys_.rows().size(), [&](auto add) {
+    rows_ = Rows<uint32_t>::grouped(keys_.size(), [&](auto add) {
       for (const auto& [key, row] : matches) add(key, row);
     });
     fanout = double(matches.size()) / std::max<size_t>(rows_.size(), 1);

@@ -46,7 +46,8 @@ class Substitution {
 
 inline Formula substituted(const Clauses& clauses, Constraints constraints,
                            const Substitution& image) {
-  Collector result(clauses.size());
+  Collector result;
+  result.reserve(clauses.size(), clauses.items().size());
   const auto moves = [&](Literal literal) { return image.moves(literal); };
   for (const Clause clause : clauses) {
     if (std::any_of(clause.begin(), clause.end(), moves))
@@ -145,10 +146,14 @@ struct Reduced {
 inline std::optional<Reduced> reduce(const Clauses& clauses, Constraints constraints,
                                      const std::vector<Literal>& shown, bool probes) {
   Formula formula = substituted(clauses, std::move(constraints), Substitution({}));
+  if (probes) drop_repeats(formula.clauses);  // they would use up its budget
   Replacements gone;
   while (std::optional<Replacements> found = forced(formula, std::exchange(probes, false))) {
     if (found->empty()) found = equivalences(formula.clauses, shown);
-    if (found->empty()) return Reduced{std::move(formula), std::move(gone)};
+    if (found->empty()) {
+      drop_repeats(formula.clauses);
+      return Reduced{std::move(formula), std::move(gone)};
+    }
     const Substitution image(*found);
     for (auto& [variable, target] : gone) target = image(target);
     gone.insert(gone.end(), found->begin(), found->end());

@@ -73,12 +73,28 @@ class Rows {
   const std::vector<Item>& items() const { return items_; }
 
   void push_back(Span<Item> row) {
-    items_.insert(items_.end(), row.begin(), row.end());
+    for (const Item& item : row) items_.push_back(item);  // rows are too short for a block copy
     starts_.push_back(items_.size());
   }
   void reserve(size_t rows, size_t items) {
     starts_.reserve(rows + 1);
     items_.reserve(items);
+  }
+  void erase(const std::vector<bool>& is_unwanted) {
+    assert(is_unwanted.size() == size());
+    size_t kept = 0;
+    for (size_t row = 0, start = 0; row < is_unwanted.size(); row++) {
+      const size_t end = starts_[row + 1];
+      if (!is_unwanted[row]) {
+        for (size_t i = start; i < end && kept != row; i++)
+          items_[starts_[kept] + i - start] = items_[i];
+        starts_[kept + 1] = starts_[kept] + end - start;
+        kept++;
+      }
+      start = end;
+    }
+    starts_.resize(kept + 1);
+    items_.resize(starts_.back());
   }
   template <class Change>
   void change_items(Change change) {
