@@ -7,8 +7,8 @@
 
 #include <algorithm>
 #include <functional>
-#include <numeric>
 #include <optional>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -48,10 +48,11 @@ class Grounder {
     return tuples.size();
   }
 
-  // Returns the expected numbers of literals and of gates.
-  std::pair<double, double> plan() {
+  // Returns the most literals that are expected, and then the likely numbers of literals and gates.
+  std::tuple<double, double, double> plan() {
     instantiator_.emplace(program_, relations_, environment_, gates);
-    return {instantiator_->expected_literals(), instantiator_->expected_gates()};
+    const Estimate likely = instantiator_->likely();
+    return {instantiator_->cautious().literals, likely.literals, likely.gates};
   }
 
   // Returns, for each relation, the number of variables up to its last.

@@ -15,8 +15,14 @@
 #include "gates.hpp"
 #include "loop.hpp"
 #include "program.hpp"
+#include "symmetry.hpp"
 
 namespace wfomc::grounding {
+
+// What a grounding is expected to have, in the rules' instances and in the definitions of gates.
+struct Estimate {
+  double literals = 0, gates = 0;
+};
 
 class Instantiator {
  public:
@@ -34,16 +40,18 @@ class Instantiator {
       if (instruction.has_loop())
         states_[i].loop.emplace(instruction.slots, guards_of(instruction), environment);
     }
-    estimate();
+    likely_ = estimate(true);
+    cautious_ = estimate(false);
   }
 
-  // In the rules' instances and in the definitions of their gates.
-  double expected_literals() const { return expected_literals_; }
-  double expected_gates() const { return expected_gates_; }
+  // The likely one takes it that known atoms satisfy clauses independently of each other. The
+  // cautious one takes it that they satisfy none, except as guards.
+  Estimate likely() const { return likely_; }
+  Estimate cautious() const { return cautious_; }
 
   void run() {
     // This spares the arrays their first moves. What stays unused is never touched, and is free.
-    const size_t literals = size_t(std::min(expected_literals_, 1e7));
+    const size_t literals = size_t(std::min(likely_.literals, 1e7));
     gates_.formula.reserve(literals / 2, literals);
     for (size_t i = 0; i < states_.size(); i++) {
       const Instruction& instruction = program_.instructions[i];
@@ -68,7 +76,7 @@ class Instantiator {
   Gates& gates_;
   std::vector<State> states_;
   std::map<Element, Rows<Element>> diagonals_;  // the lists of equality, by the domain's size
-  double expected_literals_ = 0, expected_gates_ = 0;
+  Estimate likely_, cautious_;
   // The literals of the clause and the constraints that are under way, the innermost last.
   std::vector<Literal> stack_;
   std::vector<Element> tuple_;
@@ -103,38 +111,69 @@ class Instantiator {
   }
 
   // Every instruction comes after its operands, so one pass from the end hands all uses down.
-  void estimate() {
+  Estimate estimate(bool is_likely) {
+    Estimate expected;
+    for (State& state : states_) state.uses = 0;
     for (size_t i = states_.size(); i-- > 0;) {
       const Instruction& instruction = program_.instructions[i];
       double turns = instruction.is_rule() ? 1 : states_[i].uses;
-      if (instruction.kind == Kind::kGate)
+      if (instruction.kind == Kind::kGate) {
         turns = std::min(turns, TupleMap::tuples_over(environment_.sizes_of(instruction.slots)));
-      else if (instruction.has_loop() && turns > 0)
-        turns = states_[i].loop->expected_turns() ? turns * states_[i].loop->expected_turns() : 0;
+        expected.gates += turns;
+      }
+      if (instruction.has_loop()) {
+        const double each = states_[i].loop->expected_turns();
+        turns = turns == 0 || each == 0 ? 0 : turns * each;  // even if the other is infinite
+      } else {
+        expected.literals += states_[i].uses;
+      }
+      if (instruction.kind == Kind::kClause && is_likely) turns *= unsatisfied_share(instruction);
       for (Operand operand : instruction.operands) state(operand).uses += turns;
-      if (instruction.kind == Kind::kGate) expected_gates_ += turns;
-      if (instruction.kind == Kind::kGate || instruction.is_lookup())
-        expected_literals_ += states_[i].uses;
     }
+    return expected;
+  }
+
+  // Of a rule's turns, as far as atoms satisfy it by being in their lists, as in `LEQ(X,Y) | ...`.
+  double unsatisfied_share(const Instruction& rule) const {
+    constexpr double kLeast = 1.0 / 32;  // finding that a turn is satisfied takes time too
+    double share = 1;
+    for (Operand operand : rule.operands) {
+      if (program_[operand].kind != Kind::kAtom) continue;
+      const Relation& relation = relations_[program_[operand].symbol];
+      if (const Rows<Element>* list = relation.list_for(operand < 0))
+        share *= 1 - list->size() / TupleMap::tuples_over(relation.sizes());
+    }
+    return std::max(share, kLeast);
   }
 
   // Each atom of the rule is looked up as soon as its arguments are bound. That is once for all the
   // turns below, and if it satisfies the clause, those turns are left out.
   void add_clauses(const Instruction& rule, const Loop& loop) {
-    std::vector<std::vector<Operand>> atoms(loop.depth() + 1);
+    struct Level {
+      std::vector<Operand> atoms;
+      std::vector<std::pair<Slot, Slot>> ascending;
+      size_t height = 0;  // of the stack, with the atoms of this level
+    };
+    std::vector<Level> levels(loop.depth() + 1);
     std::vector<Operand> rest;
-    for (Operand operand : rule.operands)
-      (program_[operand].is_lookup() ? atoms[loop.depth_of(program_[operand].slots)] : rest)
-          .push_back(operand);
-    std::vector<size_t> heights(loop.depth() + 2);  // of the stack, before the atoms of each depth
-    const auto can_fail = [&](size_t depth) {
-      stack_.resize(heights[depth]);
-      for (Operand atom : atoms[depth])
+    for (Operand operand : rule.operands) {
+      const Instruction& member = program_[operand];
+      (member.is_lookup() ? levels[loop.depth_of(member.slots)].atoms : rest).push_back(operand);
+    }
+    if (rest.empty() && loop.is_lexicographic())
+      for (const auto& pair : ascending_pairs(program_, rule, environment_, loop.expected_turns()))
+        levels[loop.depth_of({pair.second})].ascending.push_back(pair);
+    const auto can_add = [&](size_t depth) {
+      Level& level = levels[depth];
+      for (const auto& [low, high] : level.ascending)
+        if (environment_.values[low] > environment_.values[high]) return false;
+      stack_.resize(depth == 0 ? 0 : levels[depth - 1].height);
+      for (Operand atom : level.atoms)
         if (stack_.emplace_back(literal(atom)) == kFalse) return false;
-      heights[depth + 1] = stack_.size();
+      level.height = stack_.size();
       return true;
     };
-    loop.run(environment_, can_fail, [&] {
+    loop.run(environment_, can_add, [&] {
       for (Operand operand : rest) push_conjuncts(operand, 0);
       gates_.formula.add_clause(stack_, std::negate<Literal>());
     });

@@ -131,6 +131,11 @@ class Loop {
   double expected_turns() const { return turns_; }
   size_t depth() const { return steps_.size(); }
 
+  // Whether the slots run through all their values, the lowest slot most slowly.
+  bool is_lexicographic() const {
+    return steps_.empty() || std::holds_alternative<Range>(steps_.front());  // joins come first
+  }
+
   // After how many steps these slots have their values.
   size_t depth_of(const Slots& slots) const {
     size_t depth = 0;

@@ -24,7 +24,8 @@ from wfomc.logic.problem import Problem
 from wfomc.logic.restrictions import Cut, FixedBy
 
 # The work of grounding, reducing and handing over, in units of about 10 ns.
-_WORK_TO_START, _WORK_PER_VARIABLE, _WORK_PER_LITERAL = 15_000, 150, 8
+_WORK_TO_START, _WORK_TO_RESOLVE_AN_ORDER = 20_000, 15_000
+_WORK_PER_LITERAL, _WORK_PER_ROW, _WORK_PER_ATOM, _WORK_PER_GATE = 7, 25, 200, 400
 # Eliminating a vertex of a graph joins each pair of its neighbours, with two gates.
 _LITERALS_PER_PAIR, _GATES_PER_PAIR = 12, 2
 # As in native/grounding/graph_axioms.hpp.
@@ -43,19 +44,20 @@ def ground(
     reducing the result and handing it to a kernel.
     """
     problem.require(GROUNDABLE, "the grounder")
-    spend(_WORK_TO_START)
+    spend(_WORK_TO_START + _WORK_TO_RESOLVE_AN_ORDER * len(problem.orders))
     meter, ordered = _Meter(limits, spend), resolve_orders(problem, pinning)
     problem = ordered.problem
     if formulas := [f for axiom in problem.graph_axioms for f in axiom.first_order_part()]:
         problem = problem.extended(formulas)
-    meter.expect(literals=problem.size + sum(p.entries for p in ordered.pinned.values()))
+    meter.expect(problem.size + sum(p.entries for p in ordered.pinned.values()), _WORK_PER_ROW)
 
     program, known = program_of(problem), KnownAtoms(ordered)
     sizes = [problem.sizes[domain] for domain in program.domains]
     grounder = _native.Grounder(program.native, program.elements, sizes, known.relations)
     _choose_variables(grounder, problem, program, known, meter)
-    literals, gates = grounder.plan()
-    meter.expect(literals, gates=gates)
+    most_literals, literals, gates = grounder.plan()
+    meter.check(most_literals)
+    spend(int(_WORK_PER_LITERAL * literals + _WORK_PER_GATE * gates))
 
     ends = [0, *grounder.instantiate(known.is_contradictory)]
     for terms, bound in problem.constraints:
@@ -92,19 +94,18 @@ class _Meter:
         self._size: float = 0
         self._axiom_size = 0
 
-    def expect(self, literals: float = 0, atoms: float = 0, gates: float = 0) -> None:
-        """A gate's literals include its own."""
-        self._size += literals + atoms
+    def check(self, size: float) -> None:
+        self._size += size
         self._limits.check("ground_size", self._size, "the grounding at this size")
-        self._charge(literals, atoms + gates)
+
+    def expect(self, size: float, work_of_each: int) -> None:
+        self.check(size)
+        self._spend(int(size * work_of_each))
 
     def expect_vertex(self, degree: int) -> None:
         self._axiom_size += (literals := _LITERALS_PER_PAIR * degree**2)
         self._limits.check("ground_size", self._axiom_size, "this axiom, as clauses,")
-        self._charge(literals, _GATES_PER_PAIR * degree**2)
-
-    def _charge(self, literals: float, variables: float) -> None:
-        self._spend(int(_WORK_PER_LITERAL * literals + _WORK_PER_VARIABLE * variables))
+        self._spend(_WORK_PER_LITERAL * literals + _WORK_PER_GATE * _GATES_PER_PAIR * degree**2)
 
 
 def _choose_variables(
@@ -117,10 +118,10 @@ def _choose_variables(
 
     sparse = supports(program.rules, known) if known.closed else []
     dense = problem.signature.keys() - known.closed - {atom.predicate for atom, _, _ in sparse}
-    meter.expect(atoms=sum(map(problem.atoms_of, dense)))
+    meter.expect(sum(map(problem.atoms_of, dense)), _WORK_PER_ATOM)
     for atom, value, guards in sparse:
         support = row(atom), [row(guard) for guard in guards]
-        meter.expect(atoms=grounder.expected_support(*support))
+        meter.expect(grounder.expected_support(*support), _WORK_PER_ATOM)
         known.fix_all_but(atom.predicate, grounder.restrict_to_support(*support, value), not value)
 
 

@@ -19,7 +19,7 @@ from typing import NamedTuple
 from wfomc.arithmetic.condition import Condition
 from wfomc.logic.axioms import GraphAxiom, Order, Role, Shape
 from wfomc.logic.bounds import Bound
-from wfomc.logic.features import GROUNDABLE
+from wfomc.logic.features import GROUNDABLE, Feature
 from wfomc.logic.formula import (
     And,
     Atom,
@@ -110,9 +110,10 @@ def _can_pin(problem: Problem, order: Order) -> bool:
     signature, domain = problem.signature, order.domain
     wide = {p for p in problem.closed if len(signature[p]) > 1}
     facts = [fact for fact in problem.evidence if domain in signature[fact.predicate]]
+    named = elements_in(problem.sentence) if Feature.NAMED_ELEMENTS in problem.features else ()
     return (
         problem.uses_only(GROUNDABLE)
-        and all(element.domain != domain for element in elements_in(problem.sentence))
+        and all(element.domain != domain for element in named)
         and wide.isdisjoint(order.predicates)
         and all(len(set(zip(signature[f.predicate], f.elements, strict=True))) == 1 for f in facts)
         and not any(fact.value and fact.predicate in wide for fact in facts)

@@ -240,7 +240,10 @@ class Problem:
     def over(self, domains: Iterable[Domain]) -> "Problem":
         """The same problem, with these in the place of its domains of the same names."""
         new = {domain.name: domain for domain in domains}
-        return replace(self, domains=tuple(new.get(old.name, old) for old in self.domains))
+        result = replace(self, domains=tuple(new.get(old.name, old) for old in self.domains))
+        # They are the same at every size, and finding them takes as long as a small grounding.
+        vars(result)["features"] = self.features
+        return result
 
     def restricted(self, restriction: Restriction | None) -> "Problem":
         """With this restriction in the place of its own."""
