@@ -94,7 +94,7 @@ def test_without_smaller_sizes_all_take_turns(least):
     race = race_of(fits={"b": Fit.SURE}, a=lambda _: 1e30, b=lambda _: least)
     winner, work = run_race(race, 4, named)
     assert winner == "b"
-    assert work < 1.5 * least
+    assert work < (1.05 if least < 100 * SECOND else 2) * least
 
 
 def test_the_sizes_of_a_sequence_share_their_heats():

@@ -53,7 +53,6 @@ class Final(Generic[T]):
         self._leader = self._favourite()
         self._next_review = FIRST_REVIEW
         self._earlier_work = 0  # of former leaders
-        self._needs: dict[Entrant[T], float] = {}  # more than this, as its turns have shown
         self._found: list[T] = []
         self._record_of_turn = Record()  # of the one that has found it, if any has
 
@@ -82,6 +81,7 @@ class Final(Generic[T]):
             self._earlier_work += budget.spent
         job.record.adopt(self._record_of_turn)
         contest.winner = self._leader
+        contest.work += self._earlier_work
         contest.routes = {self._leader: contest.route(self._leader)}
         return self._found[0]
 
@@ -127,6 +127,7 @@ class Final(Generic[T]):
             standings.give_up()
         if (better := standings.better_than(leader, done, work)) is not None:
             notices.log(f"{leader} loses the lead, after {text_of_work(done)} of work")
+            standings.needs[leader] = done
             self._contest.routes.pop(leader, None)
             self._leader = better
             raise _LeadLostError(self)
@@ -147,7 +148,7 @@ class Final(Generic[T]):
         share = _SMALL_SHARE if self._is_trusted(done) else _LARGE_SHARE
         for place, rival in enumerate(rivals, 1):
             turn = int(share * work / place**2)
-            if turn > max(self._needs.get(rival, 0), _SHORTEST_TURN):
+            if turn > max(self._standings.needs.get(rival, 0), _SHORTEST_TURN):
                 self._turn(rival, turn)
 
     def _is_trusted(self, done: int) -> bool:
@@ -169,12 +170,12 @@ class Final(Generic[T]):
         except OverBudgetError as error:
             if error.budget is not budget:
                 raise
-            self._needs[rival] = work if budget.spent > work else error.needed
+            self._standings.needs[rival] = work if budget.spent > work else error.needed
             notices.log(f"{rival} has had a turn of {text_of_work(work)}")
             if used > 1 / 4:
                 del contest.routes[rival]
         except (UnsupportedError, LimitError, MemoryError):
-            self._needs[rival] = inf
+            self._standings.needs[rival] = inf
             contest.routes.pop(rival, None)
         else:
             notices.log(f"{rival} has finished in its turn, after {text_of_work(budget.spent)}")

@@ -53,6 +53,10 @@ class Heats:
         """Whether there were two heats, or as many as there can be. One says nothing of growth."""
         return self._finished > 1 or self._next_size(job) is None
 
+    def latest_work(self, entrant: Entrant[Any]) -> float:
+        """At the size of the latest heat, by its form if it did not finish there."""
+        return self.forecast(entrant, self.size)
+
     def forecast(self, entrant: Entrant[Any], size: int) -> float:
         """Precondition: some heat was finished. Whoever did not finish the latest is behind."""
         if entrant in self._twins:

@@ -29,6 +29,7 @@ class Contest(Generic[T]):
         self.field = field
         self.heats = Heats()
         self.routes: dict[Entrant[T], Route[T]] = {}  # for the real sizes, with their caches
+        self.work = 0  # of the finished counts
         self.winner: Entrant[T] | None = None  # at the latest size
         self.overtaken: Entrant[T] | None = None  # the latest that led, and lost to a turn
 
@@ -50,6 +51,8 @@ class Standings(Generic[T]):
         self._contest, self._entrants, self._job = contest, entrants, job
         self.heats = contest.heats
         self.outlooks: dict[Entrant[T], Outlook] = {}
+        # More work than this, as the real size has shown.
+        self.needs: dict[Entrant[T], float] = {}
         self.failures: dict[Entrant[T], WfomcError | MemoryError] = {}
 
     def running(self) -> list[Entrant[T]]:
@@ -75,7 +78,9 @@ class Standings(Generic[T]):
         return self.heats.size > 0 and self._job.can_shrink
 
     def forecast(self, entrant: Entrant[T]) -> float:
-        return self.heats.forecast(entrant, self._job.sentence.size)
+        """One that has failed to finish at the real size needs a good deal more than it had."""
+        by_heats = self.heats.forecast(entrant, self._job.sentence.size)
+        return max(by_heats, 2 * self.needs.get(entrant, 0))
 
     @property
     def best_forecast(self) -> float:
@@ -137,7 +142,7 @@ class Standings(Generic[T]):
         near = work / 4 if is_sure else inf if self._job.is_long else 4 * work
         if not self.has_forecasts:
             return min(near, max(work, _SHORT_HEATS))
-        expected = max(self.best_forecast, work)
+        expected = self._contest.work + max(self.best_forecast, work)
         extra = 0 if is_sure else min(_SHARE_OF_A_SHORT_COUNT * expected, _SHORT_HEATS)
         return min(_SHARE * expected + extra, near, LONGEST_HEATS)
 
@@ -157,15 +162,26 @@ class Standings(Generic[T]):
     def better_than(self, leader: Entrant[T], done: int, work: float) -> Entrant[T] | None:
         """An entrant that deserves the lead. Of the `work` so far, `done` is the leader's."""
         ranking = (e for e in self.ranking() if not self.heats.forms[e].retirement)
-        rivals = [entrant for entrant in ranking if entrant is not self._contest.overtaken]
-        if not rivals or (best := rivals[0]) is leader:
-            return None
-        if not self.has_forecasts:
-            return None if self.lifts(leader) or self.fit(best) >= self.fit(leader) else best
-        ours, theirs = self.forecast(leader), self.forecast(best)
+        rivals = [e for e in ranking if e not in (leader, self._contest.overtaken)]
+        if self.has_forecasts:
+            return next(
+                (rival for rival in rivals if self._is_ahead(rival, leader, done, work)), None
+            )
+        is_better = rivals and self.fit(rivals[0]) < self.fit(leader) and not self.lifts(leader)
+        return rivals[0] if is_better else None
+
+    def _is_ahead(self, rival: Entrant[T], leader: Entrant[T], done: int, work: float) -> bool:
+        ours, theirs = self.forecast(leader), self.forecast(rival)
         # Waiting costs little while the end is far, and brings better forecasts.
         if theirs > work / _SHARE or not self.heats.show_growth(self._job):
-            return None
+            return False
+        behind = self.heats.latest_work(rival) / self.heats.latest_work(leader)
+        # A leader that was slower in the heat leads for its growth, until the count belies that.
+        if _MARGIN * behind < 1 and done > max(ours, theirs):
+            return True
+        # Growth is less certain than what the heat has measured, so it counts half.
+        if _MARGIN**2 * behind * theirs > ours:
+            return False
         # Where the leader has overrun its forecast, the other's is likely to be as much too low.
         error = max(1, 2 * done / ours)
-        return best if _MARGIN * theirs * error < ours * error - done else None
+        return _MARGIN * theirs * error < ours * error - done

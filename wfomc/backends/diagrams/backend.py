@@ -23,7 +23,7 @@ from wfomc.options import OF_DIAGRAMS, OF_GROUNDING, Options
 # A shorter constraint costs less as a diagram than as a symbol in every leaf.
 _SHORTEST_CARRIED = 12
 _LONGEST_LEAF = 16  # log2 of the number of its coefficients
-_WORK_PER_OPERATION, _WORK_PER_WORD, _WORK_TO_PLAN_A_SCOPE = 10, 0.5, 5000
+_WORK_PER_OPERATION, _WORK_PER_WORD, _WORK_TO_PLAN_A_SCOPE = 16, 0.5, 4000
 # The first width fits into some gigabytes. But a width only bounds the size: variables that
 # determine each other leave diagrams far below it.
 _NARROW, _WORTH_A_TRY = 26, 60
@@ -74,9 +74,7 @@ class _Planner(Prepared):
         if (planned := self._planned(job, widest, budget)) is None:
             return Outlook(Fit.HOPELESS, "every plan is too wide", inf)
         width = planned.plan.width
-        fit = (
-            Fit.SURE if width <= _NARROW else Fit.GOOD if width <= _WORTH_A_TRY else Fit.HOPELESS
-        )
+        fit = Fit.SURE if width <= _NARROW else Fit.GOOD if width <= _WORTH_A_TRY else Fit.HOPELESS
         return Outlook(fit, f"the {planned.plan.method} plan has width {width:.0f}", width)
 
     def count(self, job: Job, budget: Budget) -> Exact:

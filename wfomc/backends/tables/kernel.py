@@ -12,7 +12,7 @@ from wfomc.backends.tables.theory import Theory
 from wfomc.budgets import Budget
 from wfomc.logic.problem import Problem
 
-_WORK_TO_START, _WORK_PER_INSTANCE, _WORK_PER_STEP = 100_000, 10, 1
+_WORK_TO_START, _WORK_PER_INSTANCE, _WORK_PER_STEP = 100_000, 10, 0.8
 
 
 class _Rest(IntEnum):
