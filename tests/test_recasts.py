@@ -1,6 +1,7 @@
 """A recast keeps the count, finds a meaning in any wording, and leaves near misses alone."""
 
 import random
+import re
 from collections import Counter
 from dataclasses import replace
 
@@ -12,9 +13,14 @@ from combinations.wordings import Wordings
 from random_cases import SCALE, seeds, sentence
 
 import wfomc
+from wfomc.backends.registry import find_backend
+from wfomc.budgets import Budget
+from wfomc.jobs import Job
 from wfomc.logic.formula import width
 from wfomc.logic.functional import functional_relations
+from wfomc.options import Options
 from wfomc.recasts import recasts
+from wfomc.rewrites.pipeline import prepare
 
 pytestmark = pytest.mark.filterwarnings("ignore::wfomc.InputWarning")
 
@@ -96,6 +102,28 @@ def test_paths_and_permutations_keep_their_counts(kind):
         case.conjuncts = words.successor(case.axioms) if kind == "successor" else words.pattern()
         found += checked(case)
     assert sum("successor relation" in text or "second" in text for text in found) > 15
+
+
+@pytest.mark.parametrize(
+    ("about", "route"),
+    [
+        (r"\exists_{=2} Y: E(V0,Y)" + "\nV = 5", "logarithm"),
+        (r"E(V0,V3) & \forall X: (P(X) -> E(V1,X))" + "\nV = 5\n1/2 3 P\nP(V0)", "logarithm"),
+        (r"\forall X: (P(X) -> \exists_{=2} Y: E(X,Y))" + "\nV = 5\n|P| = 1", "logarithm|blocks"),
+    ],
+)
+def test_labelled_roots_do_without_clauses_for_the_axiom(about, route):
+    problem = parsed(
+        r"""Connected[E] & \forall X, Y: (E(X,Y) -> E(Y,X)) &
+        \forall X, Y, Z: ~(E(X,Y) & E(Y,Z) & E(Z,X)) & """
+        + about
+    )
+    by_clauses = wfomc.count(problem, backend="add")
+    for wording in [problem, *(recast.problem for recast in recasts(problem))]:
+        prepared = prepare(wording, find_backend("symmetric"), Options())
+        job = Job(wording, Options())
+        assert re.search(route, dict(prepared.explain(job))["route"])
+        assert prepared.count(job, Budget()) == by_clauses != 0
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -1,13 +1,17 @@
 """A root, or a few marked elements, as a unary predicate of a set size.
 
-A graph axiom is cheap where the sentence holds exactly when it holds in each component. "There is
-exactly one root" speaks of the whole graph, and spoils that. But a cardinality constraint does not,
-since the sizes of a predicate add up over the components. So these all become one:
+Up to isomorphism, a graph axiom is cheap only where the sentence holds exactly when it holds in
+each component. "There is exactly one root" speaks of the whole graph, and spoils that. But a
+cardinality constraint does not, since the sizes of a predicate add up over the components. So these
+all become one:
 
 - A constant. Its mark is true of its value alone.
 - A conjunct that counts elements, such as `\\exists_{=1} X: Root(X)`.
-- A named element, up to isomorphism. An isomorphism fixes it, so the classes are those of the
-  structures with one marked element, whichever that is.
+- A named element. An isomorphism fixes it, so the classes are those of the structures with one
+  marked element, whichever that is.
+
+A labelled count also has the sum over blocks, which takes a counting quantifier as it is and needs
+no polynomials. A search is faster on that, so there the recast goes the other way.
 """
 
 from dataclasses import replace
@@ -30,6 +34,7 @@ from wfomc.logic.formula import (
     free_variables,
     implies,
     subformulas,
+    width,
     with_children,
     with_terms,
 )
@@ -41,24 +46,39 @@ from wfomc.logic.terms import Application, Element, Term, Variable, variables
 from wfomc.recasts.base import Conjunct, Recast, conjuncts_of, saying
 
 # Each mark multiplies the kinds of elements.
-_MOST_NAMED = 3
+_MOST_MARKED = 3
 
 
 def recast(problem: Problem) -> Recast | None:
+    if not problem.graph_axioms:
+        return None
+    if problem.unlabelled:
+        marked = with_marks(problem)
+        if marked is None or marked.constraints == problem.constraints:
+            return None
+        return Recast("marked elements as a cardinality constraint", marked, is_better=False)
+    is_searched = not problem.named and width(problem.sentence) > 2
+    counted = _with_constraints_as_counts(problem) if is_searched and with_marks(problem) else None
+    if counted is None:
+        return None
+    return Recast("marked elements as a counting quantifier", counted, is_better=False)
+
+
+def with_marks(problem: Problem) -> Problem | None:
+    """The problem without roots and counting conjuncts, if it then splits over components.
+
+    A labelled count is multiplied by the number of ways to choose the named elements.
+    """
     if (
-        not problem.graph_axioms
-        or problem.features & (Feature.SEVERAL_DOMAINS | Feature.ORDER)
+        problem.features & (Feature.SEVERAL_DOMAINS | Feature.ORDER)
         or any(function.domains for function in problem.functions)
-        or len(problem.named) > (_MOST_NAMED if problem.unlabelled else 0)
+        or len(problem.named) > _MOST_MARKED
+        or problem.restriction
     ):
         return None
     marked = _with_counts_as_constraints(_Marking(_without_evidence(problem)).result())
-    if marked.constraints == problem.constraints:
-        return None
-    plain = marked.without(marked.graph_axioms)
-    if not any(splits_over_components(plain, axiom.predicate) for axiom in marked.graph_axioms):
-        return None
-    return Recast("marked elements as a cardinality constraint", marked, is_better=False)
+    plain, graphs = marked.without(marked.graph_axioms), (a.predicate for a in marked.graph_axioms)
+    return marked if any(splits_over_components(plain, graph) for graph in graphs) else None
 
 
 def _without_evidence(problem: Problem) -> Problem:
@@ -164,3 +184,18 @@ def _with_counts_as_constraints(problem: Problem) -> Problem:
     return replace(
         saying(problem, parts), predicates=tuple(predicates), constraints=tuple(constraints)
     )
+
+
+def _with_constraints_as_counts(problem: Problem) -> Problem | None:
+    """The other way round, for the constraints that allow only a few marked elements."""
+    counts = {}
+    for constraint in problem.constraints:
+        (comparison, most, modulus), domain = constraint.bound.condition, problem.domains[0].name
+        is_few = comparison in ("=", "<=") and most <= _MOST_MARKED and not modulus
+        match constraint.terms:
+            case [(1, name)] if is_few and len(problem.signature[name]) == 1:
+                counts[constraint] = Exists(
+                    "X", domain, Atom(name, variables("X")), constraint.bound
+                )
+    others = tuple(constraint for constraint in problem.constraints if constraint not in counts)
+    return replace(problem.extended(counts.values()), constraints=others) if counts else None

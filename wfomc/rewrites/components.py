@@ -3,13 +3,16 @@
 A model is then a set of connected models. So the connected ones are the logarithm of the
 generating function of all or, up to isomorphism, its inverse Euler transform. The axioms say which
 connected models may occur, and how many. The cost is that of the plain counts up to this size.
+
+Every choice of a few named elements has the same labelled count. So they become marks that any
+elements may have, and the count is divided by the number of choices.
 """
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from math import comb
+from math import comb, perm
 
 from wfomc.arithmetic.condition import Condition
 from wfomc.arithmetic.exact import Exact, power, product
@@ -21,6 +24,7 @@ from wfomc.logic.features import Feature
 from wfomc.logic.locality import splits_over_components
 from wfomc.logic.problem import Cardinality, Problem
 from wfomc.logic.signature import Domain
+from wfomc.recasts.roots import with_marks
 from wfomc.rewrites.base import Prepare, Target, exact
 from wfomc.rewrites.burnside import check_whole
 from wfomc.rewrites.colouring import coloured
@@ -38,6 +42,9 @@ _Plain = Callable[[int, int], Exact]
 
 
 def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
+    is_rooted = bool(problem.named and problem.graph_axioms and not problem.unlabelled)
+    if is_rooted and target.gains_from_sums and not target.lifts_axioms:
+        problem = with_marks(problem) or problem
     if not target.gains_from_sums or not problem.uses_only(_KNOWN):
         return None
     shapes = {Shape.COMPONENTS, Shape.FOREST}
@@ -58,7 +65,7 @@ def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | No
         is_local = all(axiom.shape in _LOCAL for axiom in rest.graph_axioms)
         is_plain = Shape.STRONG not in {a.shape for a in taken} or len(problem.graph_axioms) == 1
         if is_local and is_plain and splits_over_components(rest, graph):
-            return _Components(problem, taken, prepare, target.lifts_axioms)
+            return _Components(problem, taken, prepare, target.lifts_axioms or is_rooted)
     return None
 
 
@@ -89,7 +96,7 @@ class _Components(Prepared):
     """`exponent` below is that to which all weights are raised, for so many equal components."""
 
     def __init__(
-        self, problem: Problem, axioms: list[GraphAxiom], prepare: Prepare, is_lifted: bool
+        self, problem: Problem, axioms: list[GraphAxiom], prepare: Prepare, keeps_caps: bool
     ) -> None:
         self._problem, self._prepare = problem, prepare
         self._graph = axioms[0].predicate
@@ -97,9 +104,9 @@ class _Components(Prepared):
         self._bounds = [axiom.bound for axiom in axioms if axiom.shape is Shape.COMPONENTS]
         self._counted = sorted({name for terms, _ in problem.constraints for _, name in terms})
         self._caps = _caps(problem)
-        # A lifted count then cuts its polynomials short. A search would only have more to carry.
+        # Given to the plain problem, they cut its polynomials short.
         capped = [Cardinality(((1, p),), Bound(Condition("<=", k))) for p, k in self._caps.items()]
-        plain = replace(problem.without(axioms), constraints=tuple(capped * is_lifted))
+        plain = replace(problem.without(axioms), constraints=tuple(capped * keeps_caps))
         for axiom in axioms:
             if axiom.shape is Shape.BIPARTITE:
                 plain = coloured(plain, axiom)
@@ -134,10 +141,11 @@ class _Components(Prepared):
         def meets_constraints(sizes: Mapping[str, int]) -> int:
             return all(
                 bound.at(problem.sizes).holds(sum(c * sizes[name] for c, name in terms))
-                for terms, bound in problem.constraints
+                for terms, bound in self._problem.constraints
             )
 
-        return check_whole(self._marks.reweighed(total, meets_constraints), problem)
+        total = self._marks.reweighed(total, meets_constraints)
+        return check_whole(product([total, Fraction(1, perm(n, len(problem.named)))]), problem)
 
     def outlook(self, job: Job, budget: Budget) -> Outlook:
         return self._raised(1)[1].outlook(self._job(job, job.sentence.size, 1), budget)
