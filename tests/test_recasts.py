@@ -64,6 +64,9 @@ def checked(case):
             found = wfomc.count(recast.problem, unlabelled=unlabelled, jobs=1)
             assert are_equal(found, expected), (recast.description, unlabelled, case.text())
             yield recast.description
+    if case.axioms and case.named():  # a rewrite marks these, where the count is labelled
+        found = wfomc.count(parsed(case.text()), backend="symmetric", jobs=1)
+        assert are_equal(found, case.count()), case.text()
 
 
 @pytest.mark.parametrize("batch", seeds(120))

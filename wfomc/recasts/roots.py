@@ -17,6 +17,7 @@ no polynomials. A search is faster on that, so there the recast goes the other w
 from dataclasses import replace
 from itertools import combinations, permutations
 
+from wfomc.logic.axioms import Shape
 from wfomc.logic.features import Feature
 from wfomc.logic.formula import (
     And,
@@ -56,12 +57,26 @@ def recast(problem: Problem) -> Recast | None:
         marked = with_marks(problem)
         if marked is None or marked.constraints == problem.constraints:
             return None
-        return Recast("marked elements as a cardinality constraint", marked, is_better=False)
+        return Recast(
+            "marked elements as a cardinality constraint", marked, _needs_no_clauses(marked)
+        )
     is_searched = not problem.named and width(problem.sentence) > 2
     counted = _with_constraints_as_counts(problem) if is_searched and with_marks(problem) else None
     if counted is None:
         return None
     return Recast("marked elements as a counting quantifier", counted, is_better=False)
+
+
+def _needs_no_clauses(marked: Problem) -> bool:
+    """Whether its components are sure to be counted, which no route of the original can match."""
+    shapes = {axiom.shape for axiom in marked.graph_axioms}
+    wide = (name for name, domains in marked.predicates if domains[1:])
+    return (
+        len({axiom.predicate for axiom in marked.graph_axioms}) == 1
+        and not shapes.isdisjoint([Shape.COMPONENTS, Shape.FOREST])
+        and Shape.STRONG not in shapes
+        and all(marked.weights_of(name)[1] == 1 for name in wide)
+    )
 
 
 def with_marks(problem: Problem) -> Problem | None:
