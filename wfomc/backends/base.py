@@ -35,12 +35,16 @@ class Backend:
     # Whether it tells its budget of its work. Only then can it be tried, and stopped, in a race.
     keeps_to_budgets: ClassVar[bool] = False
     is_polynomial: ClassVar[bool] = False
-    # Which of its ways to count this one is, if it has several.
-    strategy = ""
+    # What sets it apart, if it is one of another back end's `variants` or `strategies`.
+    variant = strategy = ""
 
     def missing(self) -> str | None:
         """How to install it, or None if it is installed."""
         return None
+
+    def variants(self, problem: AnyProblem) -> Sequence["Backend"]:
+        """Forms of it that have the problem rewritten otherwise, and race beside it."""
+        return []
 
     def strategies(self, problem: AnyProblem, options: Options) -> Sequence["Backend"]:
         """Its entrants in the race for a problem that it accepts, the likeliest first."""

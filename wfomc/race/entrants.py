@@ -32,7 +32,7 @@ class Entrant(Generic[T]):
     # Gives a new route, with no work behind it. For a heat, it is told how to shrink a problem.
     prepare: Callable[[Shrinking | None], Route[T]]
     strategy: str = ""
-    wording: str = ""  # how the sentence was recast
+    wording: str = ""  # how the sentence was recast, and rewritten
     is_polynomial: bool = False
     # If not, it cannot be tried. Its rivals are then of the same kind, and only follow a refusal.
     keeps_to_budgets: bool = True

@@ -18,25 +18,31 @@ from wfomc.rewrites.pipeline import prepare, rewritten
 
 
 def offers(problem: AnyProblem, options: Options) -> Iterator[Entrant[Value] | Refusal]:
-    """The likeliest first. The further a wording is recast, the likelier it is."""
+    """The likeliest first: what can be lifted, and then the wordings that are recast furthest."""
+    wordings = [*reversed(recasts(problem) if isinstance(problem, Problem) else []), None]
+    pairs = [
+        (recast, name)
+        for recast in wordings
+        for name in _backends(problem if recast is None else recast.problem, options)
+    ]
     served: set[str] = set()  # the back ends that have no use for a further wording
-    for recast in [*(reversed(recasts(problem)) if isinstance(problem, Problem) else []), None]:
-        worded = problem if recast is None else recast.problem
-        for name in _backends(worded, options):
-            if name in served:
-                continue
-            backend = find_backend(name)
-            if recast is not None and not recast.is_better and not backend.keeps_to_budgets:
-                continue
-            try:
-                yield from _entrants(worded, recast, backend, options)
-            except (UnsupportedError, LimitError) as error:
-                yield Refusal(name, error)
-                continue
-            # A checkpoint may hold the work of a release that counted the user's wording.
-            may_resume = options.checkpoint is not None and backend.keeps_to_budgets
-            if recast is not None and recast.is_better and not may_resume:
-                served.add(name)
+    for recast, name in sorted(pairs, key=lambda pair: pair[1] != "lifted"):
+        if name in served:
+            continue
+        backend, worded = find_backend(name), problem if recast is None else recast.problem
+        if recast is not None and not recast.is_better and not backend.keeps_to_budgets:
+            continue
+        try:
+            for variant in (backend, *backend.variants(worded)):
+                variant.name = name
+                yield from _entrants(worded, recast, variant, options)
+        except (UnsupportedError, LimitError) as error:
+            yield Refusal(name, error)
+            continue
+        # A checkpoint may hold the work of a release that counted the user's wording.
+        may_resume = options.checkpoint is not None and backend.keeps_to_budgets
+        if recast is not None and recast.is_better and not may_resume:
+            served.add(name)
 
 
 def _backends(problem: AnyProblem, options: Options) -> tuple[str, ...]:
@@ -76,7 +82,7 @@ def _entrants(
             backend.name,
             partial(route, strategy, spare),
             strategy.strategy,
-            "" if recast is None else recast.description,
+            "; ".join(filter(None, [recast and recast.description, backend.variant])),
             backend.is_polynomial,
             backend.keeps_to_budgets,
             has_begun,

@@ -80,7 +80,7 @@ class Race(Generic[T]):
         leader = standings.likely_winner(first, FIRST_REVIEW)
         yield from contest.route(leader).explain(job)
         reasons = [standings.outlooks.get(leader, Outlook()).why]
-        if self._obstacle and not any(entrant.is_polynomial for entrant in contest.field):
+        if self._obstacle and not self.is_polynomial:
             reasons.insert(0, f"not liftable, because of {self._obstacle}")
         if standings.has_forecasts and leader is standings.ranking()[0]:
             reasons.append(f"it leads the heats up to n = {standings.heats.size}")

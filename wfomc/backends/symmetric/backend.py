@@ -17,6 +17,7 @@ from wfomc.budgets import Budget
 from wfomc.jobs import AnyProblem, Explanation, Fit, Job, Outlook, Prepared, Sum
 from wfomc.logic.problem import Problem
 from wfomc.options import OF_GROUNDING, OF_SEARCH, Options
+from wfomc.rewrites.pipeline import rewritten
 
 # The work of making a kernel of a grounding.
 _WORK_TO_START, _WORK_PER_VARIABLE, _WORK_PER_DISSECTED_CLAUSE = 40_000, 300, 2000
@@ -33,8 +34,14 @@ class Symmetric(Backend):
     def __init__(self, strategy: Strategy | None = None) -> None:
         self._strategy, self.strategy = strategy, str(strategy or "")
 
+    def variants(self, problem: AnyProblem) -> list[Backend]:
+        """Named elements cost a sum over components a mark each, and clauses nothing."""
+        is_rooted = isinstance(problem, Problem) and problem.named and problem.graph_axioms
+        is_summed = is_rooted and rewritten(problem, self) != rewritten(problem, _OnClauses())
+        return [_OnClauses()] if is_summed else []
+
     def strategies(self, problem: AnyProblem, options: Options) -> list[Backend]:
-        return [Symmetric(strategy) for strategy in strategies(problem, options)]
+        return [type(self)(strategy) for strategy in strategies(problem, options)]
 
     def prepare(self, problem: AnyProblem, options: Options) -> Prepared:
         return Searcher(self._strategy or strategies(problem, options)[0])
@@ -43,6 +50,13 @@ class Symmetric(Backend):
         from wfomc.backends.symmetric.resuming import has_begun
 
         return has_begun(job, self)
+
+
+class _OnClauses(Symmetric):
+    """It is also the route on which a checkpoint of format 1 has counted such a problem."""
+
+    variant = "the axioms as clauses"
+    gains_from_sums = False
 
 
 class Searcher(Prepared):
@@ -132,7 +146,7 @@ class Searcher(Prepared):
         from wfomc.backends.symmetric.sweeping import swept
 
         job.record.add_backend("symmetric")
-        count = swept(job, self._strategy, terms)
+        count = swept(job, self._strategy, terms, budget)
         return search() if count is None else count
 
     def outlook(self, job: Job, budget: Budget) -> Outlook:

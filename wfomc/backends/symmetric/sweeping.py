@@ -13,6 +13,7 @@ from wfomc.backends.symmetric.sweep.driver import Sweep
 from wfomc.backends.symmetric.sweep.pieces import Plan
 from wfomc.backends.symmetric.sweep.recipe import Recipe
 from wfomc.backends.symmetric.sweep.saving import SavedSweep, progress_in, strategy_in
+from wfomc.budgets import Budget
 from wfomc.errors import WfomcWarning
 from wfomc.grounding import grounder
 from wfomc.grounding.orders import Pinning
@@ -26,10 +27,11 @@ from wfomc.running.checkpoints.questions import name_of
 from wfomc.running.checkpoints.values import as_json, exact_from
 
 
-def swept(job: Job, strategy: Strategy, terms: Sum | None = None) -> Exact | None:
+def swept(job: Job, strategy: Strategy, terms: Sum | None, budget: Budget) -> Exact | None:
     """The count of the job's problem, or else this sum of quotients of it.
 
-    None if no sweep can count it.
+    None if no sweep can count it. A long run tells its budget nothing, so that the race cannot
+    give up what is saved or spread.
     """
     goal = (job if terms is None else terms.whole).goal
     if job.checkpoint is not None:
@@ -47,7 +49,8 @@ def swept(job: Job, strategy: Strategy, terms: Sum | None = None) -> Exact | Non
                 "size, or with another --seed, --order or --encoding; this one starts afresh"
             )
             notices.emit(WfomcWarning(message))
-    return _to_the_end(job, goal, recipe, saved, SmallerSizes(job, strategy))
+    told = Budget() if job.is_long else budget
+    return _to_the_end(job, goal, recipe, saved, SmallerSizes(job, strategy), told)
 
 
 def resumed(job: Job) -> Exact | None:
@@ -67,14 +70,19 @@ def _resumed(job: Job, goal: AnyProblem, name: str) -> Exact | None:
     if isinstance(searched, Problem) and saved.recipe.plan.formulas[1:]:
         searched = searched.without(searched.graph_axioms)
     smaller = SmallerSizes(job.about(searched), saved.strategy)
-    return _to_the_end(job, goal, saved.recipe, saved, smaller)
+    return _to_the_end(job, goal, saved.recipe, saved, smaller, Budget())
 
 
 def _to_the_end(
-    job: Job, goal: AnyProblem, recipe: Recipe, saved: SavedSweep | None, smaller: SmallerSizes
+    job: Job,
+    goal: AnyProblem,
+    recipe: Recipe,
+    saved: SavedSweep | None,
+    smaller: SmallerSizes,
+    budget: Budget,
 ) -> Exact:
     job.record.is_swept = True
-    total = Sweep(recipe, job, saved, Forecast(smaller.expected_work)).total()
+    total = Sweep(recipe, job, saved, Forecast(smaller.expected_work), budget).total()
     count = recipe.count_from(total, job.options.limits)
     if isinstance(goal, Problem):
         check_whole(count, goal)

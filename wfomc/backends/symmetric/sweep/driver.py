@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING
 
 from wfomc import _native
 from wfomc.backends.symmetric.forecast import Forecast
+from wfomc.backends.symmetric.kernel import WORK_PER_STEP
 from wfomc.backends.symmetric.sweep.local import LocalFrontier
 from wfomc.backends.symmetric.sweep.pieces import Frontier, Gain, Piece, new_pieces
 from wfomc.backends.symmetric.sweep.recipe import Recipe
 from wfomc.backends.symmetric.sweep.saving import Progress, SavedSweep
+from wfomc.budgets import Budget
 from wfomc.jobs import Job
 from wfomc.running import processes
 from wfomc.running.store import Store
@@ -30,11 +32,12 @@ _WORTH_SPREADING = 1_000_000
 
 class Sweep:
     def __init__(
-        self, recipe: Recipe, job: Job, saved: SavedSweep | None, forecast: Forecast
+        self, recipe: Recipe, job: Job, saved: SavedSweep | None, forecast: Forecast, budget: Budget
     ) -> None:
         """It goes on from what is `saved`, if anything is, and saves its own progress there."""
         self._plan, self._coefficients = recipe.plan, recipe.coefficients
         self._job, self._saved, self._forecast = job, saved, forecast
+        self._charge = budget.meter(WORK_PER_STEP)
         self._gain, self._top = Gain(), 0
         self._allowance: float = _FIRST_ALLOWANCE
         self._saved_at = time.monotonic()
@@ -102,6 +105,7 @@ class Sweep:
             self._forecast.report(where, self._gain.work, sum(sizes.values()))
             if self._saved is not None and now - self._saved_at > _SAVE_SECONDS:
                 self._save(frontier, store)
+            self._charge(self._gain.work)
 
     def _save(self, frontier: Frontier, store: Store) -> list[Piece]:
         assert self._saved is not None
