@@ -229,7 +229,8 @@ class DiagramPlan:
 
     def __init__(
         self,
-        clauses: Sequence[Sequence[int]],
+        clauses: FlatClauses,  # these alone still have the old variables
+        order: Sequence[int],  # of the old variables, from the top
         # literals, coefficients, low, high, modulus, is_negated, tie, is_bottom_up
         constraints: Sequence[tuple[Sequence[int], Sequence[str], str, str, str, bool, int, bool]],
         weights: Sequence[tuple[int, int, int]],

@@ -1,6 +1,7 @@
 // The decision-diagram counter as Python sees it. A literal's variable is its level plus one.
 #include <cstdlib>
 
+#include "../grounding/rows.hpp"
 #include "../python.hpp"
 #include "execution.hpp"
 
@@ -21,10 +22,16 @@ std::vector<Literal> from_dimacs(const Literals& literals) {
   return result;
 }
 
-Plan make_plan(const std::vector<Literals>& clauses, const std::vector<ConstraintRow>& constraints,
-               const std::vector<WeightRow>& weights, const std::vector<StepRow>& steps) {
+Plan make_plan(const grounding::Clauses& clauses, const Literals& order,
+               const std::vector<ConstraintRow>& constraints, const std::vector<WeightRow>& weights,
+               const std::vector<StepRow>& steps) {
   Plan plan;
-  for (const Literals& clause : clauses) plan.clauses.push_back(from_dimacs(clause));
+  std::vector<Level> levels(order.size() + 1);
+  for (size_t level = 0; level < order.size(); level++) levels.at(order[level]) = Level(level);
+  for (const grounding::Clause clause : clauses) {
+    std::vector<Literal>& placed = plan.clauses.emplace_back();
+    for (int literal : clause) placed.push_back({levels.at(std::abs(literal)), literal > 0});
+  }
   for (const auto& [literals, coefficients, low, high, modulus, is_negated, tie, is_bottom_up] :
        constraints) {
     Constraint constraint{
@@ -62,7 +69,7 @@ void wfomc::bind_diagrams(nb::module_& module) {
   nb::exception<OutOfWork>(module, "OutOfWork");
   nb::class_<Allowance>(module, "DiagramAllowance").def(nb::init<size_t, uint64_t>());
   nb::class_<Plan>(module, "DiagramPlan")
-      .def(nb::new_(&make_plan), "clauses"_a, "constraints"_a, "weights"_a, "steps"_a)
+      .def(nb::new_(&make_plan), "clauses"_a, "order"_a, "constraints"_a, "weights"_a, "steps"_a)
       .def("count",
            [](const Plan& plan, const std::vector<Hex>& inputs, Allowance allowance,
               nb::handle report) {
@@ -78,9 +85,10 @@ void wfomc::bind_diagrams(nb::module_& module) {
              for (const Integer& c : count.coefficients) coefficients.push_back(c.hex());
              return coefficients;
            })
-      .def("compile", [](const Plan& plan, uint32_t inputs, Allowance allowance, nb::handle report) {
-        Recorder recorder(inputs);
-        const Recorder::Value root = execute(plan, recorder, allowance, report);
-        return export_circuit(recorder, root);
-      });
+      .def("compile",
+           [](const Plan& plan, uint32_t inputs, Allowance allowance, nb::handle report) {
+             Recorder recorder(inputs);
+             const Recorder::Value root = execute(plan, recorder, allowance, report);
+             return export_circuit(recorder, root);
+           });
 }

@@ -130,7 +130,8 @@ def execute(planned: Planned, job: Job, budget: Budget) -> Exact:
     placed = {sign * v: sign * level for level, v in enumerate(plan.order, 1) for sign in (1, -1)}
     weights = weighing.rows()
     kernel = _native.DiagramPlan(
-        [[placed[literal] for literal in clause] for clause in ground.clauses],
+        ground.clauses.flat,
+        plan.order,
         [constraint_row(c, job.options.compilation, placed) for c in ground.constraints],
         [weights[variable - 1] for variable in plan.order],
         [(s.operands, sorted(placed[v] - 1 for v in s.eliminated), s.kind) for s in plan.steps],

@@ -104,7 +104,11 @@ def _by_atoms(name: str, ground: GroundProblem) -> Branching:
 
 def is_sparse(ground: GroundProblem) -> bool:
     """Whether a dissection is cheap to find, and likely to have small separators."""
-    edges = sum(len(scope) ** 2 // 2 for scope in ground.scopes() if len(scope) <= _LONGEST_SCOPE)
+    lengths = [
+        *ground.clauses.lengths.items(),
+        *((len(c.variables()), 1) for c in ground.constraints),
+    ]
+    edges = sum(length**2 // 2 * times for length, times in lengths if length <= _LONGEST_SCOPE)
     return edges <= 30 * ground.variables
 
 
