@@ -1,8 +1,12 @@
 """The race: on routes whose work is a known function of the size, and on the real ones."""
 
+import itertools
 import json
 import logging
 import re
+import sys
+from contextlib import suppress
+from dataclasses import replace
 
 import pytest
 from conftest import example
@@ -225,3 +229,27 @@ def test_explain_shows_the_entrants(run):
     text = run("explain", example("posets"), "-n", 40).stdout
     assert len(re.findall(r"^entrant: +symmetric \(.*of work at n = ", text, re.MULTILINE)) > 1
     assert re.search(r"^entrant: +add: ", text, re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    ("text", "unlabelled"),
+    [
+        ("Tree[E]\nV = 160", False),
+        ("StronglyConnected[E]\nV = 19", False),
+        ("\\forall X, Y: (E(X,Y) -> E(Y,X))\nV = 55", True),
+        ("Acyclic[E] & \\forall X: \\exists_{<=2} Y: E(X,Y)\nV = 40", False),
+    ],
+)
+def test_no_entrant_computes_much_without_telling_its_budget(text, unlabelled):
+    """Calls of Python functions stand in for time. One takes about ten units of work."""
+    problem, options = replace(wfomc.parse(text), unlabelled=unlabelled), Options(jobs=1)
+    for entrant in offers(problem, options):
+        if isinstance(entrant, Entrant):
+            route, calls = entrant.prepare(None), itertools.count()
+            sys.setprofile(lambda *_, calls=calls: next(calls))
+            try:
+                with suppress(OverBudgetError, wfomc.LimitError):
+                    route.count(Job(problem, options), Budget(SECOND // 100))
+            finally:
+                sys.setprofile(None)
+            assert next(calls) < SECOND // 100, entrant

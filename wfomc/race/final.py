@@ -24,7 +24,8 @@ FIRST_REVIEW, _FIRST_DOUBT = SECOND // 50, SECOND // 5
 # At a review, the runner-up gets the first share of the leader's work. Where there is no reason to
 # trust the leader, it gets the second. The k-th rival gets a k²-th of that.
 _SMALL_SHARE, _LARGE_SHARE = 1 / 64, 1 / 2
-# Trust ends when the leader has taken so many times its forecast or, without one, this much work.
+# The share grows once the leader has taken so many times its forecast or, with a sure outlook, this
+# much work.
 _OVERRUN, _LONGEST_TRUSTED = 16, 100 * SECOND
 _SHORTEST_TURN = SECOND // 300
 # Where a limit has ruled out one entrant, its error is better than a count that takes this long.
@@ -145,19 +146,24 @@ class Final(Generic[T]):
         ]
         if not standings.has_forecasts:  # another back end is the likelier to be much better
             rivals.sort(key=lambda rival: (standings.fit(rival), rival.backend == leader.backend))
-        share = _SMALL_SHARE if self._is_trusted(done) else _LARGE_SHARE
+        share = self._share(done)
         for place, rival in enumerate(rivals, 1):
             turn = int(share * work / place**2)
             if turn > max(self._standings.needs.get(rival, 0), _SHORTEST_TURN):
                 self._turn(rival, turn)
 
-    def _is_trusted(self, done: int) -> bool:
+    def _share(self, done: int) -> float:
+        """Of the leader's work, for the runner-up."""
         standings, leader = self._standings, self._leader
-        if not standings.has_forecasts:
-            return standings.is_sure(leader) and done < _LONGEST_TRUSTED
-        # Beyond the longest heats, forecasts fall short without telling against the leader.
-        is_well_tried = standings.heats.spent > LONGEST_HEATS / 10
-        return is_well_tried or done < _OVERRUN * standings.forecast(leader)
+        if standings.is_sure(leader):
+            trusted: float = _LONGEST_TRUSTED
+        elif not standings.has_forecasts:
+            return _LARGE_SHARE
+        elif standings.heats.spent > LONGEST_HEATS / 10:
+            return _SMALL_SHARE  # from here on, forecasts fall short because the heats end
+        else:
+            trusted = _OVERRUN * standings.forecast(leader)
+        return min(_SMALL_SHARE * max(done / trusted, 1), _LARGE_SHARE)
 
     def _turn(self, rival: Entrant[T], work: int) -> None:
         """A search's cache keeps its progress from turn to turn, as long as memory is ample."""

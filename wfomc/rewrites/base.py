@@ -13,6 +13,8 @@ from wfomc.options import Options
 
 # Prepares a problem that a rewrite has made, with whatever further rewrites it needs.
 Prepare: TypeAlias = Callable[[Problem], Prepared]
+# What a term of a sum costs before any back end sees it.
+WORK_PER_TERM = 3000
 
 
 class Target(Protocol):

@@ -29,7 +29,7 @@ from wfomc.logic.axioms import GraphAxiom, Shape
 from wfomc.logic.features import RELATIONAL, Feature
 from wfomc.logic.problem import Problem
 from wfomc.logic.restrictions import Blocks, Cut
-from wfomc.rewrites.base import Prepare, Target, exact
+from wfomc.rewrites.base import WORK_PER_TERM, Prepare, Target, exact
 from wfomc.rewrites.colouring import coloured
 from wfomc.rewrites.marks import Marks
 
@@ -64,7 +64,7 @@ class _BlockSum(Prepared):
         self._inner = prepare(self._plain.restricted(Cut(first)))
 
     def count(self, job: Job, budget: Budget) -> Exact:
-        problem, number = job.sentence, self._number_of_terms(job)
+        problem, number = job.sentence, self._number_of_terms(job, budget)
 
         def each() -> Iterator[tuple[Job, Rational]]:
             for blocks in self._cuts(problem.sizes[self._domain]):
@@ -91,12 +91,13 @@ class _BlockSum(Prepared):
         plain = self._plain.over(job.sentence.domains)
         return job.about(plain.restricted(Cut(self._axioms[0], blocks)))
 
-    def _number_of_terms(self, job: Job) -> int:
+    def _number_of_terms(self, job: Job, budget: Budget) -> int:
         n, limits = job.sentence.sizes[self._domain], job.options.limits
         number = number_of_partitions(n, limits.cycle_types)
         if self._shapes.isdisjoint(_OF_COMPONENTS):
             number = 1 << min(max(n - 1, 0), 200)
         limits.check("cycle_types", number, "the sum for this axiom")
+        budget.announce(WORK_PER_TERM * number)
         return sum(1 for _ in self._cuts(n)) if Shape.STRONG in self._shapes else number
 
     def _cuts(self, n: int) -> Iterator[Blocks]:

@@ -18,7 +18,7 @@ from wfomc.jobs import Explanation, Job, Outlook, Prepared, Sum
 from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
 from wfomc.logic.restrictions import FixedBy
-from wfomc.rewrites.base import Prepare, Target
+from wfomc.rewrites.base import WORK_PER_TERM, Prepare, Target
 
 # A cycle type for each domain that is renamed.
 _Types = Sequence[tuple[int, ...]]
@@ -55,6 +55,7 @@ class _Burnside(Prepared):
                 yield self._job(job, types), prod(map(permutations_of_type, types))
 
         number = self._number_of_types(job)
+        budget.announce(WORK_PER_TERM * number)
         every = prod(factorial(size) for size in _unnamed_sizes(job.sentence).values())
         mean = self._inner.total(Sum(job, each, number, "cycle types", every), budget)
         job.record.add_sizes(cycle_types=number)
@@ -62,14 +63,14 @@ class _Burnside(Prepared):
 
     def outlook(self, job: Job, budget: Budget) -> Outlook:
         self._number_of_types(job)
-        return self._inner.outlook(self._job(job, next(self._types(job.sentence))), budget)
+        return self._inner.outlook(self._identity(job), budget)
 
     def explain(self, job: Job) -> Explanation:
         if self._renamed:
             yield "route", f"Burnside's sum over {self._number_of_types(job):,} cycle types"
         else:
             yield "route", "the labelled count over the number of renamings, as an order is rigid"
-        yield from self._inner.explain(self._job(job, next(self._types(job.sentence))))
+        yield from self._inner.explain(self._identity(job))
 
     def _number_of_types(self, job: Job) -> int:
         limits, sizes = job.options.limits, _unnamed_sizes(job.sentence)
@@ -81,6 +82,10 @@ class _Burnside(Prepared):
         """The identity comes first."""
         sizes = _unnamed_sizes(problem)
         return each_choice(*(partitions(sizes[name]) for name in self._renamed))
+
+    def _identity(self, job: Job) -> Job:
+        sizes = _unnamed_sizes(job.sentence)
+        return self._job(job, [(1,) * sizes[name] for name in self._renamed])
 
     def _job(self, job: Job, types: _Types) -> Job:
         return job.about(self._fixed_by(job.sentence, types))

@@ -8,14 +8,15 @@ Every choice of a few named elements has the same labelled count. So they become
 elements may have, and the count is divided by the number of choices.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from math import comb, perm
+from math import comb, perm, prod
+from typing import NamedTuple
 
 from wfomc.arithmetic.condition import Condition
-from wfomc.arithmetic.exact import Exact, power, product
+from wfomc.arithmetic.exact import Exact, power, product, terms_of
 from wfomc.budgets import Budget
 from wfomc.jobs import Explanation, Job, Outlook, Prepared
 from wfomc.logic.axioms import GraphAxiom, Shape
@@ -36,9 +37,25 @@ _KNOWN = (
 # These hold in a graph exactly when they hold in each part of it that no arc leaves or enters.
 _LOCAL = (Shape.FOREST, Shape.BIPARTITE, Shape.ACYCLIC)
 
-_WORK_PER_TERM = 1000
-# Counts the plain problem at a size, with its weights raised to an exponent.
-_Plain = Callable[[int, int], Exact]
+# The work of the transform: for each product, and for each pair of monomials in it.
+_WORK_PER_PRODUCT, _WORK_PER_MONOMIAL = 200, 150
+
+
+class _Plain(NamedTuple):
+    """What the transform has for one count."""
+
+    # Counts the plain problem at a size, with its weights raised to an exponent.
+    at: Callable[[int, int], Exact]
+    budget: Budget
+
+    def total(self, terms: Iterable[Sequence[Exact]]) -> Exact:
+        """The sum of the products."""
+        total: Exact = 0
+        for factors in terms:
+            monomials = prod(len(terms_of(factor)) for factor in factors)
+            self.budget.announce(_WORK_PER_PRODUCT + _WORK_PER_MONOMIAL * monomials)
+            total = total + product(factors)
+        return total
 
 
 def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
@@ -84,14 +101,6 @@ def _caps(problem: Problem) -> dict[str, int]:
     return caps
 
 
-def _total(terms: Iterable[Iterable[Exact]]) -> Exact:
-    """The sum of the products."""
-    total: Exact = 0
-    for factors in terms:
-        total = total + product(factors)
-    return total
-
-
 class _Components(Prepared):
     """`exponent` below is that to which all weights are raised, for so many equal components."""
 
@@ -126,17 +135,17 @@ class _Components(Prepared):
         conditions = [bound.at(problem.sizes) for bound in self._bounds]
         conditions += [Condition("=", 1)] * (Shape.STRONG in self._shapes)
         self.outlook(job, budget)  # a limit is met before the small sizes
-        plain = partial(self._plain_count, job, budget)
+        plain = _Plain(partial(self._plain_count, job, budget), budget)
         for size in range(1, n + 1):  # in order, which keeps the recursions shallow
             self._allowed(plain, size, 1)
         allowed = {k for k in range(n + 1) if all(c.holds(k) for c in conditions)}
         others = set(range(n + 1)) - allowed
         if max(allowed, default=0) <= max(others, default=0):
             exactly = self._with_exactly(plain, max(allowed, default=0), n)
-            total = _total([exactly[k]] for k in allowed)
+            total = plain.total([exactly[k]] for k in allowed)
         else:
             exactly = self._with_exactly(plain, max(others, default=0), n)
-            total = _total([[self._with_any(plain, n)], *([-1, exactly[k]] for k in others)])
+            total = plain.total([[self._with_any(plain, n)], *([-1, exactly[k]] for k in others)])
 
         def meets_constraints(sizes: Mapping[str, int]) -> int:
             return all(
@@ -175,26 +184,25 @@ class _Components(Prepared):
         return self._known[key]
 
     def _plain_count(self, job: Job, budget: Budget, n: int, exponent: int) -> Exact:
-        budget.announce(_WORK_PER_TERM * n)  # of the transform
         return exact(self._raised(exponent)[1].count(self._job(job, n, exponent), budget))
 
     def _all(self, plain: _Plain, n: int, exponent: int) -> Exact:
         return self._remembered(
             ("all", n, exponent),
-            lambda: plain(n, exponent) if n else 1,
+            lambda: plain.at(n, exponent) if n else 1,
         )
 
     def _connected(self, plain: _Plain, n: int, exponent: int) -> Exact:
         """All models, less those in which a chosen element has a smaller component."""
 
         def labelled() -> Exact:
-            return self._all(plain, n, 1) + _total(
+            return self._all(plain, n, 1) + plain.total(
                 [-comb(n - 1, k - 1), self._connected(plain, k, 1), self._all(plain, n - k, 1)]
                 for k in range(1, n)
             )
 
         def unlabelled() -> Exact:
-            smaller = _total(
+            smaller = plain.total(
                 [
                     k,
                     self._connected(plain, k, exponent * copies),
@@ -234,7 +242,9 @@ class _Components(Prepared):
         def compute(size: int) -> Exact:
             ways = self._first_components(plain, size)
             return (
-                _total([w, self._known["any", size - k * c, 1]] for k, c, w in ways) if size else 1
+                plain.total([w, self._known["any", size - k * c, 1]] for k, c, w in ways)
+                if size
+                else 1
             )
 
         return [self._remembered(("any", m, 1), partial(compute, m)) for m in range(n + 1)][-1]
@@ -253,5 +263,5 @@ class _Components(Prepared):
                     )
                     continue
                 ways = (way for way in self._first_components(plain, size) if way[1] <= number)
-                row.append(_total([w, rows[number - c][size - k * c]] for k, c, w in ways))
+                row.append(plain.total([w, rows[number - c][size - k * c]] for k, c, w in ways))
         return [row[n] for row in rows[: most + 1]]
