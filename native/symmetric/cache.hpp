@@ -27,6 +27,7 @@ class Cache {
   std::optional<Value> find(Fingerprint key) {
     Shard& shard = shards_[key.b & kShardMask];
     const std::lock_guard held(shard.lock);
+    shard.recent.prefetch(key);
     if (!shard.entries.empty())
       if (const Entry& entry = slot(shard.entries, key); entry.cost() != 0) return entry.value;
     if (const Value* value = shard.recent.find(key)) return *value;
@@ -89,7 +90,9 @@ class Cache {
     std::vector<Entry> entries;
     size_t size = 0, heap_bytes = 0;
     RecentTable<Algebra> recent;
-    size_t bytes() const { return entries.size() * sizeof(Entry) + heap_bytes; }  // without `recent`
+    size_t bytes() const {
+      return entries.size() * sizeof(Entry) + heap_bytes;
+    }  // without `recent`
   };
 
   std::array<Shard, kShards> shards_;

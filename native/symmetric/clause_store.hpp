@@ -33,7 +33,8 @@ class ClauseStore {
   }
 
   // Calls imply(literal, clause) for the units that appear when `lit` has become false. Returns a
-  // false clause, or kNone. A literal's value is positive if it is true, and negative if it is false.
+  // false clause, or kNone. A literal's value is positive if it is true, and negative if it is
+  // false.
   template <class Imply>
   uint32_t falsify(Lit lit, const int8_t* values, uint64_t& work, Imply imply) {
     assert(values[lit] < 0);
@@ -64,6 +65,7 @@ class ClauseStore {
     return conflict;
   }
 
+  bool is_empty() const { return words_.empty(); }
   bool is_crowded() const { return learnt_levels_.size() > room_; }
 
   // Forgets the half of the learnt clauses that span the most levels. Clauses move, so none may be

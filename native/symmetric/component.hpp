@@ -87,7 +87,8 @@ struct Component {
     for (const Pair c : Span<Pair>{pairs.begin() + from.pairs, pairs.begin() + to.pairs})
       visit(number++, std::array{c.a, c.b});
     number = pairs.size() + from.triples;
-    for (const Triple c : Span<Triple>{triples.begin() + from.triples, triples.begin() + to.triples})
+    for (const Triple c :
+         Span<Triple>{triples.begin() + from.triples, triples.begin() + to.triples})
       visit(number++, std::array{c.a, c.b, c.c});
     number = pairs.size() + triples.size();
     clauses.each(from.words, to.words,
@@ -115,7 +116,8 @@ inline bool lists_its_variables(const Component& component) {
   const auto note = [&](Lit lit) {
     distinct += var_of(lit) >= occurs.size() || !std::exchange(occurs[var_of(lit)], true);
   };
-  component.each_clause([&](const auto& clause) { std::for_each(clause.begin(), clause.end(), note); });
+  component.each_clause(
+      [&](const auto& clause) { std::for_each(clause.begin(), clause.end(), note); });
   for (const Rest& rest : component.rests) component.each_literal(rest, note);
   return distinct == vars.size() && std::is_sorted(vars.begin(), vars.end()) &&
          std::all_of(vars.begin(), vars.end(), [&](Var v) { return occurs[v]; });

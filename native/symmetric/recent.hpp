@@ -2,11 +2,13 @@
 //
 // About nine states in ten lie inside a row: some atoms of an element are decided, and others are
 // not. Such a state is mostly met again soon or never, since the states that lead to it are close
-// relatives. A small table that forgets its oldest entries then serves almost as well as a large one.
+// relatives. A small table that forgets its oldest entries then serves almost as well as a large
+// one.
 //
 // How small it may be depends on the sentence, so that is measured. A sample of the keys is
-// remembered for much longer than the table holds them. When such a key is stored a second time, the
-// search has repeated its work. The table grows while that happens to more than a few in a hundred.
+// remembered for much longer than the table holds them. When such a key is stored a second time,
+// the search has repeated its work. The table grows while that happens to more than a few in a
+// hundred.
 #pragma once
 
 #include <algorithm>
@@ -31,6 +33,13 @@ class RecentTable {
   size_t bytes() const { return slots() * sizeof(Entry) + heap_bytes_; }
   bool is_crowded() const { return 2 * size_ >= slots(); }
   bool can_halve() const { return slots() > kWays; }
+
+  // So that the wait for this table overlaps with that for the lasting one.
+  void prefetch(Fingerprint key) {
+    if (entries_.empty()) return;
+    __builtin_prefetch(bucket_of(key));
+    __builtin_prefetch(bucket_of(key) + 2);
+  }
 
   const Value* find(Fingerprint key) {
     if (entries_.empty()) return nullptr;

@@ -21,7 +21,7 @@ class Restrictor {
   Restrictor(const Formula& formula, const Trail& trail, bool subsumes, uint64_t& work)
       : formula_(formula),
         trail_(trail),
-        marks_(formula.variables),
+        marks_(2 * size_t(formula.variables)),
         has_definitions_(std::any_of(formula.sums.begin(), formula.sums.end(),
                                      [](const Sum& sum) { return sum.only_defines; })) {
     if (constraints_overlap(formula)) subsumer_.emplace(formula, !subsumes, work);
@@ -35,10 +35,12 @@ class Restrictor {
     const uint8_t* values = trail_.values();
     restrict_constraints(parent, child);
     mark_occurring(child);
+    uint8_t* const marks = marks_.data();
     Var* kept = child.vars.reset(parent.vars.size());
     for (Var v : parent.vars) {
-      const uint8_t mark = marks_[v], value = values[positive(v)];
-      marks_[v] = kAbsent;
+      uint8_t* const both = marks + positive(v);
+      const uint8_t mark = both[0] | both[1], value = values[positive(v)];
+      both[0] = both[1] = kAbsent;
       assert(mark == kAbsent || value == Trail::kUnset);
       if (mark == kOccurs)
         *kept++ = v;
@@ -65,7 +67,7 @@ class Restrictor {
 
   const Formula& formula_;
   const Trail& trail_;
-  std::vector<uint8_t> marks_;
+  std::vector<uint8_t> marks_;  // by literal, which spares the hot loop a shift
   const bool has_definitions_;
   std::optional<Subsumer> subsumer_;  // where there can be anything for it to do
   Buffer<size_t> shortened_;          // where long clauses of the parent begin
@@ -77,7 +79,8 @@ class Restrictor {
     component.each_clause([&](const auto& clause) {
       size_t support = 0;
       for (Lit lit : clause)
-        support += trail_.values()[lit] == Trail::kIsTrue ? 2 : trail_.values()[lit] == Trail::kUnset;
+        support +=
+            trail_.values()[lit] == Trail::kIsTrue ? 2 : trail_.values()[lit] == Trail::kUnset;
       holds &= support >= 2;
     });
     return holds;
@@ -131,7 +134,8 @@ class Restrictor {
   // Returns where the fresh clauses begin.
   size_t restrict_long_clauses(const Component& parent, Component& child) {
     const uint8_t* values = trail_.values();
-    Lit* kept = child.clauses.reset(parent.clauses.words() + parent.terms.size() + parent.rests.size());
+    Lit* kept =
+        child.clauses.reset(parent.clauses.words() + parent.terms.size() + parent.rests.size());
     size_t* shortened = shortened_.reset(parent.clauses.most() + 1);
     parent.clauses.each(0, parent.clauses.words(), [&](size_t word, const auto& clause) {
       uint8_t all = Trail::kUnset;
@@ -197,18 +201,18 @@ class Restrictor {
   void mark_occurring(Component& child) {
     uint8_t* marks = marks_.data();
     child.each_clause([marks](const auto& clause) {
-      for (Lit lit : clause) marks[var_of(lit)] = kOccurs;
+      for (Lit lit : clause) marks[lit] = kOccurs;
     });
     Rest* kept = child.rests.end();
     for (size_t i = child.rests.size(); i-- > 0;) {
       const Rest rest = child.rests[i];
-      const Var tie = var_of(rest.demand.tie);
-      if (has_definitions_ && tie != 0 && marks[tie] == kAbsent &&
+      const Lit tie = rest.demand.tie;
+      if (has_definitions_ && var_of(tie) != 0 && (marks[tie] | marks[negation(tie)]) == kAbsent &&
           formula_.sums[rest.sum].only_defines) {
         marks[tie] = kDefinedOnly;
         continue;
       }
-      child.each_literal(rest, [&](Lit lit) { marks[var_of(lit)] = kOccurs; });
+      child.each_literal(rest, [&](Lit lit) { marks[lit] = kOccurs; });
       *--kept = rest;
     }
     if (kept != child.rests.begin())

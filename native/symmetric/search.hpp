@@ -107,7 +107,8 @@ class Search {
     Decision decision;
     Lit turn = 0;  // 1 if this thread takes the alternatives backwards
     size_t step = 0, trail_size = 0, bytes = 0;
-    size_t elements = 0;  // that the component has
+    size_t elements = 0;         // that the component has
+    bool is_inside_row = false;  // no element was finished on the way from the parent
     uint64_t work_before = 0;
     Value value{}, coefficient{};
   };
@@ -118,6 +119,8 @@ class Search {
   const Shared<Algebra>& shared_;
   const Settings& settings_;
   Algebra& algebra_;
+  const bool has_rows_ =
+      shared_.formula.elements > 1 && settings_.branching.rule != Branching::kConflicts;
   uint64_t work_ = 0;
   Trail trail_;
   Restrictor restrictor_;
@@ -159,7 +162,7 @@ class Search {
         depth += !returned;
       } else {
         assert(trail_.size() == frame.trail_size);
-        store(frame, depth == 1 ? nullptr : &frames_[depth - 2]);
+        store(frame);
         if (shared_.visits) shared_.visits->leave(frame.key);
         returned = std::move(frame.value);
         depth--;
@@ -168,13 +171,10 @@ class Search {
     return returned;
   }
 
-  // A count is kept for good if an element has just been finished, and only briefly if it is from
-  // inside a row. Where the search does not go by rows, or the count was dear, it stays too.
-  void store(const Frame& frame, const Frame* parent) {
+  // A count from inside a row is kept only briefly, unless it was dear. All others stay for good.
+  void store(const Frame& frame) {
     const uint64_t work = work_ - frame.work_before;
-    const bool has_rows =
-        shared_.formula.elements > 1 && settings_.branching.rule != Branching::kConflicts;
-    if (has_rows && parent && frame.elements == parent->elements && work < kDearWork)
+    if (frame.is_inside_row && work < kDearWork)
       shared_.cache.keep_briefly(frame.key, frame.value, cache_budget());
     else
       shared_.cache.keep(frame.key, frame.value, work, cache_budget());
@@ -209,6 +209,7 @@ class Search {
       splitter_.split(component, frame.parts);
     frame.step = 0;
     frame.elements = renaming_.elements().size();
+    frame.is_inside_row = has_rows_ && depth > 0 && frame.elements == frames_[depth - 1].elements;
     frame.trail_size = trail_.size();
     frame.value = frame.parts.empty() ? zero() : one();
     frame.turn = shared_.visits && shared_.visits->enter(frame.key);

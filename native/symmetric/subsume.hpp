@@ -23,8 +23,8 @@
 
 namespace wfomc::symmetric {
 
-// Whether two constraints share two literals. If not, neither can ever come to subsume the other.
-// That is so for most rules of three variables, such as transitivity.
+// Whether two constraints may share two literals. If not, neither can ever come to subsume the
+// other. That is so for most rules of three variables, such as transitivity.
 inline bool constraints_overlap(const Formula& formula) {
   std::vector<Lit> literals;
   std::vector<size_t> starts{0};
@@ -45,11 +45,13 @@ inline bool constraints_overlap(const Formula& formula) {
       for (size_t i = starts[c]; i < starts[c + 1]; i++) add(literals[i], c);
   });
   std::vector<Lit> seen_with(end, kTrue);
+  size_t steps = 0;
   for (Lit lit = positive(1); lit < end; lit++) {
     if (having[lit].size() < 2) continue;
     for (size_t c : having[lit])
-      for (size_t i = starts[c]; i < starts[c + 1]; i++)
+      for (size_t i = starts[c]; i < starts[c + 1]; i++, steps++)
         if (literals[i] != lit && std::exchange(seen_with[literals[i]], lit) == lit) return true;
+    if (steps > 10'000'000 + 8 * literals.size()) return true;  // not worth finding out
   }
   return false;
 }
@@ -61,8 +63,13 @@ class Subsumer {
       : only_repeats_(only_repeats),
         work_(work),
         having_(2 * size_t(formula.variables)),
-        filed_(having_.size()) {
+        filed_(having_.size()),
+        occurrences_(having_.size()) {
     present_.reset(having_.size() + 1);
+    for (Lit lit : formula.pairs) occurrences_[lit]++;
+    for (Lit lit : formula.triples) occurrences_[lit]++;
+    for (const Sum& sum : formula.sums)
+      for (const Term& term : sum.terms) occurrences_[term.lit]++;
   }
 
   // The clauses from `fresh` on are fresh. `has_former_sums` tells if some of them were sums.
@@ -103,11 +110,12 @@ class Subsumer {
   std::vector<uint64_t> having_;  // by literal: the set of the clauses that have it
   Buffer<Lit> present_;           // the literals whose set is not empty
 
-  // Each candidate is filed under one of its literals, so that a block without it passes it over.
+  // Each candidate is filed under its rarest literal, so that a block without it passes it over.
   // This keeps the cost near linear where all clauses are fresh, as they are at the start.
   Buffer<Candidate> candidates_;
   Buffer<Lit> literals_;
-  std::vector<uint32_t> filed_;  // by literal: the first of its candidates
+  std::vector<uint32_t> filed_;        // by literal: the first of its candidates
+  std::vector<uint32_t> occurrences_;  // by literal, in the formula
 
   // Drops the clauses among `targets` that one among `candidates` subsumes.
   void sift(const Component& component, Stretch candidates, Stretch targets) {
@@ -137,8 +145,8 @@ class Subsumer {
     component.each_clause(stretch.first, stretch.last, [&](size_t number, const auto& clause) {
       Lit* const first = next;
       for (Lit lit : clause) *next++ = lit;
-      // Neighbours tend to begin alike, so they take turns in which literal they are filed under.
-      std::swap(first[0], first[1 + candidates_.size() % 2 * (clause.size() - 2)]);
+      const auto is_rarer = [&](Lit x, Lit y) { return occurrences_[x] < occurrences_[y]; };
+      std::iter_swap(first, std::min_element(first, next, is_rarer));
       const uint32_t later = std::exchange(filed_[*first], uint32_t(candidates_.size()));
       candidates_.push({number, size_t(first - literals_.begin()), uint32_t(clause.size()), later});
     });

@@ -184,6 +184,12 @@ class Trail {
     return true;
   }
 
+  bool propagate_long_clauses(Lit lit) {
+    const auto* signs = reinterpret_cast<const int8_t*>(values_.data());
+    const auto imply = [&](Lit unit, uint32_t) { assign(unit); };
+    return long_clauses_.falsify(negation(lit), signs, work_, imply) == ClauseStore::kNone;
+  }
+
   bool propagate(size_t head) {
     for (; head < trail_.size(); head++) {
       const Lit lit = trail_[head];
@@ -196,10 +202,7 @@ class Trail {
         if ((values_[first] | values_[second]) == kIsFalse &&
             !require(values_[first] == kIsFalse ? second : first))
           return false;
-      const auto* signs = reinterpret_cast<const int8_t*>(values_.data());
-      const auto imply = [&](Lit unit, uint32_t) { assign(unit); };
-      if (long_clauses_.falsify(negation(lit), signs, work_, imply) != ClauseStore::kNone)
-        return false;
+      if (!long_clauses_.is_empty() && !propagate_long_clauses(lit)) return false;
       for (const auto& in : occurrences_.sums[lit])
         if (!enforce(in.sum)) return false;
     }

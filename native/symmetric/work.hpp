@@ -33,7 +33,7 @@ inline uint64_t of_subsuming(const Component& component, size_t tries) {
 
 // Propagating a literal through the short clauses and the sums that it occurs in.
 inline uint64_t of_propagating(size_t short_clauses, size_t sums) {
-  return 2 + short_clauses / 8 + 2 * sums;
+  return 4 + short_clauses / 8 + 2 * sums;
 }
 
 // Multiplying two values, by the bytes that they have on the heap, and adding the product.

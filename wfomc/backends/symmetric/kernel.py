@@ -17,7 +17,7 @@ from wfomc.grounding.reduction import reduce
 from wfomc.options import Options
 
 _LARGEST_SUM = 1 << 61  # that a machine word is safe for
-WORK_PER_STEP = 1.5  # of the search
+WORK_PER_STEP = 1  # of the search: native/symmetric/work.hpp prices its steps to fit
 # The weights of a variable that is projected away. It counts once, even if it is free.
 _HIDDEN = (ONE, ONE, ONE)
 
