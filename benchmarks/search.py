@@ -19,7 +19,7 @@ FASTER = [
 POSETS = [
     ["-n", "14", "--backend", "symmetric"],
     ["-n", "15", "--backend", "symmetric"],
-    ["-n", "15", "--backend", "symmetric", "--memory", "100M"],
+    ["-n", "15", "--backend", "symmetric", "--memory", "80M"],
 ]
 
 

@@ -11,7 +11,6 @@ import wfomc
 from wfomc import _native
 from wfomc.backends.diagrams.backend import narrowest
 from wfomc.backends.lifted import cells
-from wfomc.backends.symmetric.kernel import Kernel, Session
 from wfomc.budgets import Budget
 from wfomc.jobs import Job
 from wfomc.options import Options
@@ -77,14 +76,6 @@ def test_fingerprints_agree_with_full_keys_and_with_diagrams(name):
         wfomc.count(problem, 6, "symmetric", full_keys=full_keys) for full_keys in (False, True)
     }
     assert counts == {wfomc.count(problem, 6, "add")}
-
-
-def test_eviction_costs_work_but_keeps_the_count():
-    ground = Job(wfomc.load(example("posets")).at_size(11), Options()).ground
-    kernel = Kernel(ground, Options(), False, Session())
-    roomy, tight = (kernel.search("fewest", memory, afresh=True) for memory in (1 << 30, 1 << 20))
-    assert roomy.finish() == tight.finish() == 1396281677105899
-    assert tight.work > roomy.work
 
 
 def test_a_search_many_thousand_decisions_deep():

@@ -203,6 +203,14 @@ def test_the_states_between_elements_fit_where_all_states_would_not():
     assert kernel.session.memory.halvings == 0
 
 
+def test_eviction_costs_work_but_keeps_the_count():
+    kernel = kernel_of(wfomc.load(example("posets")).at_size(11))
+    roomy, tight = (searched(kernel, "fewest", memory) for memory in (ROOMY, 800_000))
+    assert roomy.count == tight.count == 1396281677105899
+    assert tight.steps > roomy.steps
+    assert kernel.session.memory.halvings > 0
+
+
 def test_a_cache_says_when_it_is_too_small():
     kernel = kernel_of(wfomc.load(example("A355730")).at_size(6))
     assert searched(kernel, "fewest", 900_000, 60_000_000).count is None

@@ -64,8 +64,10 @@ class Cache {
     if (const Value* known = recent.find(key)) return assert(may_be_equal(*known, value));
     const size_t room = budget / kShards;
     const bool wants_more = recent.is_crowded() && recent.slots() < meter_.wanted_slots() / kShards;
-    // The margin keeps long integers from having it grow and shrink in turns.
-    const bool has_room = shard.bytes() + recent.bytes() * 5 / 2 <= room;
+    // Doubled, it may take a third of what the lasting table leaves. More would save few repeats,
+    // and with what the allocator keeps of its earlier sizes, it would bring the process to its
+    // limit.
+    const bool has_room = shard.bytes() + 6 * recent.bytes() <= room;
     if (recent.slots() == 0 || (wants_more && has_room)) recent.resize(2 * recent.slots());
     recent.store(key, value);
     make_way(shard, room);

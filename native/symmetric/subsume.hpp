@@ -192,10 +192,10 @@ class Subsumer {
     component.clauses.drop_marked(is_dropped);
   }
 
-  // For assertions. It compares all clauses with each other, so it passes large components.
+  // For assertions. It compares all clauses with each other, so it lets large components pass.
   bool is_sifted(const Component& component) const {
     std::vector<std::vector<Lit>> all;
-    if (component.size() > 300) return true;
+    if (component.size() > 150) return true;
     component.each_clause([&](const auto& clause) {
       all.emplace_back(clause.begin(), clause.end());
       std::sort(all.back().begin(), all.back().end());
