@@ -21,11 +21,13 @@ from wfomc.race.entrants import Entrant
 from wfomc.race.form import Effort, Form
 
 # An entrant is stopped at so many times the work of the best, but never before the second number.
-TOLERANCE, _LEAST_WORK = 4, 600_000
-# One that is not the cheapest sits out while its forecast is so many times that of the best.
-_FAR_BEHIND = 30
+TOLERANCE, _LEAST_WORK = 4, 1_200_000
+# One sits out while it takes so many times the work of the best, and grows no slower.
+_BEHIND = 2
 # Two strategies that take the very same work, and this much, are making the same search.
 _TELLING_WORK = 100_000
+# A heat is near the real size from this share of it on.
+_NEAR, _NEAR_FOR_THE_SURE = 0.5, 0.6
 _FIRST_WORK = 100_000  # what an entrant is expected to take in its first heat
 _SHARE_OF_MEMORY = 1 / 8
 
@@ -49,9 +51,19 @@ class Heats:
         """Whether a first heat is still to come."""
         return not self.spent and self._next_size(job) is not None
 
-    def show_growth(self, job: Job) -> bool:
-        """Whether there were two heats, or as many as there can be. One says nothing of growth."""
-        return self._finished > 1 or self._next_size(job) is None
+    def can_tell(self, rival: Entrant[Any], leader: Entrant[Any], job: Job, is_sure: bool) -> bool:
+        """Whether they are evidence enough against a leader, whose outlook may be sure.
+
+        At the smallest sizes every route shows only its fixed costs, and no growth at all.
+        """
+        if self._next_size(job) is None:
+            return True
+        if self._finished < 2 or self.latest_work(leader) < _LEAST_WORK:
+            return False
+        if self.size >= job.sentence.size * (_NEAR_FOR_THE_SURE if is_sure else _NEAR):
+            return True
+        effort = self.forms[rival].efforts.get(self.size)
+        return not is_sure and effort is not None and effort.searched >= _LEAST_WORK / 2
 
     def latest_work(self, entrant: Entrant[Any]) -> float:
         """At the size of the latest heat, by its form if it did not finish there."""
@@ -113,6 +125,9 @@ class Heats:
         if not isinstance(job.problem, Problem):
             return None
         sizes, step = smaller_sizes(job.problem), max(1, self.size // 4)
+        searched = (self.forms[entrant].efforts[self.size].searched for entrant in self._finishers)
+        if max(searched, default=inf) < _TELLING_WORK / 4 and self.size + 3 in sizes:
+            step = max(step, 2)  # nothing has begun to grow yet
         size = max(self.size + step, sizes.start)
         # Many sentences have models at every other size only.
         if self.size >= 7 and (job.problem.size - size) % 2:
@@ -133,8 +148,9 @@ class Heats:
             form, work = forms[entrant], expected[entrant]
             if form.stop is not None:  # each stop makes a comeback harder
                 return bool(work * TOLERANCE ** (form.stops_in_a_row - 1) <= cheapest)
-            is_near = work <= max(2 * TOLERANCE * cheapest, _LEAST_WORK)
-            return work <= cheapest or (is_near and form.expected(real_size) <= _FAR_BEHIND * best)
+            if work <= max(_BEHIND * cheapest, _LEAST_WORK / 2):
+                return True
+            return work <= 2 * TOLERANCE * cheapest and form.expected(real_size) <= _BEHIND * best
 
         return {e: expected[e] for e in sorted(filter(may_start, forms), key=expected.__getitem__)}
 

@@ -91,7 +91,11 @@ class Standings(Generic[T]):
         return self.outlooks.get(entrant, Outlook()).fit
 
     def ranking(self) -> list[Entrant[T]]:
-        return sorted(self.running(), key=self.forecast if self.has_forecasts else self.fit)
+        """Among those that are about level with the best, the likelier comes first."""
+        if not self.has_forecasts:
+            return sorted(self.running(), key=self.fit)
+        level = _MARGIN * self.best_forecast
+        return sorted(self.running(), key=lambda entrant: max(self.forecast(entrant), level))
 
     def is_sure(self, entrant: Entrant[T]) -> bool:
         """Whether the shape of the problem leaves little doubt that this entrant is the best."""
@@ -173,7 +177,9 @@ class Standings(Generic[T]):
     def _is_ahead(self, rival: Entrant[T], leader: Entrant[T], done: int, work: float) -> bool:
         ours, theirs = self.forecast(leader), self.forecast(rival)
         # Waiting costs little while the end is far, and brings better forecasts.
-        if theirs > work / _SHARE or not self.heats.show_growth(self._job):
+        if theirs > work / _SHARE:
+            return False
+        if not self.heats.can_tell(rival, leader, self._job, self.is_sure(leader)):
             return False
         behind = self.heats.latest_work(rival) / self.heats.latest_work(leader)
         # A leader that was slower in the heat leads for its growth, until the count belies that.
