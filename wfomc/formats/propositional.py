@@ -1,8 +1,10 @@
 """What DIMACS and OPB files share: numbered variables, and weights and projections in comments."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import cache
+from operator import call
 from typing import NamedTuple
 
 from wfomc.arithmetic.exact import Exact, Polynomial, Rational, text_of
@@ -119,11 +121,17 @@ def comments(ground: GroundProblem, source: Problem | None) -> Iterator[str]:
     """The factor of a pinned order, and the atoms' names."""
     if ground.orders != 1:
         yield f"the order is pinned: multiply the count by the factor {text_of(ground.orders)}"
-    if source is not None:
-        for variable, (predicate, elements) in enumerate(ground.atoms, 1):
-            # A word comes first, so that no name can read as a directive to a counter.
-            kind = "aux" if predicate.startswith(INTERNAL) else "atom"
-            yield f"{kind} {variable} {source.atom_text(predicate, elements)}"
+    if source is None:
+        return
+    # There can be millions of atoms, so each element's name is made only once for a predicate.
+    names: dict[str, list[Callable[[int], str]]] = {}
+    for variable, (predicate, elements) in enumerate(ground.atoms, 1):
+        if predicate not in names:
+            names[predicate] = [*map(cache, source.element_names(predicate, len(elements)))]
+        arguments = f"({','.join(map(call, names[predicate], elements))})" if elements else ""
+        # A word comes first, so that no name can read as a directive to a counter.
+        kind = "aux" if predicate.startswith(INTERNAL) else "atom"
+        yield f"{kind} {variable} {predicate}{arguments}"
 
 
 def weight_lines(ground: GroundProblem) -> Iterator[tuple[int, str]]:

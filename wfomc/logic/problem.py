@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import reduce
 from math import prod
-from operator import or_
+from operator import call, or_
 from typing import NamedTuple
 
 from wfomc.arithmetic.exact import Exact, symbols_of
@@ -183,14 +183,14 @@ class Problem:
         return self.tuples_over(self.signature[symbol])
 
     def atom_text(self, symbol: str, elements: Sequence[int]) -> str:
-        """An atom of a symbol outside the signature is written over the first domain, if it can."""
-        domains = self.signature.get(symbol) or [self.domains[0].name] * len(elements)
-        is_known = symbol in self.signature or not self.domains[1:]
-        names = [
-            self.domain(domain).element(index) if is_known else str(index)
-            for domain, index in zip(domains, elements, strict=True)
-        ]
-        return symbol + (f"({','.join(names)})" if names else "")
+        names = map(call, self.element_names(symbol, len(elements)), elements)
+        return f"{symbol}({','.join(names)})" if elements else symbol
+
+    def element_names(self, symbol: str, arity: int) -> list[Callable[[int], str]]:
+        """For each argument. A symbol outside the signature is over the only domain, if it can."""
+        if symbol in self.signature:
+            return [self.domain(domain).element for domain in self.signature[symbol]]
+        return [str if self.domains[1:] else self.domains[0].element] * arity
 
     @cached_property
     def _weights(self) -> dict[str, tuple[Exact, Exact]]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from io import StringIO
 from typing import Any
 
 from wfomc.arithmetic.decimals import approximately, exponential
@@ -61,13 +60,13 @@ def ground_text(problem: AnyProblem, to: str, options: Options) -> Iterator[str]
 
 def _pieces(texts: Iterable[str]) -> Iterator[str]:
     """Joins short texts, since a child process sends each piece as a message of its own."""
-    piece = StringIO()
+    piece, length = [], 0
     for text in texts:
-        piece.write(text)
-        if piece.tell() >= _PIECE_LENGTH:
-            yield piece.getvalue()
-            piece = StringIO()
-    yield piece.getvalue()
+        piece.append(text)
+        if (length := length + len(text)) >= _PIECE_LENGTH:
+            yield "".join(piece)
+            piece, length = [], 0
+    yield "".join(piece)
 
 
 def _self_contained(ground: GroundProblem, options: Options) -> GroundProblem:
