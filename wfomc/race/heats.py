@@ -79,9 +79,17 @@ class Heats:
         return max(own, TOLERANCE * min(self.forms[e].expected(size) for e in self._finishers))
 
     def run_next(
-        self, entrants: Sequence[Entrant[Any]], job: Job, allowance: float, budget: Budget
+        self,
+        entrants: Sequence[Entrant[Any]],
+        job: Job,
+        allowance: float,
+        budget: Budget,
+        fewest: int = 1,
     ) -> bool:
-        """False if no smaller size is left, or if all heats together would pass the allowance."""
+        """False if no smaller size is left, or if all heats together would pass the allowance.
+
+        Nor is it run for fewer than `fewest` entrants.
+        """
         if (size := self._next_size(job)) is None:
             return False
         starters = self._starters(entrants, size, job.sentence.size)
@@ -90,7 +98,7 @@ class Heats:
         cost = sum(
             limit if self._too_little else min(w or _FIRST_WORK, limit) for w in starters.values()
         )
-        if not starters or self.spent + cost > allowance:
+        if len(starters) < fewest or self.spent + cost > allowance:
             return False
 
         def shrink(problem: Problem) -> Problem:

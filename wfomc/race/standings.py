@@ -16,6 +16,8 @@ T = TypeVar("T")
 # afford more: the second share, up to the first amount. They never take more than the second.
 _SHARE, _SHARE_OF_A_SHORT_COUNT = 1 / 25, 1 / 3
 _SHORT_HEATS, LONGEST_HEATS = SECOND // 4, 15 * SECOND
+# A count that has taken so many times its forecast needs better ones, and may pay as much more.
+_OVERRUN = 3
 # The lead changes hands only for a gain of this factor.
 _MARGIN = 1.25
 # The limits that another route may well stay within.
@@ -110,10 +112,12 @@ class Standings(Generic[T]):
     def improve(self, leader: Entrant[T], work: int, budget: Budget) -> None:
         """Learns as much as a count can afford that is known to take so much work."""
         is_sure = leader.is_polynomial and self.is_sure(leader)
-        while self.heats.run_next(
-            self.running(), self._job, self._allowance(work, is_sure), budget
-        ):
-            pass
+        while True:
+            # While the favourite keeps to its forecast, a heat for it alone would change nothing.
+            is_overrun = work > _OVERRUN * self.best_forecast
+            allowance, fewest = self._allowance(work, is_sure, is_overrun), 1 if is_overrun else 2
+            if not self.heats.run_next(self.running(), self._job, allowance, budget, fewest):
+                break
         if not self.has_forecasts and not self.heats.are_due(self._job):
             # The other outlooks need a grounding, which can take far longer than a lifted count.
             for entrant in self.running():
@@ -139,7 +143,7 @@ class Standings(Generic[T]):
             return first
         return self.better_than(first, 0, inf) or first
 
-    def _allowance(self, work: int, is_sure: bool) -> float:
+    def _allowance(self, work: int, is_sure: bool, is_overrun: bool) -> float:
         """What all heats together may take."""
         # Early forecasts can be wild, so the heats keep near the work of the real count. Only a
         # long run cannot wait for that: its sweep hears no review.
@@ -147,7 +151,8 @@ class Standings(Generic[T]):
         if not self.has_forecasts:
             return min(near, max(work, _SHORT_HEATS))
         expected = self._contest.work + max(self.best_forecast, work)
-        extra = 0 if is_sure else min(_SHARE_OF_A_SHORT_COUNT * expected, _SHORT_HEATS)
+        most = _SHORT_HEATS * (_OVERRUN if is_overrun else 1)
+        extra = 0 if is_sure else min(_SHARE_OF_A_SHORT_COUNT * expected, most)
         return min(_SHARE * expected + extra, near, LONGEST_HEATS)
 
     def _look(self, entrant: Entrant[T], budget: Budget) -> None:
