@@ -87,7 +87,7 @@ def test_finished_sizes_are_not_counted_again(format, name, unpacked, run, monke
 @pytest.mark.parametrize("format", ["format-2", "format-3"])
 def test_a_recipe_needs_no_rewrite_and_no_grounder(format, name, unpacked, run, monkeypatch):
     arguments, output = unpacked(format, name)
-    monkeypatch.setattr("wfomc.counting.races_of", None)
+    monkeypatch.setattr("wfomc.race.parts.races_of", None)
     monkeypatch.setattr("wfomc.grounding.grounder.ground", None)
     assert run(*arguments, "--seed", 5, "--order", "full").stdout == output
 

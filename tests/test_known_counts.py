@@ -180,7 +180,10 @@ def test_the_cell_graph_is_built_once_for_a_range(monkeypatch):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("\\forall X, Y, Z: (R(X,Y) | R(Y,Z))\nV = 2", "1:1: .* a third variable, such as 'Z'"),
+        (
+            "\\forall X, Y, Z: (R(X,Y) | R(Y,Z) | R(Z,X))\nV = 2",
+            "1:1: .* a third variable, such as 'Z'",
+        ),
         ("\\forall X, Y: \\exists Z: T(X,Y,Z)\nV = 2", "1:15: .* a third variable, such as 'Z'"),
         ("\\forall X, Y: T(X,Y,V0)\nV = 2", "1:15: .* a third variable, such as a named element"),
         (

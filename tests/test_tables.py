@@ -1,5 +1,6 @@
 """The search over function tables, against the truth table and against the grounding."""
 
+import logging
 import random
 from dataclasses import replace
 
@@ -9,7 +10,7 @@ from random_cases import seeds, sentence
 from random_structures import structure
 
 import wfomc
-from wfomc.backends.tables import backend
+from wfomc.backends.tables.backend import Tables
 
 ASSOCIATIVE = r"\forall X, Y, Z: (X*Y)*Z = X*(Y*Z)"
 GROUPS = rf"Constant[e] & {ASSOCIATIVE} & \forall X: (e*X = X & X*e = X & inverse(X)*X = e)"
@@ -29,14 +30,15 @@ def case_of(seed):
 
 @pytest.mark.parametrize("unlabelled", [False, True])
 def test_random_problems(unlabelled, monkeypatch):
-    strategies, taken = backend._strategies, 0
+    strategies, taken = Tables.strategies, 0
     for seed in seeds(74, batches=1)[0]:
         case = case_of(seed)
 
         def pick(*arguments, seed=seed):
-            return [(found := strategies(*arguments))[seed // 3 % len(found)]]
+            found = strategies(*arguments)
+            return [found[seed // 3 % len(found)], found[-1]]  # the last makes no guess
 
-        monkeypatch.setattr(backend, "_strategies", pick)
+        monkeypatch.setattr(Tables, "strategies", pick)
         try:
             counted = count(case.text(), unlabelled=unlabelled)
         except wfomc.UnsupportedError as error:
@@ -129,8 +131,8 @@ def test_witnesses_that_are_unique_in_every_model():
     assert count(f"{text}\nV = 12", unlabelled=True) == 5
 
 
-def test_witnesses_that_are_unique_only_at_small_sizes(monkeypatch):
-    strategies = backend._strategies
-    monkeypatch.setattr(backend, "_strategies", lambda *arguments: strategies(*arguments)[:1])
+def test_witnesses_that_are_unique_only_at_small_sizes(caplog):
+    caplog.set_level(logging.INFO, "wfomc")
     problem = wfomc.parse("\\exists X: P(X) & \\exists_{<=n/3} X: P(X)\nV = 3")
     assert list(wfomc.sequence(problem, range(3, 8), "tables")) == [3, 4, 5, 21, 28]
+    assert "a witness that was taken to be unique is not" in caplog.text

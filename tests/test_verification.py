@@ -102,8 +102,8 @@ def test_each_check_catches_a_corrupt_count(is_corrupt, message, run, monkeypatc
 def test_a_corrupt_term_of_burnsides_sum_is_caught(run, monkeypatch):
     real = Prepared.total
 
-    def corrupt(prepared, terms):
-        return real(prepared, terms) + Fraction(1, terms.divisor)
+    def corrupt(prepared, terms, budget):
+        return real(prepared, terms, budget) + Fraction(1, terms.divisor)
 
     monkeypatch.setattr(Prepared, "total", corrupt)
     done = run("count", POSETS, "-n", 5, "--verify", "--unlabelled", exits=1)

@@ -14,12 +14,12 @@ from wfomc.errors import InputError, UnsupportedError, WfomcWarning
 from wfomc.jobs import AnyProblem, Job, Record, Value, Workshop
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
-from wfomc.race.parts import Product, races_of
-from wfomc.race.race import Race
 from wfomc.rewrites.soft_rules import StandIn, with_soft_rules
 from wfomc.running import processes
 
 if TYPE_CHECKING:
+    from wfomc.race.parts import Product
+    from wfomc.race.race import Race
     from wfomc.running.checkpoints.folder import Checkpoint
 
 T = TypeVar("T")
@@ -91,6 +91,8 @@ class Director:
         key: object = None,
     ) -> Value:
         """For a problem that `stand_in` has made. Those with equal keys differ in size only."""
+        from wfomc.race.parts import races_of  # `ground` and `models` start sooner without it
+
         options, key = self._options, (key, stand_in)
         job = Job(problem, options, record, self._workshop, stand_in.bits, self.checkpoint)
         if job.is_projected and not self._backend.can_project:

@@ -84,11 +84,11 @@ class Heats:
         job: Job,
         allowance: float,
         budget: Budget,
-        fewest: int = 1,
+        only_if_open: bool = False,
     ) -> bool:
         """False if no smaller size is left, or if all heats together would pass the allowance.
 
-        Nor is it run for fewer than `fewest` entrants.
+        With `only_if_open`, also if one entrant would run alone, and no other may yet overtake it.
         """
         if (size := self._next_size(job)) is None:
             return False
@@ -98,8 +98,12 @@ class Heats:
         cost = sum(
             limit if self._too_little else min(w or _FIRST_WORK, limit) for w in starters.values()
         )
-        if len(starters) < fewest or self.spent + cost > allowance:
+        if not starters or self.spent + cost > allowance:
             return False
+        if only_if_open and len(starters) == 1:
+            hope = min(entrants, key=lambda e: self.forms[e].expected(job.sentence.size))
+            if hope in starters:
+                return False
 
         def shrink(problem: Problem) -> Problem:
             return shrunk(problem.over(job.sentence.domains), size)
@@ -133,9 +137,15 @@ class Heats:
         if not isinstance(job.problem, Problem):
             return None
         sizes, step = smaller_sizes(job.problem), max(1, self.size // 4)
-        searched = (self.forms[entrant].efforts[self.size].searched for entrant in self._finishers)
-        if max(searched, default=inf) < _TELLING_WORK / 4 and self.size + 3 in sizes:
-            step = max(step, 2)  # nothing has begun to grow yet
+        efforts = [self.forms[entrant].efforts[self.size] for entrant in self._finishers]
+        has_grown = any(effort.searched > _TELLING_WORK / 4 for effort in efforts)
+        if (
+            efforts
+            and not has_grown
+            and self.best_work < 2 * _FIRST_WORK
+            and self.size + 3 in sizes
+        ):
+            step = max(step, 2)
         size = max(self.size + step, sizes.start)
         # Many sentences have models at every other size only.
         if self.size >= 7 and (job.problem.size - size) % 2:

@@ -113,10 +113,11 @@ class Standings(Generic[T]):
         """Learns as much as a count can afford that is known to take so much work."""
         is_sure = leader.is_polynomial and self.is_sure(leader)
         while True:
-            # While the favourite keeps to its forecast, a heat for it alone would change nothing.
             is_overrun = work > _OVERRUN * self.best_forecast
-            allowance, fewest = self._allowance(work, is_sure, is_overrun), 1 if is_overrun else 2
-            if not self.heats.run_next(self.running(), self._job, allowance, budget, fewest):
+            allowance = self._allowance(work, is_sure, is_overrun)
+            if not self.heats.run_next(
+                self.running(), self._job, allowance, budget, not is_overrun
+            ):
                 break
         if not self.has_forecasts and not self.heats.are_due(self._job):
             # The other outlooks need a grounding, which can take far longer than a lifted count.

@@ -30,6 +30,7 @@ _PRELOADED = (
     "wfomc.backends.tables.backend",
     "wfomc.encodings.encoder",
     "wfomc.grounding.grounder",
+    "wfomc.race.parts",
 )
 # How far tasks may run ahead of a slow one whose outcome is due first.
 _MOST_WAITING = 1000
