@@ -1,5 +1,5 @@
-import sys
+"""`python -m wfomc`."""
 
-from wfomc.cli import main
+from wfomc.cli import run_and_exit
 
-sys.exit(main())
+run_and_exit()

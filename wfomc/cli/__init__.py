@@ -1,5 +1,6 @@
 """The command line."""
 
+import gc
 import os
 import signal
 import sys
@@ -25,6 +26,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     finally:
         signal.signal(signal.SIGTERM, previous)
+
+
+def run_and_exit() -> NoReturn:
+    """The command itself. Starting and ending take most of a small count's time, so both are cut.
+
+    Imports make many objects and no garbage, and at the end none is worth collecting.
+    """
+    gc.set_threshold(100_000)
+    code = main()
+    gc.freeze()
+    sys.exit(code)
 
 
 def _run(argv: Sequence[str] | None) -> int:

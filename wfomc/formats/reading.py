@@ -1,6 +1,7 @@
 """Choosing the reader for a file."""
 
 from dataclasses import replace
+from importlib import import_module
 
 from wfomc.errors import InputError, Source
 from wfomc.formats.context import Context
@@ -9,6 +10,14 @@ from wfomc.formats.text import read_source
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.logic.problem import Origin, Problem
 from wfomc.options import Options
+
+# Each is imported only when it is needed.
+_READERS = {
+    "wfomcs": "wfomcs.reader:read_wfomcs",
+    "mln": "mln.reader:read_mln",
+    "alchemy": "alchemy.network:read_alchemy",
+    "list": "sentence_lists.reader:read_only_sentence",
+}
 
 
 def read_problem(
@@ -38,18 +47,10 @@ def read_sentence(
 ) -> Problem:
     """With the evidence of the origin, and that of the options."""
     from wfomc.formats.alchemy.database import Database
-    from wfomc.formats.alchemy.network import read_alchemy
     from wfomc.formats.first_order.slips import check_problem
-    from wfomc.formats.mln.reader import read_mln
-    from wfomc.formats.sentence_lists.reader import read_only_sentence
-    from wfomc.formats.wfomcs.reader import read_wfomcs
 
-    readers = {
-        "wfomcs": read_wfomcs,
-        "mln": read_mln,
-        "alchemy": read_alchemy,
-        "list": read_only_sentence,
-    }
+    module, _, name = _READERS[origin.format].partition(":")
+    read = getattr(import_module(f"wfomc.formats.{module}"), name)
     origin = origin._replace(
         databases=(*origin.databases, *(read_source(p, options.limits) for p in options.evidence)),
         closed=(*origin.closed, *options.closed),
@@ -57,7 +58,7 @@ def read_sentence(
     context = Context(origin.source, options, is_final=is_final)
     with options.limits.room_to_recurse():
         database = Database(context, origin.databases)
-        problem = database.added_to(readers[origin.format](context, n, database), origin.closed)
+        problem = database.added_to(read(context, n, database), origin.closed)
         check_problem(problem, context)
     return replace(problem, doubts=tuple(context.doubts), origin=origin)
 

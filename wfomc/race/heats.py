@@ -23,7 +23,7 @@ from wfomc.race.form import Effort, Form
 # An entrant is stopped at so many times the work of the best, but never before the second number.
 TOLERANCE, _LEAST_WORK = 4, 1_200_000
 # One sits out while it takes so many times the work of the best, and grows no slower.
-_BEHIND = 2
+_BEHIND, _LEVEL = 2, 1.5
 # Two strategies that take the very same work, and this much, are making the same search.
 _TELLING_WORK = 100_000
 # A heat is near the real size from this share of it on.
@@ -93,11 +93,15 @@ class Heats:
         if (size := self._next_size(job)) is None:
             return False
         starters = self._starters(entrants, size, job.sentence.size)
-        limit = TOLERANCE * max(min(starters.values(), default=0), self._too_little)
+        limit = TOLERANCE * max(next(iter(starters.values()), 0), self._too_little)
         limit = max(limit, _LEAST_WORK)
-        cost = sum(
-            limit if self._too_little else min(w or _FIRST_WORK, limit) for w in starters.values()
-        )
+
+        def expected_cost(entrant: Entrant[Any]) -> float:
+            if self._too_little or self._comes_back(entrant):  # as a rule it is stopped again
+                return self._limit_for(entrant, limit)
+            return min(starters[entrant] or _FIRST_WORK, limit)
+
+        cost = sum(map(expected_cost, starters))
         if not starters or self.spent + cost > allowance:
             return False
         if only_if_open and len(starters) == 1:
@@ -112,7 +116,8 @@ class Heats:
         efforts: dict[Entrant[Any], Effort] = {}
         stops: dict[Entrant[Any], int] = {}
         for entrant in starters:
-            own = Budget(limit, within=budget)
+            own_limit = self._limit_for(entrant, limit)
+            own = Budget(own_limit, within=budget)
             try:
                 with notices.muted():
                     entrant.prepare(shrink).count(small, own)
@@ -121,7 +126,7 @@ class Heats:
             except OverBudgetError as error:
                 if error.budget is not own:
                     raise
-                stops[entrant] = int(limit) if own.spent > limit else error.needed
+                stops[entrant] = int(own_limit) if own.spent > own_limit else error.needed
             except (UnsupportedError, LimitError, MemoryError) as error:
                 self.forms[entrant].retirement = getattr(error, "message", "it ran out of memory")
             self.spent += min(own.spent, stops.get(entrant, own.spent))
@@ -132,6 +137,13 @@ class Heats:
         results += [f"{e} stopped at {text_of_work(work)}" for e, work in stops.items()]
         notices.log(f"heat at n = {size}: {', '.join(results) or 'no entrant could run'}")
         return True
+
+    def _comes_back(self, entrant: Entrant[Any]) -> bool:
+        return bool(self._finishers) and entrant not in self._finishers
+
+    def _limit_for(self, entrant: Entrant[Any], limit: float) -> float:
+        """One that comes back has to be about level with the best."""
+        return max(_LEVEL * limit / TOLERANCE, _LEAST_WORK) if self._comes_back(entrant) else limit
 
     def _next_size(self, job: Job) -> int | None:
         if not isinstance(job.problem, Problem):
@@ -155,7 +167,7 @@ class Heats:
     def _starters(
         self, entrants: Sequence[Entrant[Any]], size: int, real_size: int
     ) -> dict[Entrant[Any], float]:
-        """Each with the work that it is expected to take, the cheapest first."""
+        """Each with its expected work: the cheapest first, and comebacks last."""
         forms = {e: self.forms[e] for e in entrants if not self.forms[e].retirement}
         expected = {entrant: form.expected(size) for entrant, form in forms.items()}
         ahead = [entrant for entrant in self._finishers if entrant in forms]
@@ -170,7 +182,8 @@ class Heats:
                 return True
             return work <= 2 * TOLERANCE * cheapest and form.expected(real_size) <= _BEHIND * best
 
-        return {e: expected[e] for e in sorted(filter(may_start, forms), key=expected.__getitem__)}
+        order = sorted(filter(may_start, forms), key=lambda e: (self._comes_back(e), expected[e]))
+        return {entrant: expected[entrant] for entrant in order}
 
     def _enter(
         self, size: int, efforts: dict[Entrant[Any], Effort], stops: dict[Entrant[Any], int]

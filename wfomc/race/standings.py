@@ -16,7 +16,7 @@ T = TypeVar("T")
 # afford more: the second share, up to the first amount. They never take more than the second.
 _SHARE, _SHARE_OF_A_SHORT_COUNT = 1 / 25, 1 / 3
 _SHORT_HEATS, LONGEST_HEATS = SECOND // 4, 15 * SECOND
-# A count that has taken so many times its forecast needs better ones, and may pay as much more.
+# A count that has taken so many times its forecast needs a better one, even if it has no rival.
 _OVERRUN = 3
 # The lead changes hands only for a gain of this factor.
 _MARGIN = 1.25
@@ -114,7 +114,7 @@ class Standings(Generic[T]):
         is_sure = leader.is_polynomial and self.is_sure(leader)
         while True:
             is_overrun = work > _OVERRUN * self.best_forecast
-            allowance = self._allowance(work, is_sure, is_overrun)
+            allowance = self._allowance(work, is_sure)
             if not self.heats.run_next(
                 self.running(), self._job, allowance, budget, not is_overrun
             ):
@@ -144,7 +144,7 @@ class Standings(Generic[T]):
             return first
         return self.better_than(first, 0, inf) or first
 
-    def _allowance(self, work: int, is_sure: bool, is_overrun: bool) -> float:
+    def _allowance(self, work: int, is_sure: bool) -> float:
         """What all heats together may take."""
         # Early forecasts can be wild, so the heats keep near the work of the real count. Only a
         # long run cannot wait for that: its sweep hears no review.
@@ -152,8 +152,7 @@ class Standings(Generic[T]):
         if not self.has_forecasts:
             return min(near, max(work, _SHORT_HEATS))
         expected = self._contest.work + max(self.best_forecast, work)
-        most = _SHORT_HEATS * (_OVERRUN if is_overrun else 1)
-        extra = 0 if is_sure else min(_SHARE_OF_A_SHORT_COUNT * expected, most)
+        extra = 0 if is_sure else min(_SHARE_OF_A_SHORT_COUNT * expected, _SHORT_HEATS)
         return min(_SHARE * expected + extra, near, LONGEST_HEATS)
 
     def _look(self, entrant: Entrant[T], budget: Budget) -> None:
