@@ -57,7 +57,7 @@ def small_sentence(rng: random.Random, variables: str) -> str:
 
 
 def small_sentences(baseline: str | None, number: int, folder: Path) -> None:
-    """With two variables, `auto` would ground nothing. So that list names its back end."""
+    """With two variables, `auto` lifts and grounds nothing."""
     heading(
         f"{number:,} sentences at n = {LIST_SIZES}",
         "Variables",
@@ -66,7 +66,7 @@ def small_sentences(baseline: str | None, number: int, folder: Path) -> None:
         "This",
         "Ratio",
     )
-    for variables, backend in (("xy", "symmetric"), ("xyz", "symmetric"), ("xyz", "auto")):
+    for variables, backend in (("xyz", "auto"), ("xy", "symmetric"), ("xy", "auto")):
         rng, listed = random.Random(0), folder / "sentences.in"
         listed.write_text("".join(f"{small_sentence(rng, variables)}\n" for _ in range(number)))
         command = ["sequence", listed, "-n", LIST_SIZES, "--backend", backend]

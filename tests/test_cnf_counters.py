@@ -221,3 +221,15 @@ def test_a_missing_back_end_says_how_to_get_it(run):
         in run("count", example("posets"), "--backend", "addmc", exits=3, env=environment).stderr
     )
     assert "addmc: build vardigroup/ADDMC" in run("backends", env=environment).stdout
+
+
+def test_a_plug_in_gets_a_plain_list_and_keeps_its_own_attributes(monkeypatch):
+    class Own(wfomc.CnfBackend):
+        strategy, strategies, variants, is_polynomial = 1, (), None, True
+
+        def count_cnf(self, cnf, options):
+            assert type(cnf.clauses) is list
+            return len(json.loads(json.dumps(cnf.clauses)))
+
+    monkeypatch.setattr("wfomc.backends.registry._load", lambda name: Own())
+    assert wfomc.count(wfomc.parse("\\forall X: (P(X) | Q(X))\nV = 5"), backend="own") == 5

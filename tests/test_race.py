@@ -101,6 +101,16 @@ def test_without_smaller_sizes_all_take_turns(least):
     assert work < (1.05 if least < 100 * SECOND else 2) * least
 
 
+def test_a_sequence_goes_back_to_its_winner_when_the_heats_have_misled():
+    def steady(n):
+        return 5e3 * n**3
+
+    race = race_of(steady=steady, bursting=lambda n: 1e4 * n if n < 10 else 1e30)
+    counts = [run_race(race, n) for n in range(1, 21)]
+    assert counts[-1][0] == "steady"
+    assert sum(work for _, work in counts) < 2 * sum(map(steady, range(1, 21)))
+
+
 def test_the_sizes_of_a_sequence_share_their_heats():
     race = race_of(wrong=lambda n: 5**n, right=lambda n: 3**n)
     work = sum(run_race(race, n)[1] for n in range(1, 22))

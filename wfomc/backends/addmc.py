@@ -27,6 +27,7 @@ class Addmc(CnfBackend):
     summary = "the ADDMC program; approximate, six digits"
     is_exact = False
     reads = OF_GROUNDING | OF_ENCODING
+    _takes_flat_clauses = True
 
     def missing(self) -> str | None:
         remedy = (

@@ -30,7 +30,7 @@ class D4(CnfBackend):
             ("sizeFirstPage", "sizeAdditionalPage"), str(_PAGE_BYTES)
         )
         solver = py_d4.Solver(
-            list(cnf.clauses), cnf.variables, py_d4.load_options_from_json(json.dumps(settings))
+            cnf.clauses, cnf.variables, py_d4.load_options_from_json(json.dumps(settings))
         )
         smoother = Smoother(cnf, "d4")
         return smoother.count(

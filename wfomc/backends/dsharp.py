@@ -23,6 +23,7 @@ _LONGEST_CLAUSE = 1000
 class Dsharp(CnfBackend):
     summary = "DSHARP's circuit, evaluated exactly"
     reads = OF_GROUNDING | OF_ENCODING
+    _takes_flat_clauses = True
 
     def missing(self) -> str | None:
         remedy = "run 'pip install \".[dsharp]\"' in the wfomc folder, or put dsharp on PATH"

@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from wfomc.arithmetic.decimals import Rounded, approximately
 from wfomc.arithmetic.exact import Exact, Polynomial, Rational, product
@@ -26,6 +27,8 @@ class CnfBackend(Backend, ABC):
     """A back end that counts the models of a CNF."""
 
     takes = "cnf"
+    # Whether it takes the clauses as `Clauses`. A plug-in is promised a plain list.
+    _takes_flat_clauses = False
 
     @abstractmethod
     def count_cnf(self, cnf: Cnf, options: Options) -> Value:
@@ -39,7 +42,8 @@ class CnfBackend(Backend, ABC):
         factor = constant_factor(cnf, job.options.limits)
         if not cnf.clauses or factor == 0:
             return factor
-        count = self.count_cnf(replace(cnf, factors=(), orders=1), job.options)
+        clauses: Any = cnf.clauses if self._takes_flat_clauses else list(cnf.clauses)
+        count = self.count_cnf(replace(cnf, clauses=clauses, factors=(), orders=1), job.options)
         if not isinstance(count, int | Fraction | Polynomial | Rounded):
             raise BackendError(f"the back end gave a {type(count).__name__}, which is not exact")
         return scaled(count, factor)

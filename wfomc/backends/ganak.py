@@ -16,6 +16,7 @@ class Ganak(CnfBackend):
     summary = "Ganak; exact, without weights"
     can_project = True
     reads = OF_GROUNDING | OF_ENCODING | {"seed"}
+    _takes_flat_clauses = True
 
     def missing(self) -> str | None:
         return (

@@ -1,6 +1,7 @@
 """The entrants of a problem: each wording of it, on each back end, with each of its strategies."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
 
 from wfomc.backends.base import Backend
@@ -30,12 +31,16 @@ def offers(problem: AnyProblem, options: Options) -> Iterator[Entrant[Value] | R
         if name in served:
             continue
         backend, worded = find_backend(name), problem if recast is None else recast.problem
-        if recast is not None and not recast.is_better and not backend.keeps_to_budgets:
-            continue
         try:
-            for variant in (backend, *backend.variants(worded)):
-                variant.name = name
-                yield from _entrants(worded, recast, variant, options)
+            if backend.keeps_to_budgets:
+                for variant in (backend, *backend.variants(worded)):
+                    variant.name = name
+                    yield from _entrants(worded, recast, variant, options)
+            elif recast is None or recast.is_better:  # it cannot race, and so gets one entrant
+                route = _Routes(worded, recast, backend, options)
+                yield Entrant(name, route.prepared_at_once(), keeps_to_budgets=False)
+            else:
+                continue
         except (UnsupportedError, LimitError) as error:
             yield Refusal(name, error)
             continue
@@ -63,27 +68,44 @@ def _is_algebraic(problem: Problem) -> bool:
 def _entrants(
     problem: AnyProblem, recast: Recast | None, backend: Backend, options: Options
 ) -> Iterator[Entrant[Value]]:
-    def route(strategy: Backend, spare: list[Prepared], shrink: Shrinking | None) -> Prepared:
-        if spare and shrink is None:
-            return spare.pop()
-        own = shrink(problem) if shrink and isinstance(problem, Problem) else problem
-        if recast is None or not isinstance(own, Problem):
-            return prepare(own, strategy, options)
-        return Equivalent(own, partial(prepare, target=strategy, options=options))
-
     def has_begun(job: Job) -> bool:
         return backend.has_begun(job if recast is None else job.for_equivalent(recast.problem))
 
+    wording = "; ".join(filter(None, [recast and recast.description, backend.variant]))
     for strategy in backend.strategies(rewritten(problem, backend), options):
         strategy.name = backend.name
-        # A back end may refuse only when it is prepared, so its one route is made at once.
-        spare = [route(strategy, [], None)] if strategy is backend else []
+        routes = _Routes(problem, recast, strategy, options)
         yield Entrant(
             backend.name,
-            partial(route, strategy, spare),
+            routes.prepared_at_once() if strategy is backend else routes,
             strategy.strategy,
-            "; ".join(filter(None, [recast and recast.description, backend.variant])),
+            wording,
             backend.is_polynomial,
-            backend.keeps_to_budgets,
-            has_begun,
+            has_begun=has_begun,
         )
+
+
+@dataclass
+class _Routes:
+    """Makes the routes of one entrant. `problem` is in its wording."""
+
+    problem: AnyProblem
+    recast: Recast | None
+    backend: Backend
+    options: Options
+    spare: Prepared | None = None
+
+    def __call__(self, shrink: Shrinking | None) -> Prepared:
+        if shrink is None and (spare := self.spare) is not None:
+            self.spare = None
+            return spare
+        on_backend = partial(prepare, target=self.backend, options=self.options)
+        if not isinstance(self.problem, Problem):
+            return on_backend(self.problem)
+        problem = shrink(self.problem) if shrink else self.problem
+        return on_backend(problem) if self.recast is None else Equivalent(problem, on_backend)
+
+    def prepared_at_once(self) -> "_Routes":
+        """For a back end without strategies, which refuses a problem only when it is prepared."""
+        self.spare = self(None)
+        return self

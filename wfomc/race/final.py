@@ -58,7 +58,7 @@ class Final(Generic[T]):
         self._record_of_turn = Record()  # of the one that has found it, if any has
 
     def result(self) -> T:
-        job, contest = self._job, self._contest
+        job, contest, first = self._job, self._contest, self._leader
         # A sweep hears no review, and a problem that cannot shrink is best judged by its shape.
         if (job.is_long or not job.can_shrink) and not self._standings.lifts(self._leader):
             self._choose_beforehand()
@@ -78,11 +78,15 @@ class Final(Generic[T]):
                 self._leader = self._favourite()
             else:
                 self._found.append(result)
+                if job.can_shrink:
+                    contest.heats.forms[leader].wins.append((job.sentence.size, budget.spent))
                 notices.log(f"{leader} has finished, after {text_of_work(budget.spent)} of work")
             self._earlier_work += budget.spent
         job.record.adopt(self._record_of_turn)
         contest.winner = self._leader
         contest.work += self._earlier_work
+        if first is not self._leader and self._standings.fit(first) is Fit.SURE:
+            contest.doubted.add(first)
         contest.routes = {self._leader: contest.route(self._leader)}
         return self._found[0]
 
@@ -126,7 +130,9 @@ class Final(Generic[T]):
         self._lookout(work)
         if has_met_a_limit and standings.best_forecast > _ENDLESS:
             standings.give_up()
-        if (better := standings.better_than(leader, done, work)) is not None:
+        if better := standings.has_forecasts and standings.former_winner(leader, done):
+            self._contest.overtaken = leader
+        if better := better or standings.better_than(leader, done, work):
             notices.log(f"{leader} loses the lead, after {text_of_work(done)} of work")
             standings.needs[leader] = done
             self._contest.routes.pop(leader, None)

@@ -8,6 +8,8 @@ from typing import NamedTuple
 _NOISE = 20_000
 # The power of the size that work is taken to grow by, when only one size is known.
 _USUAL_DEGREE = 3
+# A win tells something from this share of the size on, and from this much work.
+_RECENT, _TELLING_WIN = 0.75, 1_000_000
 
 
 class Effort(NamedTuple):
@@ -23,6 +25,8 @@ class Form:
         # If it was stopped in its latest heat: the size, and the work that did not suffice.
         self.stop: tuple[int, int] | None = None
         self.stops_in_a_row = 0
+        # The size and the work of each real count that it has finished, earlier in a sequence.
+        self.wins: list[tuple[int, int]] = []
         # Why it takes no further part in heats and turns, if so.
         self.retirement = ""
 
@@ -43,6 +47,13 @@ class Form:
             return _by_power_law([*before, self.stop], size) if before else self.stop[1]
         parts = zip(*self.efforts.values(), strict=True)
         return sum(_by_power_law(list(zip(self.efforts, p, strict=True)), size) for p in parts)
+
+    def expected_by_wins(self, size: int) -> float:
+        """Infinite unless it has won twice, and lately with more work than its fixed costs."""
+        wins = sorted({known: work for known, work in self.wins[-3:] if 0 < known < size}.items())
+        if len(wins) < 2 or wins[-1][0] < _RECENT * size or wins[-1][1] < _TELLING_WIN:
+            return inf
+        return _by_power_law(wins, size)
 
 
 def _by_power_law(works: Sequence[tuple[int, int]], size: int) -> float:

@@ -7,7 +7,7 @@ that grows slowly. The results serve all later sizes of a sequence.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import inf
 from typing import Any
 
@@ -23,7 +23,9 @@ from wfomc.race.form import Effort, Form
 # An entrant is stopped at so many times the work of the best, but never before the second number.
 TOLERANCE, _LEAST_WORK = 4, 1_200_000
 # One sits out while it takes so many times the work of the best, and grows no slower.
-_BEHIND, _LEVEL = 2, 1.5
+_BEHIND = 2
+# One that comes back is stopped at so many times the work of the best.
+_LEVEL = 1.5
 # Two strategies that take the very same work, and this much, are making the same search.
 _TELLING_WORK = 100_000
 # A heat is near the real size from this share of it on.
@@ -37,7 +39,7 @@ class Heats:
         self.forms: dict[Entrant[Any], Form] = defaultdict(Form)
         self.size = 0  # of the latest heat that some entrant finished
         self.spent = 0
-        self._finished = 0
+        self._finished = 0  # how many heats have had a finisher
         self._finishers: list[Entrant[Any]] = []
         self._twins: dict[Entrant[Any], Entrant[Any]] = {}  # each with the one that stands for it
         self._too_little = 0  # a limit within which nobody has finished the next heat
@@ -108,7 +110,12 @@ class Heats:
             hope = min(entrants, key=lambda e: self.forms[e].expected(job.sentence.size))
             if hope in starters:
                 return False
+        self._run(size, starters, limit, job, budget)
+        return True
 
+    def _run(
+        self, size: int, starters: Iterable[Entrant[Any]], limit: float, job: Job, budget: Budget
+    ) -> None:
         def shrink(problem: Problem) -> Problem:
             return shrunk(problem.over(job.sentence.domains), size)
 
@@ -122,7 +129,7 @@ class Heats:
                 with notices.muted():
                     entrant.prepare(shrink).count(small, own)
                 efforts[entrant] = Effort(own.announced, own.spent - own.announced)
-                limit = min(limit, max(TOLERANCE * own.spent, _LEAST_WORK))
+                limit = max(TOLERANCE * min(map(sum, efforts.values())), _LEAST_WORK)
             except OverBudgetError as error:
                 if error.budget is not own:
                     raise
@@ -136,33 +143,30 @@ class Heats:
         results = [f"{e} {text_of_work(sum(effort))}" for e, effort in efforts.items()]
         results += [f"{e} stopped at {text_of_work(work)}" for e, work in stops.items()]
         notices.log(f"heat at n = {size}: {', '.join(results) or 'no entrant could run'}")
-        return True
 
     def _comes_back(self, entrant: Entrant[Any]) -> bool:
-        return bool(self._finishers) and entrant not in self._finishers
+        return (
+            bool(self._finishers) and entrant not in self._finishers and not entrant.is_polynomial
+        )
 
     def _limit_for(self, entrant: Entrant[Any], limit: float) -> float:
-        """One that comes back has to be about level with the best."""
         return max(_LEVEL * limit / TOLERANCE, _LEAST_WORK) if self._comes_back(entrant) else limit
 
     def _next_size(self, job: Job) -> int | None:
         if not isinstance(job.problem, Problem):
             return None
         sizes, step = smaller_sizes(job.problem), max(1, self.size // 4)
-        efforts = [self.forms[entrant].efforts[self.size] for entrant in self._finishers]
-        has_grown = any(effort.searched > _TELLING_WORK / 4 for effort in efforts)
-        if (
-            efforts
-            and not has_grown
-            and self.best_work < 2 * _FIRST_WORK
-            and self.size + 3 in sizes
-        ):
+        if self._show_only_fixed_costs() and self.size + 3 in sizes:
             step = max(step, 2)
         size = max(self.size + step, sizes.start)
         # Many sentences have models at every other size only.
         if self.size >= 7 and (job.problem.size - size) % 2:
             size += 1 if step == 1 or size + 1 in sizes else -1
         return size if size in sizes else None
+
+    def _show_only_fixed_costs(self) -> bool:
+        searched = (self.forms[entrant].efforts[self.size].searched for entrant in self._finishers)
+        return max(searched, default=inf) < _TELLING_WORK / 4 and self.best_work < 2 * _FIRST_WORK
 
     def _starters(
         self, entrants: Sequence[Entrant[Any]], size: int, real_size: int
@@ -178,7 +182,7 @@ class Heats:
             form, work = forms[entrant], expected[entrant]
             if form.stop is not None:  # each stop makes a comeback harder
                 return bool(work * TOLERANCE ** (form.stops_in_a_row - 1) <= cheapest)
-            if work <= max(_BEHIND * cheapest, _LEAST_WORK / 2):
+            if entrant.is_polynomial or work <= max(_BEHIND * cheapest, _LEAST_WORK / 2):
                 return True
             return work <= 2 * TOLERANCE * cheapest and form.expected(real_size) <= _BEHIND * best
 

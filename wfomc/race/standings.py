@@ -18,8 +18,9 @@ _SHARE, _SHARE_OF_A_SHORT_COUNT = 1 / 25, 1 / 3
 _SHORT_HEATS, LONGEST_HEATS = SECOND // 4, 15 * SECOND
 # A count that has taken so many times its forecast needs a better one, even if it has no rival.
 _OVERRUN = 3
-# The lead changes hands only for a gain of this factor.
-_MARGIN = 1.25
+# The lead changes hands only for a gain of this factor. A heat pays for all of a lifted count's
+# tables, which the sizes of a sequence share, so against that it takes more.
+_MARGIN, _MARGIN_OVER_THE_SURE = 1.25, 2.5
 # The limits that another route may well stay within.
 _LIMITS_OF_A_ROUTE = ("ground_size", "cycle_types")
 
@@ -33,7 +34,9 @@ class Contest(Generic[T]):
         self.routes: dict[Entrant[T], Route[T]] = {}  # for the real sizes, with their caches
         self.work = 0  # of the finished counts
         self.winner: Entrant[T] | None = None  # at the latest size
-        self.overtaken: Entrant[T] | None = None  # the latest that led, and lost to a turn
+        # Those that have lost a count although their outlook was sure.
+        self.doubted: set[Entrant[T]] = set()
+        self.overtaken: Entrant[T] | None = None  # the latest leader that the real size has belied
 
     def route(self, entrant: Entrant[T]) -> Route[T]:
         if entrant not in self.routes:
@@ -65,6 +68,11 @@ class Standings(Generic[T]):
         if self.failures and (self.has_forecasts or self.outlooks):
             return next(iter(self.ranking()), None)
         winner = self._contest.winner
+        # What has beaten a polynomial entrant on a few elements says little about many.
+        first = next(iter(self._entrants), None)
+        is_open = first not in self.failures and first not in self._contest.doubted
+        if first is not None and winner is not first and is_open and self.is_sure(first):
+            return first
         if winner is not None and winner not in self.failures and winner in self._entrants:
             return winner
         return next((entrant for entrant in self._entrants if entrant not in self.failures), None)
@@ -168,6 +176,18 @@ class Standings(Generic[T]):
                 raise
             self.failures[entrant] = error
 
+    def former_winner(self, leader: Entrant[T], done: int) -> Entrant[T] | None:
+        """If the leader has overrun: one whose earlier wins promise far less than it has done."""
+        size, forms = self._job.sentence.size, self.heats.forms
+        own = forms[leader].expected_by_wins(size)
+        if done < _OVERRUN * (self.forecast(leader) if own == inf else own):
+            return None
+        for entrant in self.running():
+            promised = max(forms[entrant].expected_by_wins(size), 2 * self.needs.get(entrant, 0))
+            if entrant is not leader and 2 * promised < done:
+                return entrant
+        return None
+
     def better_than(self, leader: Entrant[T], done: int, work: float) -> Entrant[T] | None:
         """An entrant that deserves the lead. Of the `work` so far, `done` is the leader's."""
         ranking = (e for e in self.ranking() if not self.heats.forms[e].retirement)
@@ -188,10 +208,11 @@ class Standings(Generic[T]):
             return False
         behind = self.heats.latest_work(rival) / self.heats.latest_work(leader)
         # A leader that was slower in the heat leads for its growth, until the count belies that.
-        if _MARGIN * behind < 1 and done > max(ours, theirs):
+        if _MARGIN * behind < 1 and done > max(ours, theirs) and not self.is_sure(leader):
             return True
         # Growth is less certain than what the heat has measured, so it counts half.
-        if _MARGIN**2 * behind * theirs > ours:
+        margin = _MARGIN_OVER_THE_SURE if self.is_sure(leader) else _MARGIN
+        if margin**2 * behind * theirs > ours:
             return False
         # Where the leader has overrun its forecast, the other's is likely to be as much too low.
         error = max(1, 2 * done / ours)

@@ -4,7 +4,6 @@ Tables are built once. A recurrence is kept from one size to the next for as lon
 are long enough; then it is started again with room to spare.
 """
 
-from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
@@ -46,7 +45,7 @@ _WORTH_MIRRORING = 8
 # A bound or a distance above this is first checked against the domain size.
 _SMALL_BOUND = 8
 _FEW_ELEMENTS = 12
-_WORK_TO_START = 50_000
+_WORK_TO_START = 12_000
 
 
 class _Run(NamedTuple):
@@ -119,10 +118,9 @@ class LiftedCounter(Prepared):
         self._check_digits(bits, next(precisions(job.accuracy, bits), 0))
         # Each element that a rule names has a mark, which can double the work.
         marks = [fact.predicate for fact in problem.evidence if is_a_mark(fact.predicate)]
-        marked = Counter(problem.signature[mark][0] for mark in marks)
-        if any(size - marked[domain] > _FEW_ELEMENTS for domain, size in problem.sizes.items()):
+        if sum(problem.sizes.values()) - len(marks) > _FEW_ELEMENTS:
             return Outlook(Fit.SURE, why)
-        return Outlook(Fit.POOR if marked else Fit.GOOD, why)
+        return Outlook(Fit.POOR if marks else Fit.GOOD, why)
 
     def _check_digits(self, bits: int, precision: int) -> None:
         digits = 0 if precision else bits * 3 // 10
