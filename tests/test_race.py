@@ -248,7 +248,12 @@ def test_explain_shows_the_entrants(run):
         ("StronglyConnected[E]\nV = 19", False),
         ("\\forall X, Y: (E(X,Y) -> E(Y,X))\nV = 55", True),
         ("Acyclic[E] & \\forall X: \\exists_{<=2} Y: E(X,Y)\nV = 40", False),
+        (
+            " & ".join(f"\\forall X: (P{i}(X) -> P{i + 1}(X))" for i in range(300)) + "\nV = 3",
+            False,
+        ),
     ],
+    ids=["trees", "strong", "cycle types", "layers", "many predicates"],
 )
 def test_no_entrant_computes_much_without_telling_its_budget(text, unlabelled):
     """Calls of Python functions stand in for time. One takes about ten units of work."""

@@ -23,7 +23,7 @@ T = TypeVar("T")
 FIRST_REVIEW, _FIRST_DOUBT = SECOND // 50, SECOND // 5
 # At a review, the runner-up gets the first share of the leader's work. Where there is no reason to
 # trust the leader, it gets the second. The k-th rival gets a k²-th of that.
-_SMALL_SHARE, _LARGE_SHARE = 1 / 64, 1 / 2
+_SMALL_SHARE, _LARGE_SHARE = 1 / 64, 1 / 3
 # The share grows once the leader has taken so many times its forecast or, with a sure outlook, this
 # much work.
 _OVERRUN, _LONGEST_TRUSTED = 16, 100 * SECOND

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from wfomc.arithmetic.exact import Exact
-from wfomc.backends.lifted.work import ROW, did
+from wfomc.backends.lifted.work import MENTION, did
 
 # A predicate, and for each argument 0 for the first element or 1 for the second.
 Key: TypeAlias = tuple[str, tuple[int, ...]]
@@ -89,7 +89,8 @@ def tabulate(
     rows: dict[tuple[Proposition, ...], Exact] = (
         {} if constraint is False else {(constraint, *outputs): 1}
     )
-    occurring = dict.fromkeys(keys_of([constraint, *outputs]))
+    mentions = list(keys_of([constraint, *outputs]))
+    occurring = dict.fromkeys(mentions)
     free: Exact = 1
     for key, (true, false) in weights.items():
         if key not in occurring:
@@ -99,7 +100,7 @@ def tabulate(
         for value, weight in zip((True, False), weights[key], strict=True):
             replace = {key: value}.get
             for (rest, *others), total in rows.items():
-                did(1, ROW)
+                did(len(mentions), MENTION)
                 if (rest := rewrite(rest, replace)) is not False:
                     row = (rest, *[rewrite(other, replace) for other in others])
                     decided[row] = total * weight + decided.get(row, 0)

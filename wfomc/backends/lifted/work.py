@@ -12,8 +12,8 @@ from wfomc.budgets import Budget
 
 # The work of one step: of a loop in Python, of a column of numbers, and of the census machine.
 LOOP, COLUMN, MACHINE = 60, 30, 3
-# And of one row of a truth table, and of the table for one pair of kinds.
-ROW, PAIR = 2000, 2000
+# And of one mention of an atom in a row of a truth table, and of the table for one pair of kinds.
+MENTION, PAIR = 150, 2000
 # Steps are passed on in batches of this much work.
 _BATCH = 50_000
 
