@@ -17,7 +17,7 @@ import wfomc
 from wfomc.budgets import SECOND, Budget, OverBudgetError
 from wfomc.jobs import Fit, Job, Outlook
 from wfomc.options import Options
-from wfomc.race import final, heats, standings
+from wfomc.race import final, heats, lead
 from wfomc.race.entrants import Entrant
 from wfomc.race.field import offers
 from wfomc.race.race import Race
@@ -179,7 +179,7 @@ def hectic(monkeypatch, caplog):
     monkeypatch.setattr(final, "_SHORTEST_TURN", 0)
     monkeypatch.setattr(final, "_SMALL_SHARE", 2)
     monkeypatch.setattr(final, "_LARGE_SHARE", 2)
-    monkeypatch.setattr(standings, "_MARGIN", 0.1)
+    monkeypatch.setattr(lead, "MARGIN", 0.1)
     monkeypatch.setattr(heats, "_LEAST_WORK", 300_000)
     caplog.set_level(logging.INFO, "wfomc")
 

@@ -7,8 +7,8 @@ the rewrites, a back end and its strategy.
 - `field` lists the entrants, and `parts` gives each independent part of a sentence its own race.
 - `final` starts the likeliest entrant on the real count at once. Most counts end there. While one
   goes on, a share of its work is spent on the others.
-- `heats` spends most of that share on smaller sizes, and `form` extrapolates from those. An entrant
-  that is clearly ahead there takes the lead.
+- `heats` spends most of that share on smaller sizes, and `form` extrapolates from those.
+  `standings` ranks the entrants, and `lead` says when one is far enough ahead to take over.
 - The rest goes to turns at the real size, so that a wrong choice costs a constant factor at most.
 - `reach` ends a Markov network that no entrant can finish, and `race` ties all these together.
 

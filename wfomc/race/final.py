@@ -15,6 +15,7 @@ from wfomc.budgets import SECOND, Budget, OverBudgetError, text_of_work
 from wfomc.errors import LimitError, UnsupportedError, WfomcError
 from wfomc.jobs import Fit, Job, Record
 from wfomc.race.entrants import Entrant
+from wfomc.race.lead import challenger, former_winner
 from wfomc.race.standings import LONGEST_HEATS, Contest, Standings, is_of_one_route
 
 T = TypeVar("T")
@@ -108,7 +109,7 @@ class Final(Generic[T]):
             self._lookout(0)
             if self._leader in standings.failures:
                 self._leader = self._favourite()
-            self._leader = standings.better_than(self._leader, 0, inf) or self._leader
+            self._leader = challenger(standings, self._leader) or self._leader
 
     def _watch(self, done: int, coming: int) -> None:
         while self._earlier_work + done + coming >= self._next_review:
@@ -130,11 +131,11 @@ class Final(Generic[T]):
         self._lookout(work)
         if has_met_a_limit and standings.best_forecast > _ENDLESS:
             standings.give_up()
-        if better := standings.has_forecasts and standings.former_winner(leader, done):
+        if better := former_winner(standings, leader, done):
             self._contest.overtaken = leader
-        if better := better or standings.better_than(leader, done, work):
+        if better := better or challenger(standings, leader, done, work):
             notices.log(f"{leader} loses the lead, after {text_of_work(done)} of work")
-            standings.needs[leader] = done
+            standings.needs[leader], standings.has_changed_lead = done, True
             self._contest.routes.pop(leader, None)
             self._leader = better
             raise _LeadLostError(self)

@@ -10,6 +10,7 @@ from wfomc.jobs import Explanation, Job, Outlook
 from wfomc.logic.problem import Problem
 from wfomc.race.entrants import Entrant, Field, Refusal
 from wfomc.race.final import FIRST_REVIEW, Final
+from wfomc.race.lead import likely_winner
 from wfomc.race.reach import Reach
 from wfomc.race.standings import Contest, Standings
 
@@ -77,7 +78,7 @@ class Race(Generic[T]):
         first = standings.favourite() or standings.give_up()
         with suppress(OverBudgetError):
             standings.survey(budget)
-        leader = standings.likely_winner(first, FIRST_REVIEW)
+        leader = likely_winner(standings, first, FIRST_REVIEW)
         yield from contest.route(leader).explain(job)
         reasons = [standings.outlooks.get(leader, Outlook()).why]
         if self._obstacle and not self.is_polynomial:
