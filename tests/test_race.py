@@ -111,6 +111,11 @@ def test_a_sequence_goes_back_to_its_winner_when_the_heats_have_misled():
     assert sum(work for _, work in counts) < 2 * sum(map(steady, range(1, 21)))
 
 
+def test_nothing_is_tried_beside_a_leader_that_fills_the_memory(monkeypatch):
+    monkeypatch.setattr(final.machine, "resident_bytes", lambda: 0.7 * Options().memory_limit)
+    assert run_race(race_of(first=lambda n: 3**n, better=lambda n: 2**n), 20) == ("first", 3**20)
+
+
 def test_the_sizes_of_a_sequence_share_their_heats():
     race = race_of(wrong=lambda n: 5**n, right=lambda n: 3**n)
     work = sum(run_race(race, n)[1] for n in range(1, 22))

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from math import inf
 from typing import Generic, TypeVar
 
-from wfomc import machine, notices
+from wfomc import _native, machine, notices
 from wfomc.budgets import SECOND, Budget, OverBudgetError, text_of_work
 from wfomc.errors import LimitError, UnsupportedError, WfomcError
 from wfomc.jobs import Fit, Job, Record
@@ -29,6 +29,8 @@ _SMALL_SHARE, _LARGE_SHARE = 1 / 64, 1 / 3
 # much work.
 _OVERRUN, _LONGEST_TRUSTED = 16, 100 * SECOND
 _SHORTEST_TURN = SECOND // 300
+# The leader may fill the memory, so from this share of it on there is no room for others.
+_TOO_FULL_TO_TRY = 0.6
 # Where a limit has ruled out one entrant, its error is better than a count that takes this long.
 _ENDLESS = 1e5 * SECOND
 
@@ -123,6 +125,10 @@ class Final(Generic[T]):
             return
         if work < _FIRST_DOUBT and leader.is_polynomial and standings.is_sure(leader):
             return
+        if self._share_of_memory_in_use() > _TOO_FULL_TO_TRY:
+            self._contest.routes = {leader: self._contest.route(leader)}
+            _native.return_free_memory()
+            return
         has_met_a_limit = any(isinstance(e, LimitError) for e in standings.failures.values())
         if len(standings.running()) == 1 and not has_met_a_limit:
             return
@@ -172,11 +178,15 @@ class Final(Generic[T]):
             trusted = _OVERRUN * standings.forecast(leader)
         return min(_SMALL_SHARE * max(done / trusted, 1), _LARGE_SHARE)
 
+    def _share_of_memory_in_use(self) -> float:
+        held = machine.resident_bytes() - machine.ration.inherited
+        return held / self._job.options.memory_limit
+
     def _turn(self, rival: Entrant[T], work: int) -> None:
         """A search's cache keeps its progress from turn to turn, as long as memory is ample."""
         job, contest, budget = self._job, self._contest, Budget(work, self._budget)
-        used = (machine.resident_bytes() - machine.ration.inherited) / job.options.memory_limit
-        trial = job.on_trial(job.problem, max(1 - used, 0) / 4, job.options.threads)
+        used = self._share_of_memory_in_use()
+        trial = job.on_trial(job.problem, max(1 - used, 0) / 5, job.options.threads)
         try:
             with notices.muted():
                 self._found.append(contest.route(rival).count(trial, budget))

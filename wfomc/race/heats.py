@@ -31,7 +31,7 @@ _TELLING_WORK = 100_000
 # A heat is near the real size from this share of it on.
 _NEAR, _NEAR_FOR_THE_SURE = 0.5, 0.6
 _FIRST_WORK = 100_000  # what an entrant is expected to take in its first heat
-_SHARE_OF_MEMORY = 1 / 8
+_SHARE_OF_MEMORY = 1 / 12
 
 
 class Heats:
