@@ -7,6 +7,7 @@ The times are of whole processes. A large formula is written to a file.
 
 import argparse
 import random
+import sys
 import tempfile
 from pathlib import Path
 
@@ -19,8 +20,8 @@ element(1..n).
 :- r(X,X).
 :- r(X,Y), r(Y,Z), not r(X,Z).
 """
-# The second has ten times the clauses of the first.
-POSET_SIZES = (100, 215)
+# The second has ten times the clauses of the first. Of so many runs, the fastest counts.
+POSET_SIZES = {100: 9, 215: 2}
 LIST_SIZES = "1..5"
 TIMEOUT = 900
 
@@ -29,13 +30,15 @@ def large_formulas(gringo: str, folder: Path) -> None:
     (program := folder / "posets.lp").write_text(POSETS)
     written = folder / "posets.out"
     heading("Posets", "n", "Clauses", "Seconds", "Megabytes", "gringo, seconds", "Its megabytes")
-    for n in POSET_SIZES:
-        ours = time_wfomc("ground", example("posets"), "-n", n, "-o", written, timeout=TIMEOUT)
+    for n, runs in POSET_SIZES.items():
+        ground = [sys.executable, "-m", "wfomc", "ground", example("posets"), "-n", n]
+        # The shell becomes gringo, so the time and the memory are its own.
+        to_file = ["sh", "-c", 'exec "$@" > "$0"', folder / "posets.aspif"]
+        commands = [*ground, "-o", written], [*to_file, gringo, "-c", f"n={n}", program]
+        rounds = [[time_process(command, TIMEOUT) for command in commands] for _ in range(runs)]
+        ours, theirs = (min(own, key=lambda run: run.seconds) for own in zip(*rounds, strict=True))
         with written.open() as file:
             clauses = int(file.readline().split()[3])
-        # The shell becomes gringo, so the time and the memory are its own.
-        to_file = ["sh", "-c", 'exec "$@" > "$0"', written]
-        theirs = time_process([*to_file, gringo, "-c", f"n={n}", program], TIMEOUT)
         row(n, f"{clauses:,}", ours, f"{ours.megabytes:.0f}", theirs, f"{theirs.megabytes:.0f}")
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib import import_module
+from itertools import islice
 from typing import Any, TypeAlias
 
 from wfomc import machine
@@ -130,14 +131,18 @@ class LocalRunner:
         """
         preload()
         pending = iter(tasks)
+        ready_made: list[Task] = []
         due: deque[TaskResult] = deque()
         workers: list[_Worker] = []
         try:
             while True:
                 while len(busy := [w for w in workers if w.outcome]) < self.workers:
-                    if len(due) >= _MOST_WAITING or (task := next(pending, None)) is None:
+                    ready_made += islice(pending, 0 if ready_made else 1)
+                    if len(due) >= _MOST_WAITING or not ready_made:
                         break
-                    due.append(self._start(task, workers, are_tiny))
+                    due.append(self._start(ready_made.pop(), workers, are_tiny))
+                if are_tiny and not ready_made:  # so that no worker waits while one is made
+                    ready_made += islice(pending, 1)
                 if not due:
                     return
                 ready = processes.wait_for(worker.child for worker in busy)
