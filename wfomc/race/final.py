@@ -15,7 +15,7 @@ from wfomc.budgets import SECOND, Budget, OverBudgetError, text_of_work
 from wfomc.errors import LimitError, UnsupportedError, WfomcError
 from wfomc.jobs import Fit, Job, Record
 from wfomc.race.entrants import Entrant
-from wfomc.race.lead import challenger, former_winner
+from wfomc.race.lead import challenger, former_winner, likely_winner
 from wfomc.race.standings import LONGEST_HEATS, Contest, Standings, is_of_one_route
 
 T = TypeVar("T")
@@ -109,9 +109,7 @@ class Final(Generic[T]):
         if len(standings.running()) > 1 and self._leader.keeps_to_budgets:
             standings.improve(self._leader, FIRST_REVIEW, self._budget)
             self._lookout(0)
-            if self._leader in standings.failures:
-                self._leader = self._favourite()
-            self._leader = challenger(standings, self._leader) or self._leader
+            self._leader = likely_winner(standings, self._leader, FIRST_REVIEW)
 
     def _watch(self, done: int, coming: int) -> None:
         while self._earlier_work + done + coming >= self._next_review:
