@@ -90,6 +90,10 @@ class UnsupportedError(WfomcError):
         return error
 
 
+class SetupError(UnsupportedError):
+    """Something that a flag needs is not installed. No other route may count in its place."""
+
+
 class LimitError(WfomcError):
     """A time, memory or size limit was reached."""
 

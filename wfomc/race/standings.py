@@ -5,7 +5,7 @@ from math import inf
 from typing import Generic, NoReturn, TypeVar
 
 from wfomc.budgets import SECOND, Budget, OverBudgetError
-from wfomc.errors import LimitError, UnsupportedError, WfomcError
+from wfomc.errors import LimitError, SetupError, UnsupportedError, WfomcError
 from wfomc.jobs import Fit, Job, Outlook
 from wfomc.race.entrants import Entrant, Field, Route
 from wfomc.race.heats import Heats
@@ -49,7 +49,7 @@ def is_of_one_route(error: BaseException) -> bool:
     """Whether another route can succeed where one has failed so."""
     if isinstance(error, LimitError):
         return error.limit in _LIMITS_OF_A_ROUTE
-    return isinstance(error, UnsupportedError | MemoryError)
+    return isinstance(error, UnsupportedError | MemoryError) and not isinstance(error, SetupError)
 
 
 class Standings(Generic[T]):

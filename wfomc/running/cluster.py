@@ -16,7 +16,7 @@ from operator import getitem
 from typing import Any, NamedTuple
 
 from wfomc import notices
-from wfomc.errors import BackendError, InputError, UnsupportedError, WfomcError, WfomcWarning
+from wfomc.errors import BackendError, InputError, SetupError, WfomcError, WfomcWarning
 from wfomc.forking import revive
 from wfomc.options import Options
 from wfomc.running import processes
@@ -67,10 +67,10 @@ def _require_dask() -> None:
     try:
         from distributed import __version__ as version
     except ImportError:
-        raise UnsupportedError(f"--scheduler needs Dask: {cure}") from None
+        raise SetupError(f"--scheduler needs Dask: {cure}") from None
     if tuple(map(int, re.findall(r"\d+", version))) < OLDEST_DASK:
         oldest = ".".join(map(str, OLDEST_DASK))
-        raise UnsupportedError(f"--scheduler needs Dask {oldest} or later, not {version}: {cure}")
+        raise SetupError(f"--scheduler needs Dask {oldest} or later, not {version}: {cure}")
 
 
 def _new_client(address: str) -> Any:
