@@ -84,7 +84,7 @@ class Workshop:
     @cached_property
     def before_kernels(self) -> int:
         """What Python held when the first kernel was about to run."""
-        return machine.resident_bytes() - machine.ration.inherited
+        return machine.held_bytes()
 
     def ground(self, problem: Problem, options: Options, budget: Budget) -> GroundProblem:
         """Every route is charged for a grounding, so that none seems cheaper for coming later."""
@@ -137,6 +137,11 @@ class Job:
         """The problem, for a caller that knows it is no ground file."""
         assert isinstance(self.problem, Problem)
         return self.problem
+
+    @property
+    def unrestricted(self) -> AnyProblem:
+        """The problem without what sets it apart from the other terms of its sum."""
+        return self.problem.restricted(None) if isinstance(self.problem, Problem) else self.problem
 
     def about(self, problem: AnyProblem) -> "Job":
         """A job for a term of a sum, which has to be exact."""

@@ -48,12 +48,17 @@ def resident_bytes() -> int:
     return peak if sys.platform == "darwin" else 1024 * peak
 
 
+def held_bytes() -> int:
+    """What counts against this process's limit: all that it holds, less what it has inherited."""
+    return resident_bytes() - ration.inherited
+
+
 def check_memory() -> None:
     """Raises MemoryError in a child that is past its ration.
 
     Its parent would notice too, but native code can take a lot more before it next looks.
     """
-    if ration.most < Ration.most and resident_bytes() - ration.inherited > ration.most:
+    if ration.most < Ration.most and held_bytes() > ration.most:
         raise MemoryError
 
 

@@ -13,10 +13,10 @@ from typing import Generic, TypeVar
 from wfomc import _native, machine, notices
 from wfomc.budgets import SECOND, Budget, OverBudgetError, text_of_work
 from wfomc.errors import LimitError, UnsupportedError, WfomcError
-from wfomc.jobs import Fit, Job, Record
+from wfomc.jobs import Fit, Record
 from wfomc.race.entrants import Entrant
 from wfomc.race.lead import challenger, former_winner, likely_winner
-from wfomc.race.standings import LONGEST_HEATS, Contest, Standings, is_of_one_route
+from wfomc.race.standings import LONGEST_HEATS, Standings, is_of_one_route
 
 T = TypeVar("T")
 
@@ -45,15 +45,13 @@ class _LeadLostError(Exception):
 class Final(Generic[T]):
     def __init__(
         self,
-        contest: Contest[T],
         standings: Standings[T],
-        job: Job,
         budget: Budget,
         lookout: Callable[[float], None],
     ) -> None:
         """`lookout` hears the work at each review, and may end the count by raising."""
-        self._contest, self._standings = contest, standings
-        self._job, self._budget, self._lookout = job, budget, lookout
+        self._contest, self._standings = standings.contest, standings
+        self._job, self._budget, self._lookout = standings.job, budget, lookout
         self._leader = self._favourite()
         self._next_review = FIRST_REVIEW
         self._earlier_work = 0  # of former leaders
@@ -177,8 +175,7 @@ class Final(Generic[T]):
         return min(_SMALL_SHARE * max(done / trusted, 1), _LARGE_SHARE)
 
     def _share_of_memory_in_use(self) -> float:
-        held = machine.resident_bytes() - machine.ration.inherited
-        return held / self._job.options.memory_limit
+        return machine.held_bytes() / self._job.options.memory_limit
 
     def _turn(self, rival: Entrant[T], work: int) -> None:
         """A search's cache keeps its progress from turn to turn, as long as memory is ample."""

@@ -51,7 +51,7 @@ class Race(Generic[T]):
                 reach.check(standings, work)
 
         try:
-            return Final(self._contest, standings, job, budget, lookout).result()
+            return Final(standings, budget, lookout).result()
         except LimitError as error:
             raise error if reach is None else reach.explained(error) from None
 

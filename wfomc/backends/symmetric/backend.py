@@ -95,14 +95,14 @@ class Searcher(Prepared):
     def total(self, terms: Sum, budget: Budget) -> Exact:
         """A sweep counts the terms of a sum all in one."""
         first, _ = next(iter(terms.each()))
-        if _whole(first) == first.problem:
+        if first.unrestricted == first.problem:
             return super().total(terms, budget)
         search = partial(super().total, terms, budget)
-        return self._searched_or_swept(search, first.about(_whole(first)), budget, terms)
+        return self._searched_or_swept(search, first.about(first.unrestricted), budget, terms)
 
     def count_each(self, jobs: Iterable[Job], budget: Budget) -> Iterator[Exact]:
         """The terms of a sum are quotients of one grounding, and are searched side by side."""
-        for whole, group in groupby(jobs, _whole):
+        for whole, group in groupby(jobs, lambda job: job.unrestricted):
             first = next(terms := iter(group))
             if whole == first.problem:
                 yield from (self.count(term, budget) for term in chain([first], terms))
@@ -154,7 +154,7 @@ class Searcher(Prepared):
         strategy = self._strategy
         if job.can_shrink or strategy.skolemises or not strategy.carries:
             return Outlook()
-        ground = job.grounded(budget, _whole(job))
+        ground = job.grounded(budget, job.unrestricted)
         if ground.atoms and is_sparse(ground) != (strategy.branching in BY_GRAPH):
             return Outlook(Fit.HOPELESS if strategy.branching == "dissection" else Fit.UNKNOWN)
         return Outlook(Fit.GOOD)
@@ -162,9 +162,3 @@ class Searcher(Prepared):
     def explain(self, job: Job) -> Explanation:
         yield from explain_grounding(job)
         yield "back end", "symmetric"
-
-
-def _whole(job: Job) -> AnyProblem:
-    """The problem without what sets it apart from the other terms of its sum."""
-    problem = job.problem
-    return problem.restricted(None) if isinstance(problem, Problem) else problem

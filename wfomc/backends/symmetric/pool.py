@@ -118,8 +118,7 @@ def _check_cache(task: Task) -> None:
     searchable, rule = task
     if not searchable.session.minds_thrashing:
         return
-    held = machine.resident_bytes() - machine.ration.inherited
-    is_full = held > _FULL * searchable.options.memory_limit
+    is_full = machine.held_bytes() > _FULL * searchable.options.memory_limit
     is_forgetting = searchable.session.memory.halvings > _MOST_HALVINGS
     if (is_full or is_forgetting) and searchable.can_sweep(rule):
         raise ThrashingError

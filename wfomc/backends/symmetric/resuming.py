@@ -7,7 +7,6 @@ walked once with a stand-in for the search, which counts nothing and looks every
 from wfomc.arithmetic.exact import Exact
 from wfomc.budgets import Budget
 from wfomc.jobs import Explanation, Job, Prepared, Sum
-from wfomc.logic.problem import Problem
 from wfomc.rewrites.base import Target
 from wfomc.rewrites.pipeline import through_rewrites
 from wfomc.running.checkpoints import format_1
@@ -37,9 +36,9 @@ class _Finder(Prepared):
 
     def total(self, terms: Sum, budget: Budget) -> Exact:
         first, _ = next(iter(terms.each()))
-        if not isinstance(first.problem, Problem) or first.problem.restriction is None:
+        if first.unrestricted == first.problem:
             return super().total(terms, budget)
-        return _look_up(first.about(first.problem.restricted(None)), terms)
+        return _look_up(first.about(first.unrestricted), terms)
 
     def explain(self, job: Job) -> Explanation:
         yield from ()

@@ -22,8 +22,9 @@ class Strategy(NamedTuple):
 
     def searched(self, problem: AnyProblem) -> AnyProblem:
         """The problem that is grounded for it."""
-        is_changed = self.skolemises and isinstance(problem, Problem)
-        return (skolemised(problem) if is_changed else None) or problem  # type: ignore[arg-type]
+        if self.skolemises and isinstance(problem, Problem):
+            return skolemised(problem) or problem
+        return problem
 
     def __str__(self) -> str:
         skolem, sums = "Skolemised" * self.skolemises, "sums in the search" * (not self.carries)
