@@ -12,9 +12,8 @@ import pytest
 from checkpoints.runs import RUNS
 
 import wfomc
-from wfomc.backends.symmetric import forecast
+from wfomc.backends.sweep import driver, forecast
 from wfomc.backends.symmetric.backend import Searcher
-from wfomc.backends.symmetric.sweep import driver
 from wfomc.formats.files import make_durable
 from wfomc.formats.results.corrections import once_miscounted
 from wfomc.running.checkpoints import locks

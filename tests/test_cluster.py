@@ -16,7 +16,7 @@ import pytest
 from conftest import ROOT, eventually, example
 
 import wfomc
-from wfomc.backends.symmetric.sweep import driver, spread
+from wfomc.backends.sweep import driver, spread
 from wfomc.counting import directing
 from wfomc.options import Options
 from wfomc.running.cluster import OLDEST_DASK
@@ -155,7 +155,7 @@ def test_a_task_that_kills_its_workers(monkeypatch, request):
 # With a scheduler, a worker and a client in its own process, and with their thread pool started.
 HOST = """
 import sys, threading, distributed, wfomc
-from wfomc.backends.symmetric.sweep import driver
+from wfomc.backends.sweep import driver
 driver._WORTH_SPREADING = 10_000
 local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
 with (

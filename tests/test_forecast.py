@@ -7,7 +7,8 @@ from conftest import example
 
 import wfomc
 from wfomc import notices
-from wfomc.backends.symmetric import forecast
+from wfomc.backends.sweep import forecast
+from wfomc.backends.symmetric.plan import smaller_sizes
 from wfomc.backends.symmetric.strategy import Strategy
 from wfomc.jobs import Job
 from wfomc.options import Options
@@ -56,7 +57,7 @@ def test_a_longer_count_earns_a_better_guess(reports):
 def test_larger_budgets_come_closer_to_the_true_work():
     def sizes(n):
         job = Job(wfomc.load(example("triangle-free")).at_size(n, {}), Options(jobs=1))
-        return forecast.SmallerSizes(job, Strategy(False, True, "fewest"))
+        return smaller_sizes(job, Strategy(False, True, "fewest"))
 
     (whole := sizes(15)).expected_work(10**9)
     measuring, true = sizes(14), whole._works[14]

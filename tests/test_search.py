@@ -14,7 +14,7 @@ import wfomc
 from wfomc import _native
 from wfomc.backends.symmetric.branching import branchings
 from wfomc.backends.symmetric.kernel import Kernel, Session
-from wfomc.backends.symmetric.sweep.pieces import Plan
+from wfomc.backends.symmetric.plan import SearchPlan
 from wfomc.budgets import Budget
 from wfomc.jobs import Job
 from wfomc.options import CHOICES, Options
@@ -94,7 +94,7 @@ def cramped(kernel, branching, threads=1):
 def swept(kernel, branching, subsumes):
     """The count by a sweep that takes one level at a time, and the number of bytes of states."""
     rule, inputs = kernel.rule(branching), kernel.weighing.inputs.as_hexadecimal()
-    plan = Plan([(kernel.formula.packed(), rule.tiers, int(rule.rule))], inputs, 0, subsumes)
+    plan = SearchPlan([(kernel.formula.packed(), rule.tiers, int(rule.rule))], inputs, 0, subsumes)
     sweeper, levels = plan.sweeper(_native.has_vector_path(), 1 << 20), defaultdict(list)
     total, size, offspring = 0, 0, sweeper.start(["1"])
     while True:

@@ -16,8 +16,8 @@ from random_cases import Sentences, seeds
 from test_limits_and_failures import disk_of
 
 import wfomc
+from wfomc.backends.sweep import driver, local
 from wfomc.backends.symmetric.backend import Searcher
-from wfomc.backends.symmetric.sweep import driver, local
 from wfomc.counting import directing
 from wfomc.options import Options
 from wfomc.studies.values import public
@@ -26,7 +26,7 @@ from wfomc.studies.values import public
 EAGER = [
     sys.executable,
     "-c",
-    "from wfomc.backends.symmetric.sweep import driver; driver._SAVE_SECONDS = 0\n"
+    "from wfomc.backends.sweep import driver; driver._SAVE_SECONDS = 0\n"
     "from wfomc.cli import main; raise SystemExit(main())",
 ]
 POSETS_12 = ["count", example("posets"), "-n", "12", "--checkpoint", "kept"]

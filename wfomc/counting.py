@@ -114,9 +114,9 @@ def _from_checkpoint(job: Job) -> Value | None:
     """A sweep that was begun is brought to its end, whichever route would be chosen today."""
     if job.checkpoint is None or not (job.checkpoint.sweeps or job.checkpoint.counts):
         return None
-    from wfomc.backends.symmetric.sweeping import resumed
+    from wfomc.backends.sweep.finishing import resumed
 
-    return resumed(job)
+    return resumed(job, job.goal)
 
 
 @contextmanager

@@ -17,7 +17,7 @@ from runs import RUNS
 KILLED = """
 import os, signal, sys
 from wfomc.backends.symmetric.backend import Searcher
-from wfomc.backends.symmetric.sweep import driver
+from wfomc.backends.sweep import driver
 from wfomc.cli import main
 
 due, sweeps = eval(sys.argv[1]), []

@@ -7,9 +7,10 @@ from itertools import chain, groupby
 from wfomc import _native
 from wfomc.arithmetic.exact import Exact
 from wfomc.backends.base import Backend, explain_grounding
+from wfomc.backends.sweep.forecast import Forecast
 from wfomc.backends.symmetric.branching import is_sparse
-from wfomc.backends.symmetric.forecast import Forecast, SmallerSizes
 from wfomc.backends.symmetric.kernel import Kernel, Session
+from wfomc.backends.symmetric.plan import smaller_sizes
 from wfomc.backends.symmetric.pool import ThrashingError, count_all, count_briefly, count_watched
 from wfomc.backends.symmetric.quotients import Quotients
 from wfomc.backends.symmetric.strategy import BY_GRAPH, Strategy, strategies
@@ -84,7 +85,7 @@ class Searcher(Prepared):
 
     def _search(self, job: Job, budget: Budget) -> Exact:
         kernel = self._kernel(job, budget)
-        forecast = Forecast(SmallerSizes(job, self._strategy).expected_work)
+        forecast = Forecast(smaller_sizes(job, self._strategy).expected_work)
 
         def report(steps: int) -> None:
             if not budget.is_limited:

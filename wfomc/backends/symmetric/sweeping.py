@@ -1,26 +1,24 @@
 """From a count, or a sum of counts, to a sweep and back."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 from wfomc import notices
 from wfomc.arithmetic.exact import Exact, common_denominator, product
-from wfomc.backends.symmetric.forecast import Forecast, SmallerSizes
+from wfomc.backends.sweep.finishing import begun, resumed
+from wfomc.backends.sweep.recipe import Recipe
+from wfomc.backends.sweep.saving import SavedSweep, progress_in
 from wfomc.backends.symmetric.kernel import Kernel, Session
+from wfomc.backends.symmetric.plan import SearchPlan, smaller_sizes
 from wfomc.backends.symmetric.quotients import Quotients
 from wfomc.backends.symmetric.resuming import name_in_format_1
 from wfomc.backends.symmetric.strategy import Strategy
-from wfomc.backends.symmetric.sweep.driver import Sweep
-from wfomc.backends.symmetric.sweep.pieces import Plan
-from wfomc.backends.symmetric.sweep.recipe import Recipe
-from wfomc.backends.symmetric.sweep.saving import SavedSweep, progress_in, strategy_in
 from wfomc.budgets import Budget
 from wfomc.errors import WfomcWarning
 from wfomc.grounding import grounder
 from wfomc.grounding.orders import Pinning
-from wfomc.jobs import AnyProblem, Job, Sum
+from wfomc.jobs import Job, Sum
 from wfomc.logic.problem import Problem
-from wfomc.rewrites.burnside import check_whole
-from wfomc.rewrites.pipeline import groundable
 from wfomc.running.checkpoints import format_1
 from wfomc.running.checkpoints.folder import Checkpoint
 from wfomc.running.checkpoints.questions import name_of
@@ -30,65 +28,22 @@ from wfomc.running.checkpoints.values import as_json, exact_from
 def swept(job: Job, strategy: Strategy, terms: Sum | None, budget: Budget) -> Exact | None:
     """The count of the job's problem, or else this sum of quotients of it.
 
-    None if no sweep can count it. A long run tells its budget nothing, so that the race cannot
-    give up what is saved or spread.
+    None if no sweep can count it.
     """
     goal = (job if terms is None else terms.whole).goal
     if job.checkpoint is not None:
-        _take_over_from_format_1(job.checkpoint, name := name_of(goal), job, terms)
-        if (count := _resumed(job, goal, name)) is not None:
-            return count
+        _take_over_from_format_1(job.checkpoint, name_of(goal), job, terms)
+    if (count := resumed(job, goal)) is not None:
+        return count
     if (recipe := _recipe(job, terms, strategy, Pinning.of(job.options.order))) is None:
         return None
-    saved = None
-    if job.checkpoint is not None:
-        saved = SavedSweep(job.checkpoint, name, recipe, strategy)
-        if job.checkpoint.inherited["sweeps"]:
-            message = (
-                f"{job.checkpoint.folder} keeps a sweep of wfomc 0.2.0, which was begun at another "
-                "size, or with another --seed, --order or --encoding; this one starts afresh"
-            )
-            notices.emit(WfomcWarning(message))
-    told = Budget() if job.is_long else budget
-    return _to_the_end(job, goal, recipe, saved, SmallerSizes(job, strategy), told)
-
-
-def resumed(job: Job) -> Exact | None:
-    """The job's count, if its checkpoint has a sweep of it, finished or not."""
-    return _resumed(job, job.goal, name_of(job.goal))
-
-
-def _resumed(job: Job, goal: AnyProblem, name: str) -> Exact | None:
-    assert job.checkpoint is not None
-    if (known := job.checkpoint.counts.get(name)) is not None:
-        return exact_from(known)
-    if (saved := SavedSweep.found(job.checkpoint, name)) is None:
-        return None
-    job.record.add_backend("symmetric")
-    # For the time estimate. The formulas of a sum stand in the place of the graph axioms.
-    searched = groundable(goal)
-    if isinstance(searched, Problem) and saved.recipe.plan.formulas[1:]:
-        searched = searched.without(searched.graph_axioms)
-    smaller = SmallerSizes(job.about(searched), saved.strategy)
-    return _to_the_end(job, goal, saved.recipe, saved, smaller, Budget())
-
-
-def _to_the_end(
-    job: Job,
-    goal: AnyProblem,
-    recipe: Recipe,
-    saved: SavedSweep | None,
-    smaller: SmallerSizes,
-    budget: Budget,
-) -> Exact:
-    job.record.is_swept = True
-    total = Sweep(recipe, job, saved, Forecast(smaller.expected_work), budget).total()
-    count = recipe.count_from(total, job.options.limits)
-    if isinstance(goal, Problem):
-        check_whole(count, goal)
-    if saved is not None:
-        saved.finish(count)
-    return count
+    if job.checkpoint is not None and job.checkpoint.inherited["sweeps"]:
+        message = (
+            f"{job.checkpoint.folder} keeps a sweep of wfomc 0.2.0, which was begun at another "
+            "size, or with another --seed, --order or --encoding; this one starts afresh"
+        )
+        notices.emit(WfomcWarning(message))
+    return begun(job, goal, recipe, strategy._asdict(), smaller_sizes(job, strategy), budget)
 
 
 def _recipe(job: Job, terms: Sum | None, strategy: Strategy, pinning: Pinning) -> Recipe | None:
@@ -121,7 +76,7 @@ def _recipe(job: Job, terms: Sum | None, strategy: Strategy, pinning: Pinning) -
     inputs = [f"{packing.packed(weight):x}" for weight in kernel.session.inputs.values]
     divisor = scale * weighing.denominator * (1 if terms is None else terms.divisor)
     factors = [*kernel.ground.factors, (kernel.ground.orders, 1), (Fraction(1, divisor), 1)]
-    plan = Plan(formulas, inputs, job.options.seed, subsumes=True)
+    plan = SearchPlan(formulas, inputs, job.options.seed, subsumes=True)
     return Recipe(plan, coefficients, packing, factors, kernel.tallies)
 
 
@@ -137,13 +92,15 @@ def _take_over_from_format_1(
         share = Fraction(1, 1 if terms is None else terms.divisor)
         checkpoint.counts[name] = as_json(product([exact_from(counts.pop(old_name)), share]))
     elif old_name in sweeps:
-        strategy = strategy_in(state := sweeps[old_name])
+        strategy = Strategy(**(state := sweeps[old_name])["strategy"])
         pinning = Pinning.FIRST if job.options.order == "semi" else Pinning.NONE
         if (recipe := _recipe(job, terms, strategy, pinning)) is None:
             return
-        formulas, inputs, seed, _ = recipe.plan
-        if state["plan"] == format_1.plan_digest(formulas, inputs, seed, recipe.coefficients):
-            recipe = recipe._replace(plan=recipe.plan._replace(subsumes=False))
+        plan = recipe.plan
+        assert isinstance(plan, SearchPlan)
+        digest = format_1.plan_digest(plan.formulas, plan.inputs, plan.seed, recipe.coefficients)
+        if state["plan"] == digest:
+            recipe = recipe._replace(plan=replace(plan, subsumes=False))
             del sweeps[old_name]
             checkpoint.sweeps.pop(name, None)
-            SavedSweep(checkpoint, name, recipe, strategy).save(progress_in(state))
+            SavedSweep(checkpoint, name, recipe, state["strategy"]).save(progress_in(state))

@@ -3,9 +3,8 @@
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 
-from wfomc import _native
 from wfomc._native import SLOTS
-from wfomc.backends.symmetric.sweep.pieces import (
+from wfomc.backends.sweep.pieces import (
     WORKING_SIZE,
     Gain,
     Piece,
@@ -17,6 +16,7 @@ from wfomc.backends.symmetric.sweep.pieces import (
     slices_for,
     spilled,
 )
+from wfomc.backends.sweep.plans import Sweeper
 from wfomc.running.store import Store
 
 # Each part of each level is a file, and a slice reads the whole of those that it overlaps.
@@ -29,7 +29,7 @@ class LocalFrontier:
     def __init__(
         self,
         pieces: list[Piece],
-        sweeper: _native.Sweeper,
+        sweeper: Sweeper,
         pool: ThreadPoolExecutor,
         threads: int,
         store: Store,

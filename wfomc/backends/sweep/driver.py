@@ -8,12 +8,12 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 from wfomc import _native
-from wfomc.backends.symmetric.forecast import Forecast
-from wfomc.backends.symmetric.kernel import WORK_PER_STEP
-from wfomc.backends.symmetric.sweep.local import LocalFrontier
-from wfomc.backends.symmetric.sweep.pieces import Frontier, Gain, Piece, new_pieces
-from wfomc.backends.symmetric.sweep.recipe import Recipe
-from wfomc.backends.symmetric.sweep.saving import Progress, SavedSweep
+from wfomc.backends.sweep.forecast import Forecast
+from wfomc.backends.sweep.local import LocalFrontier
+from wfomc.backends.sweep.pieces import Frontier, Gain, Piece, new_pieces
+from wfomc.backends.sweep.plans import Sweeper
+from wfomc.backends.sweep.recipe import Recipe
+from wfomc.backends.sweep.saving import Progress, SavedSweep
 from wfomc.budgets import Budget
 from wfomc.jobs import Job
 from wfomc.running import processes
@@ -37,7 +37,7 @@ class Sweep:
         """It goes on from what is `saved`, if anything is, and saves its own progress there."""
         self._plan, self._coefficients = recipe.plan, recipe.coefficients
         self._job, self._saved, self._forecast = job, saved, forecast
-        self._charge = budget.meter(WORK_PER_STEP)
+        self._charge = budget.meter()
         self._gain, self._top = Gain(), 0
         self._allowance: float = _FIRST_ALLOWANCE
         self._saved_at = time.monotonic()
@@ -71,14 +71,14 @@ class Sweep:
         job.record.add_sizes(work=self._gain.work)
         return self._gain.total
 
-    def _started(self, sweeper: _native.Sweeper) -> list[Piece]:
+    def _started(self, sweeper: Sweeper) -> list[Piece]:
         total, work, rows = sweeper.start([f"{c:x}" for c in self._coefficients])
         self._gain, self._top = Gain(int(total, 16), work), max((row[0] for row in rows), default=0)
         return new_pieces(rows, 1, 0)
 
     def _on_cluster(self, local: LocalFrontier, cluster: "Cluster", store: Store) -> list[Piece]:
         """Returns what is left to do here."""
-        from wfomc.backends.symmetric.sweep.spread import SpreadFrontier
+        from wfomc.backends.sweep.spread import SpreadFrontier
         from wfomc.running.cluster import WorkerLostError
 
         is_saved = self._saved is not None

@@ -1,14 +1,13 @@
 """All that it takes to bring a sweep to a count. With this, a checkpoint needs no grounder."""
 
 import json
-from base64 import b64decode, b64encode
 from typing import NamedTuple
 
 from wfomc.arithmetic.condition import Condition
-from wfomc.arithmetic.exact import Exact, integer_from, text_of
+from wfomc.arithmetic.exact import Exact
 from wfomc.arithmetic.tally import Tally
 from wfomc.backends.packing import Packing
-from wfomc.backends.symmetric.sweep.pieces import Plan
+from wfomc.backends.sweep.plans import Plan, plan_class
 from wfomc.backends.weighing import Weighing
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.limits import Limits
@@ -16,7 +15,7 @@ from wfomc.running.checkpoints.values import as_json, exact_from
 
 
 class Recipe(NamedTuple):
-    """The sweep adds up the counts of the plan's formulas, each times its coefficient.
+    """The sweep adds up the counts of the plan's roots, each times its coefficient.
 
     That total is a packed polynomial. Times the factors, its terms that meet the tallies are the
     count.
@@ -33,20 +32,8 @@ class Recipe(NamedTuple):
         return Weighing(constant, self.tallies).of_integer(1, limits)
 
     def as_bytes(self) -> bytes:
-        formulas = zip(self.plan.formulas, self.coefficients, strict=True)
         content = {
-            "formulas": [
-                {
-                    "packed": b64encode(packed).decode(),
-                    "coefficient": text_of(coefficient),
-                    "tiers": tiers,
-                    "rule": rule,
-                }
-                for (packed, tiers, rule), coefficient in formulas
-            ],
-            "weights": [text_of(int(weight, 16)) for weight in self.plan.inputs],
-            "seed": self.plan.seed,
-            "subsumes": self.plan.subsumes,
+            **self.plan.as_json(self.coefficients),
             "degrees": list(self.packing.degrees.items()),
             "bytes per coefficient": self.packing.digit_bytes,
             "factors": [{"base": as_json(base), "exponent": k} for base, k in self.factors],
@@ -66,11 +53,8 @@ class Recipe(NamedTuple):
     @classmethod
     def from_bytes(cls, data: bytes) -> "Recipe":
         content = json.loads(data)
-        formulas = [(b64decode(f["packed"]), f["tiers"], f["rule"]) for f in content["formulas"]]
-        inputs = [f"{integer_from(weight):x}" for weight in content["weights"]]
         return cls(
-            Plan(formulas, inputs, content["seed"], content.get("subsumes", False)),
-            [integer_from(formula["coefficient"]) for formula in content["formulas"]],
+            *plan_class(content.get("backend", "symmetric")).from_json(content),
             Packing(dict(content["degrees"]), content["bytes per coefficient"]),
             [(exact_from(factor["base"]), factor["exponent"]) for factor in content["factors"]],
             [

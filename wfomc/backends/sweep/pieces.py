@@ -1,28 +1,17 @@
-"""Pieces of a sweep's frontier, and the plan that they are expanded by."""
+"""Pieces of a sweep's frontier."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple, Protocol
 
-from wfomc import _native
 from wfomc._native import SLOTS
+from wfomc.backends.sweep.plans import Sweeper
 from wfomc.running.store import Store, Stored
 
 # A slice takes about this many times its bytes while it is expanded.
 WORKING_SIZE = 12
 _MOST_PARTS = 1024
-
-
-class Plan(NamedTuple):
-    formulas: list[tuple[bytes, list[int], int]]  # each packed, with its tiers and its rule
-    inputs: list[str]
-    seed: int
-    # Whether subsumed clauses are dropped. That bears on which component a stored path leads to.
-    subsumes: bool
-
-    def sweeper(self, uses_vectors: bool, cache_bytes: int) -> _native.Sweeper:
-        return _native.Sweeper(*self, uses_vectors, cache_bytes)
 
 
 class Piece(NamedTuple):
@@ -101,7 +90,7 @@ def new_pieces(rows: list[tuple[int, int, bytes]], parts: int, round: int) -> li
 
 
 def expanded(
-    sweeper: _native.Sweeper,
+    sweeper: Sweeper,
     pieces: list[Piece],
     parts: int,
     round: int,

@@ -3,9 +3,8 @@
 from typing import Any, NamedTuple
 
 from wfomc.arithmetic.exact import Exact, integer_from, text_of
-from wfomc.backends.symmetric.strategy import Strategy
-from wfomc.backends.symmetric.sweep.pieces import Gain, Piece, files_of
-from wfomc.backends.symmetric.sweep.recipe import Recipe
+from wfomc.backends.sweep.pieces import Gain, Piece, files_of
+from wfomc.backends.sweep.recipe import Recipe
 from wfomc.running.checkpoints.folder import Checkpoint, listed_files
 from wfomc.running.checkpoints.values import as_json
 from wfomc.running.store import Stored
@@ -26,15 +25,11 @@ def progress_in(state: dict[str, Any]) -> Progress:
     return Progress(Gain(integer_from(state["total"]), state["work"]), state["top"], pieces)
 
 
-def strategy_in(state: dict[str, Any]) -> Strategy:
-    return Strategy(**state["strategy"])
-
-
 class SavedSweep:
     """`name` is that of the problem which it counts. The strategy only serves the time estimate."""
 
     def __init__(
-        self, checkpoint: Checkpoint, name: str, recipe: Recipe, strategy: Strategy
+        self, checkpoint: Checkpoint, name: str, recipe: Recipe, strategy: dict[str, Any]
     ) -> None:
         self._checkpoint, self._name = checkpoint, name
         self.recipe, self.strategy = recipe, strategy
@@ -44,7 +39,7 @@ class SavedSweep:
         if (state := checkpoint.sweeps.get(name)) is None:
             return None
         recipe = Recipe.from_bytes(checkpoint.store.read(listed_files(state)[state["recipe"]]))
-        return cls(checkpoint, name, recipe, strategy_in(state))
+        return cls(checkpoint, name, recipe, state["strategy"])
 
     def progress(self) -> Progress | None:
         """As it was last saved."""
@@ -60,7 +55,7 @@ class SavedSweep:
             recipe = listed_files(state)[state["recipe"]]
         checkpoint.sweeps[self._name] = {
             "recipe": recipe.name,
-            "strategy": self.strategy._asdict(),
+            "strategy": self.strategy,
             "total": text_of(gain.total),
             "work": gain.work,
             "top": top,

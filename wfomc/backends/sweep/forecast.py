@@ -5,9 +5,7 @@ from collections.abc import Callable, Sequence
 from math import exp, log
 
 from wfomc import notices
-from wfomc.backends.symmetric.kernel import Kernel, Session
-from wfomc.backends.symmetric.strategy import Strategy
-from wfomc.jobs import Job
+from wfomc.jobs import AnyProblem
 from wfomc.logic.problem import Problem
 from wfomc.logic.shrinking import shrunk, smaller_sizes
 
@@ -62,22 +60,17 @@ def _duration(seconds: float) -> str:
 class SmallerSizes:
     """Measures the work at smaller sizes, each of them once."""
 
-    def __init__(self, job: Job, strategy: Strategy) -> None:
-        self._job, self._strategy = job, strategy
+    def __init__(self, problem: AnyProblem, work_of: Callable[[Problem, int], int | None]) -> None:
+        """`work_of` counts a problem within a budget, and gives None if that is too little."""
+        self._problem, self._work_of = problem, work_of
         self._works: dict[int, int] = {}
 
     def expected_work(self, budget: int) -> float:
-        job, strategy, problem = self._job, self._strategy, self._job.problem
-        if not isinstance(problem, Problem):
+        if not isinstance(problem := self._problem, Problem):
             return 0
-        # A cache takes well under a byte for a unit of work, so this leaves the count its memory.
-        budget = min(budget, job.kernel_memory)
         sizes = smaller_sizes(problem)
         for size in sizes[:: 1 + len(sizes) // 20][len(self._works) :]:
-            ground = Job(strategy.searched(shrunk(problem, size)), job.options).ground
-            kernel = Kernel(ground, job.options, strategy.carries, Session())
-            work, finish = kernel.run(kernel.rule(strategy.branching), job.kernel_memory, budget, 1)
-            if finish is None:
+            if (work := self._work_of(shrunk(problem, size), budget)) is None:
                 break
             self._works[size] = work
         return extrapolated([pair for pair in self._works.items() if pair[1]], problem.size)

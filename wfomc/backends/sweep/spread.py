@@ -13,11 +13,10 @@ from typing import Any, NamedTuple
 
 from wfomc import _native
 from wfomc._native import SLOTS
-from wfomc.backends.symmetric.sweep.pieces import (
+from wfomc.backends.sweep.pieces import (
     WORKING_SIZE,
     Gain,
     Piece,
-    Plan,
     bounds,
     expanded,
     files_of,
@@ -27,6 +26,7 @@ from wfomc.backends.symmetric.sweep.pieces import (
     slices_for,
     spilled,
 )
+from wfomc.backends.sweep.plans import Plan, Sweeper
 from wfomc.errors import BackendError
 from wfomc.running.cluster import Cluster
 from wfomc.running.store import Store
@@ -160,11 +160,11 @@ class _PackedPlan:
 
 
 @lru_cache(maxsize=1)
-def _sweeper(plan: _PackedPlan) -> _native.Sweeper:
+def _sweeper(plan: _PackedPlan) -> Sweeper:
     unpacked, uses_vectors = pickle.loads(plan.packed)
     if uses_vectors and not _native.has_vector_path():  # its keys would be others
         raise BackendError("a worker lacks AVX2 or AES; set WFOMC_PORTABLE=1 for this command")
-    sweeper: _native.Sweeper = unpacked.sweeper(uses_vectors, _CACHE_BYTES)
+    sweeper: Sweeper = unpacked.sweeper(uses_vectors, _CACHE_BYTES)
     return sweeper
 
 

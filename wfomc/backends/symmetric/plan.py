@@ -1,0 +1,73 @@
+"""The search's part in a sweep. native/symmetric/sweep.hpp has the method."""
+
+from base64 import b64decode, b64encode
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+from wfomc import _native
+from wfomc.arithmetic.exact import integer_from, text_of
+from wfomc.backends.sweep.forecast import SmallerSizes
+from wfomc.backends.symmetric.kernel import Kernel, Session
+from wfomc.backends.symmetric.strategy import Strategy
+from wfomc.jobs import Job
+from wfomc.logic.problem import Problem
+from wfomc.rewrites.pipeline import groundable
+
+
+@dataclass(frozen=True)
+class SearchPlan:
+    backend: ClassVar[str] = "symmetric"
+
+    formulas: list[tuple[bytes, list[int], int]]  # each packed, with its tiers and its rule
+    inputs: list[str]
+    seed: int
+    # Whether subsumed clauses are dropped. That bears on which component a stored path leads to.
+    subsumes: bool
+
+    def sweeper(self, uses_vectors: bool, cache_bytes: int) -> _native.Sweeper:
+        return _native.Sweeper(
+            self.formulas, self.inputs, self.seed, self.subsumes, uses_vectors, cache_bytes
+        )
+
+    def smaller_sizes(self, job: Job, strategy: dict[str, Any]) -> SmallerSizes:
+        """The formulas of a sum stand in the place of the graph axioms."""
+        searched = groundable(job.problem)
+        if isinstance(searched, Problem) and self.formulas[1:]:
+            searched = searched.without(searched.graph_axioms)
+        return smaller_sizes(job.about(searched), Strategy(**strategy))
+
+    def as_json(self, coefficients: list[int]) -> dict[str, Any]:
+        formulas = zip(self.formulas, coefficients, strict=True)
+        return {
+            "formulas": [
+                {
+                    "packed": b64encode(packed).decode(),
+                    "coefficient": text_of(coefficient),
+                    "tiers": tiers,
+                    "rule": rule,
+                }
+                for (packed, tiers, rule), coefficient in formulas
+            ],
+            "weights": [text_of(int(weight, 16)) for weight in self.inputs],
+            "seed": self.seed,
+            "subsumes": self.subsumes,
+        }
+
+    @classmethod
+    def from_json(cls, content: dict[str, Any]) -> tuple[Self, list[int]]:
+        formulas = [(b64decode(f["packed"]), f["tiers"], f["rule"]) for f in content["formulas"]]
+        inputs = [f"{integer_from(weight):x}" for weight in content["weights"]]
+        plan = cls(formulas, inputs, content["seed"], content.get("subsumes", False))
+        return plan, [integer_from(formula["coefficient"]) for formula in content["formulas"]]
+
+
+def smaller_sizes(job: Job, strategy: Strategy) -> SmallerSizes:
+    def work_of(problem: Problem, budget: int) -> int | None:
+        ground = Job(strategy.searched(problem), job.options).ground
+        kernel = Kernel(ground, job.options, strategy.carries, Session())
+        # A cache takes well under a byte for a unit of work, so this leaves the count its memory.
+        memory = job.kernel_memory
+        work, finish = kernel.run(kernel.rule(strategy.branching), memory, min(budget, memory), 1)
+        return None if finish is None else work
+
+    return SmallerSizes(job.problem, work_of)
