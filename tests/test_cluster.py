@@ -1,6 +1,7 @@
 """A real Dask cluster on the loopback interface."""
 
 import os
+import pickle
 import shutil
 import socket
 import ssl
@@ -10,54 +11,138 @@ import threading
 import tomllib
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
+from functools import partial
+from itertools import groupby
+from math import inf
+from types import SimpleNamespace
+from warnings import catch_warnings, simplefilter
 
 import psutil
 import pytest
 from conftest import ROOT, eventually, example
 
 import wfomc
+from wfomc import notices
 from wfomc.backends.sweep import driver, spread
+from wfomc.backends.sweep.share import Share
+from wfomc.backends.symmetric.backend import Searcher
 from wfomc.counting import directing
+from wfomc.errors import WfomcWarning
 from wfomc.options import Options
-from wfomc.running.cluster import OLDEST_DASK
+from wfomc.running import crew
+from wfomc.running.cluster import OLDEST_DASK, Worker, connect
+from wfomc.running.cluster_tasks import ClusterRunner, on_worker
+
+
+class Dask:
+    """A scheduler with a client, and the processes of its workers."""
+
+    def __init__(self, folder, stack):
+        distributed = pytest.importorskip("distributed")
+        self._folder, self._stack = folder, stack
+        self._start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
+        eventually((file := folder / "scheduler.json").exists)
+        self.client = distributed.Client(scheduler_file=str(file), set_as_default=False)
+        stack.callback(self.client.close)
+        self.address = self.client.scheduler.address
+
+    def _start(self, *arguments, prelude=""):
+        common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        script = f"{prelude}\nfrom dask.__main__ import main; main()"
+        command = [sys.executable, "-c", script, *arguments, *common]
+        process = subprocess.Popen(command, cwd=self._folder, stderr=subprocess.DEVNULL)
+        self._stack.enter_context(process)
+        self._stack.callback(process.kill)
+        return process
+
+    def add_workers(self, *threads, memory="1GiB", prelude=""):
+        """One for each number of threads. Each first runs the code in `prelude`."""
+        before = self.client.nthreads().keys()
+        common = [self.address, "--no-nanny", "--local-directory", ".", "--memory-limit", memory]
+        processes = [
+            self._start("worker", *common, "--nthreads", str(number), prelude=prelude)
+            for number in threads
+        ]
+        eventually(lambda: len(self.client.nthreads().keys() - before) == len(threads), seconds=60)
+        return processes
+
+    def tasks(self):
+        return self.client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
+
+    def files(self):
+        """The folders that sweeps have on the workers."""
+        return list(self._folder.glob("dask-scratch-space/*/wfomc-*"))
+
+    def pause(self, workers):
+        """Has Dask find that exactly these workers are short of memory."""
+
+        def set_threshold(dask_worker):
+            is_short = dask_worker.address in workers
+            dask_worker.memory_manager.memory_pause_fraction = 0.001 if is_short else 0.8
+
+        def paused():
+            found = self.client.scheduler_info()["workers"]
+            return {address for address, about in found.items() if about["status"] == "paused"}
+
+        self.client.run(set_threshold)
+        eventually(lambda: paused() == set(workers))
 
 
 @pytest.fixture
-def scheduler(tmp_path):
-    """The scheduler's address, and a function that starts a worker after running some code."""
-    distributed = pytest.importorskip("distributed")
+def empty(tmp_path):
+    """A cluster that has no worker yet."""
     with ExitStack() as stack:
+        yield Dask(tmp_path, stack)
 
-        def start(*arguments, prelude=""):
-            common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-            script = f"{prelude}\nfrom dask.__main__ import main; main()"
-            command = [sys.executable, "-c", script, *arguments, *common]
-            process = stack.enter_context(
-                subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL)
-            )
-            stack.callback(process.kill)
-            return process
 
-        def worker(*arguments, prelude=""):
-            before = len(client.nthreads())
-            common = ["--nthreads", "1", "--no-nanny", "--local-directory", "."]
-            process = start(
-                "worker", client.scheduler.address, *common, *arguments, prelude=prelude
-            )
-            eventually(lambda: len(client.nthreads()) > before, seconds=60)
-            return process
-
-        start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
-        eventually((tmp_path / "scheduler.json").exists)
-        with distributed.Client(scheduler_file=str(tmp_path / "scheduler.json")) as client:
-            yield client.scheduler.address, worker
+@pytest.fixture(scope="module")
+def lasting(tmp_path_factory):
+    with ExitStack() as stack:
+        dask = Dask(tmp_path_factory.mktemp("cluster"), stack)
+        dask.add_workers(1, 2)
+        yield dask
 
 
 @pytest.fixture
-def cluster(scheduler):
-    """The scheduler's address, and the processes of its two workers."""
-    address, worker = scheduler
-    return address, [worker(), worker()]
+def shared(lasting):
+    """A cluster of two workers with three threads, for the tests that kill neither."""
+    yield lasting
+    lasting.pause([])
+
+
+@pytest.fixture
+def rounds(monkeypatch):
+    """Has a sweep spend a dozen rounds on the cluster, of which most leave their level unfinished.
+
+    It notes the threads of each. Before that, it runs the event that has the round's number.
+    """
+    seen, advance = SimpleNamespace(threads=[], events={}), spread.SpreadFrontier.advance
+
+    def eventful(frontier, order):
+        seen.events.pop(len(seen.threads), lambda: None)()
+        seen.threads.append(frontier.threads)
+        return advance(frontier, order._replace(slices=2 if len(seen.threads) % 3 else 1))
+
+    def level_seconds(sweep, frontier):
+        is_due = seen.threads or sum(frontier.sizes().values()) > 2000
+        return inf if is_due and len(seen.threads) < 12 else 0
+
+    monkeypatch.setattr(spread.SpreadFrontier, "advance", eventful)
+    monkeypatch.setattr(driver.Sweep, "_level_seconds", level_seconds)
+    monkeypatch.setattr(Searcher, "attempt", lambda *_: None)
+    monkeypatch.setattr("wfomc.running.crew.POLL_SECONDS", 0.05)
+    monkeypatch.setattr("wfomc.running.cluster.POLL_SECONDS", 0.05)
+    yield seen
+    assert seen.threads
+    assert not seen.events
+
+
+def counts_posets(dask, checkpoint=None):
+    """Whether this process gets the right number of posets on 10 points."""
+    folder = checkpoint and str(checkpoint)
+    options = Options(backend="symmetric", scheduler=dask.address, checkpoint=folder)
+    with directing(wfomc.load(example("posets")).at_size(10), options) as director:
+        return director.count().value == 6611065248783
 
 
 OLD_DASK = """
@@ -76,20 +161,18 @@ versions.get_package_info = lambda packages: real(packages) | {"dask": "2020.1.0
         ("from wfomc import _native; _native.SOURCE_DIGEST = '0'", "a worker has wfomc "),
     ],
 )
-def test_a_worker_of_another_version_is_refused(prelude, message, scheduler, run):
-    address, worker = scheduler
-    worker(prelude=prelude)
-    done = run("sequence", example("posets"), "-n", 3, "--scheduler", address, exits=1)
+def test_a_worker_of_another_version_is_refused(prelude, message, empty, run):
+    empty.add_workers(1, prelude=prelude)
+    done = run("sequence", example("posets"), "-n", 3, "--scheduler", empty.address, exits=1)
     assert (done.stdout, message in done.stderr) == ("", True)
 
 
-def test_a_workers_memory_limit_and_the_loss_of_the_last_worker(scheduler, run, monkeypatch):
-    address, worker = scheduler
-    only = worker("--memory-limit", "400MiB")
+def test_a_workers_memory_limit_and_the_loss_of_the_last_worker(empty, run, monkeypatch):
+    address, (only,) = empty.address, empty.add_workers(1, memory="400MiB")
     done = run("sequence", example("posets"), "-n", 150, "--scheduler", address, exits=4)
     assert "the memory limit of 300M was reached" in done.stderr
 
-    monkeypatch.setattr("wfomc.running.cluster._DESERTED_SECONDS", 1)
+    monkeypatch.setenv("WFOMC_WAIT_FOR_WORKERS", "0.4")
     with ThreadPoolExecutor() as pool:
         pool.submit(lambda: eventually(psutil.Process(only.pid).children) and only.kill())
         with (
@@ -99,9 +182,8 @@ def test_a_workers_memory_limit_and_the_loss_of_the_last_worker(scheduler, run, 
             list(wfomc.sequence(wfomc.load(example("posets")), [30], scheduler=address))
 
 
-def test_every_kind_of_task(cluster, run):
-    address, _ = cluster
-    on_cluster = ["--scheduler", address]
+def test_every_kind_of_task(shared, run):
+    on_cluster = ["--scheduler", shared.address]
     assert (
         run("sequence", example("posets"), "-n", "1..5", *on_cluster).stdout
         == "1, 3, 19, 219, 4231\n"
@@ -116,38 +198,193 @@ def test_every_kind_of_task(cluster, run):
 
 @pytest.mark.parametrize("has_checkpoint", [False, True])
 def test_workers_that_die_and_join_change_no_digit(
-    has_checkpoint, scheduler, monkeypatch, tmp_path
+    has_checkpoint, empty, rounds, monkeypatch, tmp_path
 ):
-    address, worker = scheduler
-    victim, threads, advance = worker(), [], spread.SpreadFrontier.advance
-    worker()
+    victim, _ = empty.add_workers(1, 1)
+    rounds.events = {4: victim.kill, 7: lambda: empty.add_workers(2)}
+    monkeypatch.setattr(driver, "_WORK_PER_CHORE", 0)
+    monkeypatch.setattr(crew, "POLL_SECONDS", 0.002)  # so that it sees the new worker in time
+    monkeypatch.setattr(driver, "_SAVE_SECONDS", 0.02)
+    with pytest.warns(WfomcWarning, match="the count goes back to its last saved state"):
+        assert counts_posets(empty, tmp_path / "kept" if has_checkpoint else None)
+    assert [threads for threads, _ in groupby(rounds.threads)] == [2, 1, 3]
 
-    def eventful(frontier, allowance):
-        if len(threads) == 4:
-            victim.kill()
-        if len(threads) == 8:
-            worker("--memory-limit", "1GiB")
-        threads.append(frontier.threads)
-        return advance(frontier, min(allowance, 80_000))
 
-    monkeypatch.setattr(spread.SpreadFrontier, "advance", eventful)
-    monkeypatch.setattr(spread, "_LARGEST_RANGE", 5e-4)
-    monkeypatch.setattr(driver, "_WORTH_SPREADING", 300_000)
-    monkeypatch.setattr(driver, "_SAVE_SECONDS", 0.3)
-    options = Options(
-        scheduler=address, checkpoint=str(tmp_path / "kept") if has_checkpoint else None
-    )
-    with directing(wfomc.load(example("posets")).at_size(12), options) as director:
-        assert director.count().value == 414864951055853499
-    assert (threads[3], threads[8], threads[-1]) == (2, 1, 2)
+def test_a_count_outlives_all_its_workers(empty, rounds, monkeypatch):
+    """As on a batch system, whose next job starts only after the last has expired."""
+    (only,) = empty.add_workers(1)
+    rounds.events = {5: only.kill}
+    monkeypatch.setattr("wfomc.running.cluster._STANDSTILL_SECONDS", 0)
+    monkeypatch.setenv("WFOMC_WAIT_FOR_WORKERS", "inf")
+
+    def replace_the_last(notice):
+        if "lost its last worker; waiting" in str(notice):
+            empty.add_workers(2)
+
+    with notices.listening(replace_the_last):
+        assert counts_posets(empty)
+    assert [threads for threads, _ in groupby(rounds.threads)] == [1, 2]
+
+
+def test_a_wait_that_is_no_number(shared, monkeypatch):
+    monkeypatch.setenv("WFOMC_WAIT_FOR_WORKERS", "a day")
+    with pytest.raises(wfomc.InputError, match="must be a number of seconds or 'inf', not 'a day'"):
+        counts_posets(shared)
+
+
+def test_a_count_that_keeps_losing_workers_ends(shared, rounds, monkeypatch):
+    def lose():
+        raise crew.WorkerLostError("the worker has left")
+
+    # A round is saved after each of these two losses, so they do not count against the later ones.
+    rounds.events = {2: lose, 4: lose}
+    advance, losses = spread.SpreadFrontier.advance, []
+
+    def doomed(frontier, order):
+        if len(rounds.threads) == 6:
+            losses.append(order)
+            lose()
+        return advance(frontier, order)
+
+    monkeypatch.setattr(spread.SpreadFrontier, "advance", doomed)
+    with (
+        pytest.warns(WfomcWarning, match="goes back"),
+        pytest.raises(wfomc.BackendError, match="lost a worker 4 times without getting further"),
+    ):
+        counts_posets(shared)
+    assert len(losses) == 4
+
+
+def test_workers_that_expire_one_after_another_are_no_reason_to_give_up(monkeypatch):
+    monkeypatch.setattr(crew, "POLL_SECONDS", 0)
+    workers = [Worker(f"job {number}", 1, 0, "running", False) for number in range(10)]
+    losses = crew.Losses(SimpleNamespace(workers=lambda: workers))
+    first_crew, heard = SimpleNamespace(workers=list(workers)), []
+    with notices.listening(heard.append):
+        while workers:
+            loss = crew.WorkerLostError(f"{workers.pop().address} has left")
+            losses.note(loss, first_crew, has_progressed=len(workers) == 9)
+    assert len(heard) == 10
+
+
+def test_a_paused_worker_changes_no_digit_and_stalls_nothing(shared, rounds):
+    first, second = shared.client.nthreads()
+    on_disk = []
+    rounds.events = {
+        2: lambda: shared.pause([first]),
+        7: lambda: on_disk.extend(file for folder in shared.files() for file in folder.iterdir()),
+        8: lambda: shared.pause([first, second]),
+    }
+    with pytest.warns(WfomcWarning, match="Dask has paused the worker"):
+        assert counts_posets(shared)
+    assert len(on_disk) > 1
+    assert set(rounds.threads) == {3}
+
+
+def test_a_cluster_whose_workers_are_all_paused(shared, monkeypatch):
+    shared.pause(list(shared.client.nthreads()))
+    monkeypatch.setenv("WFOMC_WAIT_FOR_WORKERS", "0")
+    with pytest.raises(wfomc.BackendError, match="Dask has paused every worker"), catch_warnings():
+        simplefilter("ignore")
+        list(wfomc.sequence(wfomc.load(example("posets")), [3], scheduler=shared.address))
+
+
+def test_a_task_does_not_wait_for_a_paused_worker(shared):
+    first, _ = shared.client.nthreads()
+    shared.pause([first])
+
+    def tell(status, dask_scheduler):
+        dask_scheduler.handle_worker_status_change(status, first, stimulus_id="test")
+
+    with pytest.warns(WfomcWarning, match="has paused"), connect(shared.address) as cluster:
+        runner = ClusterRunner(cluster, Options(), None)
+        # The scheduler hears of a pause a little late, and can give the worker a task meanwhile.
+        shared.client.run_on_scheduler(tell, "running")
+        order = pickle.dumps((partial(range, 3), None, Options()))
+        stranded = cluster.submit(on_worker, order, workers=[first])
+        eventually(lambda: stranded.key in shared.client.processing()[first])
+        shared.client.run_on_scheduler(tell, "paused")
+        assert runner._outcome(order, stranded).items == [0, 1, 2]
+
+
+@pytest.mark.parametrize("folder", [None, "kept"])
+def test_the_scheduler_has_one_task_for_a_worker(folder, shared, rounds, tmp_path, monkeypatch):
+    monkeypatch.setattr(crew, "_SIGN_OF_LIFE_SECONDS", inf)
+    eventually(lambda: shared.tasks() == 0)
+    tasks = []
+    rounds.events = dict.fromkeys((0, 5, 11), lambda: tasks.append(shared.tasks()))
+    assert counts_posets(shared, folder and tmp_path / folder)
+    assert tasks == [2, 2, 2]
+    eventually(lambda: shared.tasks() == 0 and not shared.files())
+
+
+def test_a_save_asks_all_workers_at_once(shared, rounds, monkeypatch, tmp_path):
+    call, asked = crew.Crew.call, []
+
+    def noted(self, method, calls):
+        asked.append((method.__name__, len(calls)))
+        return call(self, method, calls)
+
+    monkeypatch.setattr(crew.Crew, "call", noted)
+    monkeypatch.setattr(driver, "_SAVE_SECONDS", 0)
+    assert counts_posets(shared, tmp_path)
+    saves = [list(calls) for key, calls in groupby(asked, ("advance", 2).__eq__) if not key][1:]
+    assert len(saves) == 12
+    assert all(save[0] == ("begin_save", 2) and save[1] == ("next_parcel", 2) for save in saves)
+    assert max(map(len, saves[:-1])) == 3  # the third call hears that there is no more
+
+
+# The command, which is killed when it has saved three rounds on the cluster, each half a level.
+DOOMED = """
+import os, signal
+from wfomc.backends.sweep import driver, spread
+from wfomc.backends.symmetric.backend import Searcher
+from wfomc.cli import main
+
+advance, orders = spread.SpreadFrontier.advance, []
+
+def fatal(frontier, order):
+    if len(orders) == 3:
+        os.kill(os.getpid(), signal.SIGKILL)
+    orders.append(order)
+    return advance(frontier, order._replace(slices=2))
+
+spread.SpreadFrontier.advance, Searcher.attempt = fatal, lambda *_: None
+driver.Sweep._level_seconds = lambda _, frontier: sum(frontier.sizes().values()) > 10_000
+driver._SAVE_SECONDS = 0
+main()
+"""
+
+
+def test_a_killed_run_goes_on_in_small_parcels(shared, rounds, monkeypatch, tmp_path):
+    command = [sys.executable, "-c", DOOMED, "count", example("posets"), "-n", "10"]
+    command += ["--backend", "symmetric", "--checkpoint", "kept", "--scheduler", shared.address]
+    assert b"Killed" in subprocess.run(command, cwd=tmp_path, capture_output=True).stderr
+    eventually(lambda: shared.tasks() == 0 and not shared.files())
+
+    call, loaded = crew.Crew.call, []
+
+    def noted(self, method, calls):
+        if method is Share.load:
+            loaded.extend(sum(len(piece.data) for piece in parcel) for (parcel,) in calls.values())
+        return call(self, method, calls)
+
+    monkeypatch.setattr(crew.Crew, "call", noted)
+    monkeypatch.setattr(driver.Sweep, "_started", None)
+    monkeypatch.setattr(driver, "_SAVE_SECONDS", 0.05)
+    monkeypatch.setattr(spread, "_BYTES_IN_TRANSIT", 0)
+    monkeypatch.setattr(spread, "_LEAST_PARCEL", 501)
+    assert counts_posets(shared, tmp_path / "kept")
+    assert max(loaded) <= 501 < 10_000 < sum(loaded)
 
 
 def test_a_task_that_kills_its_workers(monkeypatch, request):
     monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
-    address, worker = request.getfixturevalue("scheduler")
-    worker(prelude="import os, wfomc.running.cluster as c; c.on_worker = lambda _: os._exit(1)")
+    dask = request.getfixturevalue("empty")
+    dying = "import os, wfomc.running.cluster_tasks as c; c.on_worker = lambda _: os._exit(1)"
+    dask.add_workers(1, prelude=dying)
     with pytest.raises(wfomc.BackendError, match="every worker that ran it died") as caught:
-        list(wfomc.sequence(wfomc.load(example("posets")), [3], scheduler=address))
+        list(wfomc.sequence(wfomc.load(example("posets")), [3], scheduler=dask.address))
     assert "the last was tcp://127.0.0.1:" in caught.value.message
     assert "--memory-limit" in caught.value.note
 
@@ -156,7 +393,7 @@ def test_a_task_that_kills_its_workers(monkeypatch, request):
 HOST = """
 import sys, threading, distributed, wfomc
 from wfomc.backends.sweep import driver
-driver._WORTH_SPREADING = 10_000
+driver._WORTH_SPREADING = 0
 local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
 with (
     distributed.LocalCluster(n_workers=1, processes=False, **local) as cluster,

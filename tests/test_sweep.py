@@ -16,7 +16,7 @@ from random_cases import Sentences, seeds
 from test_limits_and_failures import disk_of
 
 import wfomc
-from wfomc.backends.sweep import driver, local
+from wfomc.backends.sweep import driver, local, rounds
 from wfomc.backends.symmetric.backend import Searcher
 from wfomc.counting import directing
 from wfomc.options import Options
@@ -36,9 +36,9 @@ POSETS_12 = ["count", example("posets"), "-n", "12", "--checkpoint", "kept"]
 def swept(monkeypatch, tmp_path):
     """Counts by a sweep alone, in tiny slices that all go through files."""
     monkeypatch.setattr(Searcher, "attempt", lambda *_: None)
-    monkeypatch.setattr(local, "_LEAST_ALLOWANCE", 3000)
+    monkeypatch.setattr(rounds, "_LEAST_ALLOWANCE", 3000)
     monkeypatch.setattr(driver.Job, "kernel_memory", 8 << 20)
-    monkeypatch.setattr(local, "WORKING_SIZE", 1 << 20)
+    monkeypatch.setattr(rounds, "_WORKING_SIZE", 1 << 20)
     monkeypatch.setattr(local, "_PIECE_BYTES", 1 << 18)
     folders = (str(tmp_path / str(number)) for number in range(10**6))
 

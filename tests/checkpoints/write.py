@@ -27,8 +27,8 @@ def noted_total(sweep):
     sweeps.append(sweep)
     return total(sweep)
 
-def fatal_round(sweep, frontier, store):
-    advance(sweep, frontier, store)
+def fatal_round(sweep, frontier, *rest):
+    advance(sweep, frontier, *rest)
     if len(sweeps) == due and sweep._gain.total and frontier.sizes():
         os.kill(os.getpid(), signal.SIGKILL)
 

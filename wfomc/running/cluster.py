@@ -1,35 +1,33 @@
-"""Running tasks on Dask. Tasks are pure, so those of a lost worker are simply run again."""
+"""The connection to a Dask cluster: its workers, its versions, and the ways in which it fails.
+
+cluster_tasks.py runs separate tasks on it, and crew.py keeps one large state on its workers.
+"""
 
 import logging
 import os
-import pickle
 import re
 import time
 import warnings
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from dataclasses import replace
-from itertools import islice
-from operator import getitem
 from typing import Any, NamedTuple
 
 from wfomc import notices
 from wfomc.errors import BackendError, InputError, SetupError, WfomcError, WfomcWarning
 from wfomc.forking import revive
-from wfomc.options import Options
 from wfomc.running import processes
 from wfomc.running.release import release
-from wfomc.running.tasks import LocalRunner, Task, TaskResult, preload
 
 # The first whose scheduler takes `n_workers` in `identity`. pyproject.toml asks for the same.
 OLDEST_DASK = (2025, 4)
 _CONNECT_SECONDS = 10
-# How long a run waits for a new worker after the last one has gone.
-_DESERTED_SECONDS = 30
-_TASKS_PER_WORKER = 4
-_POLL_SECONDS = 0.5
+# How long a run waits for a new worker after the last one has gone, unless the variable says.
+_STANDSTILL_SECONDS, _WAIT_VARIABLE = 30, "WFOMC_WAIT_FOR_WORKERS"
+POLL_SECONDS = 0.5
+MEMORY_ADVICE = (
+    "the usual cause is memory: give the workers a higher --memory-limit, or fewer threads"
+)
 _MISMATCH = "another wfomc"
 _TLS_SETTINGS = (
     "set DASK_DISTRIBUTED__COMM__TLS__CA_FILE, DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT and "
@@ -49,15 +47,17 @@ def connect(address: str) -> Iterator["Cluster"]:
     logger.setLevel(logging.CRITICAL)
     try:
         with (
-            _failures_reported(),
+            failures_reported(),
             _refusals_explained(address),
             warnings.catch_warnings(action="ignore", category=VersionMismatchWarning),
         ):
             client = _new_client(address)
         with client:
-            with _failures_reported():
-                _check_versions(client, address)
-            yield Cluster(client)
+            cluster = Cluster(client)
+            _await_first_worker(cluster, address)
+            with failures_reported():
+                _check_versions(client)
+            yield cluster
     finally:
         logger.setLevel(level)
 
@@ -124,7 +124,7 @@ def _refusals_explained(address: str) -> Iterator[None]:
 
 
 @contextmanager
-def _failures_reported() -> Iterator[None]:
+def failures_reported() -> Iterator[None]:
     """A lost scheduler, or one of another Dask version, can fail in any way."""
     from distributed import KilledWorker
 
@@ -136,8 +136,7 @@ def _failures_reported() -> Iterator[None]:
         raise BackendError(
             "Dask gave up on a task, since every worker that ran it died; "
             f"the last was {error.last_worker.address}, and its log may say why",
-            note="the usual cause is memory: give the workers a higher --memory-limit, "
-            "or fewer threads",
+            note=MEMORY_ADVICE,
         ) from None
     except (Exception, CancelledError) as error:
         if error.args[:1] == (_MISMATCH,):
@@ -149,13 +148,16 @@ def _failures_reported() -> Iterator[None]:
         raise BackendError(f"the cluster failed: {error!r}", note=note) from None
 
 
-def _check_versions(client: Any, address: str) -> None:
-    try:
-        client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
-    except TimeoutError:
-        raise BackendError(
-            f"the cluster has no worker; start one with 'dask worker {address}'"
-        ) from None
+def _await_first_worker(cluster: "Cluster", address: str) -> None:
+    deadline = time.monotonic() + _seconds_to_wait(_CONNECT_SECONDS)
+    while not cluster.workers():
+        if time.monotonic() > deadline:
+            raise BackendError(f"the cluster has no worker; start one with 'dask worker {address}'")
+        time.sleep(POLL_SECONDS)
+        processes.beat()
+
+
+def _check_versions(client: Any) -> None:
     found = client.get_versions()
     ours = found["client"]["packages"]
     others = {"the scheduler": found["scheduler"]}
@@ -170,102 +172,99 @@ def _check_versions(client: Any, address: str) -> None:
                 )
 
 
-class WorkerLostError(Exception):
-    """For a caller that would rather go back to its checkpoint than have Dask redo the work."""
-
-
 class Worker(NamedTuple):
     address: str
-    memory: int  # for each of its threads; 0 if it has no limit
+    threads: int
+    memory: int  # its limit in bytes, or 0 if it has none
+    status: str  # Dask's word
+    is_busy: bool  # with a task
+
+    @property
+    def takes_tasks(self) -> bool:
+        return self.status == "running"
+
+    @property
+    def is_paused(self) -> bool:
+        """Dask starts no task on a worker that is near its memory limit."""
+        return self.status == "paused"
 
 
 class Cluster:
     def __init__(self, client: Any) -> None:
-        self._client = client
+        self.client = client
         self._entry = _checked_entry()
-        self._known: set[str] = set()
+        self._ever_paused: set[str] = set()
 
-    def threads(self) -> list[Worker]:
-        """One for each thread. It waits if there is none."""
-        deserted = _Deserted()
-        while True:
-            with _failures_reported():
-                workers = self._client.sync(self._client.scheduler.identity, n_workers=-1)[
-                    "workers"
-                ]
-            if not deserted.note(bool(workers)):
-                break
-            time.sleep(_POLL_SECONDS)
-        self._known |= workers.keys()
-        return [
-            Worker(address, (worker["memory_limit"] or 0) // worker["nthreads"])
-            for address, worker in sorted(workers.items())
-            for _ in range(worker["nthreads"])
+    def workers(self) -> list[Worker]:
+        """Those that the scheduler has now. The user hears once of each that is paused."""
+        with failures_reported():
+            found = self.client.sync(self.client.scheduler.identity, n_workers=-1)["workers"]
+        workers = [
+            Worker(
+                address,
+                about["nthreads"],
+                about["memory_limit"] or 0,
+                about["status"],
+                bool(about["metrics"].get("task_counts", {}).get("executing")),
+            )
+            for address, about in sorted(found.items())
         ]
+        for worker in workers:
+            if worker.is_paused and worker.address not in self._ever_paused:
+                self._ever_paused.add(worker.address)
+                message = f"Dask has paused the worker {worker.address}, which is short of memory"
+                notices.emit(WfomcWarning(message))
+        return workers
 
-    def submit(
-        self, function: Callable[..., Any], *arguments: Any, near: Worker | None = None
-    ) -> Any:
-        """A future of one of wfomc's functions. Futures among the arguments are resolved."""
-        hints = {} if near is None else {"workers": [near.address], "allow_other_workers": True}
-        with _failures_reported(), warnings.catch_warnings(action="ignore", category=UserWarning):
-            name = f"{function.__module__}:{function.__name__}"
-            key = f"{function.__name__}-{os.urandom(16).hex()}"
-            return self._client.submit(self._entry, name, *arguments, key=key, **hints)
-
-    def parts(self, future: Any, number: int) -> list[Any]:
-        """A future for each item of a list."""
-        with _failures_reported():
-            return list(self._client.map(getitem, [future] * number, range(number), pure=False))
-
-    def result(self, future: Any, minds_losses: bool = False) -> Any:
-        deserted = _Deserted()
+    def ready_workers(self) -> list[Worker]:
+        """Those that take tasks. It waits if there is none."""
+        standstill = Standstill()
         while True:
-            with _failures_reported():
-                with suppress(TimeoutError):
-                    return future.result(timeout=_POLL_SECONDS)
-                present = self._client.nthreads().keys()
-            if minds_losses and not self._known <= present:
-                self._known.clear()
-                raise WorkerLostError
-            deserted.note(bool(present))
+            workers = self.workers()
+            if ready := [worker for worker in workers if worker.takes_tasks]:
+                return ready
+            standstill.note(workers)
+            time.sleep(POLL_SECONDS)
             processes.beat()
 
+    def submit(self, function: Callable[..., Any], *arguments: Any, **settings: Any) -> Any:
+        """A future of one of wfomc's functions. The settings are those of Dask's `submit`."""
+        with failures_reported(), warnings.catch_warnings(action="ignore", category=UserWarning):
+            name = f"{function.__module__}:{function.__name__}"
+            key = f"{function.__name__}-{os.urandom(16).hex()}"
+            return self.client.submit(self._entry, name, *arguments, key=key, **settings)
 
-class _Deserted:
+
+class Standstill:
+    """Times how long a cluster has been without a worker that can go on."""
+
     def __init__(self) -> None:
         self._since: float | None = None
 
-    def note(self, has_workers: bool) -> bool:
-        """Whether the cluster is deserted. Raises if it has been for too long."""
-        if has_workers:
+    def note(self, workers: list[Worker]) -> None:
+        """Warns when a standstill begins, and raises when it has lasted too long."""
+        if any(worker.takes_tasks or worker.is_busy for worker in workers):
             self._since = None
-        elif self._since is None:
+            return
+        seconds = _seconds_to_wait(_STANDSTILL_SECONDS)
+        what = "the cluster has lost its last worker"
+        note = f"set {_WAIT_VARIABLE} to the seconds that a new worker may take to come"
+        if any(worker.is_paused for worker in workers):
+            what, note = "Dask has paused every worker", MEMORY_ADVICE
+        if self._since is None:
             self._since = time.monotonic()
-            message = f"the cluster has lost its last worker; waiting {_DESERTED_SECONDS} s"
-            notices.emit(WfomcWarning(f"{message} for another"))
-        elif time.monotonic() - self._since > _DESERTED_SECONDS:
-            raise BackendError("the cluster has lost its last worker, and no other has joined")
-        return not has_workers
+            notices.emit(WfomcWarning(f"{what}; waiting {seconds:g} s for another"))
+        elif time.monotonic() - self._since > seconds:
+            raise BackendError(f"{what}, and no other has joined", note=note)
 
 
-class ClusterRunner(LocalRunner):
-    def __init__(self, cluster: Cluster, options: Options, timeout: float | None) -> None:
-        super().__init__(options, timeout, workers=1)
-        self._cluster = cluster
-        self.workers = len(cluster.threads())
-        self.task_options = replace(self.task_options, jobs=1)
-
-    def run(self, tasks: Iterable[Task], are_tiny: bool = False) -> Iterator[TaskResult]:
-        pending = iter(tasks)
-        due: deque[Any] = deque()
-        while True:
-            for task in islice(pending, _TASKS_PER_WORKER * self.workers - len(due)):
-                order = pickle.dumps((task, self._timeout, self.task_options))
-                due.append(self._cluster.submit(on_worker, order))
-            if not due:
-                return
-            yield self._cluster.result(due.popleft())
+def _seconds_to_wait(default: float) -> float:
+    """For a worker. A batch system may keep the next one in its queue for hours."""
+    text = os.environ.get(_WAIT_VARIABLE) or str(default)
+    with suppress(ValueError):
+        if (seconds := float(text)) >= 0:
+            return seconds
+    raise InputError(f"{_WAIT_VARIABLE} must be a number of seconds or 'inf', not '{text}'")
 
 
 def _checked_entry() -> Callable[..., Any]:
@@ -289,27 +288,3 @@ def _checked_entry() -> Callable[..., Any]:
         return getattr(import_module(module), function)(*arguments)
 
     return enter
-
-
-def on_worker(order: bytes) -> TaskResult:
-    from distributed import get_worker
-
-    task, timeout, options = pickle.loads(order)
-    worker = get_worker()
-    key = worker.get_current_task()
-    memory = options.memory_limit
-    if worker.memory_manager.memory_limit:  # Dask does not count a worker's child processes
-        memory = min(memory, worker.memory_manager.memory_limit * 3 // 4 // worker.state.nthreads)
-
-    def stop_if_cancelled() -> None:
-        if getattr(worker.state.tasks.get(key), "state", "cancelled") == "cancelled":
-            raise BackendError("the task was cancelled")
-
-    preload()
-    outcome = TaskResult()
-    try:
-        with processes.heartbeat(stop_if_cancelled):
-            outcome.items.extend(processes.stream(task, timeout, memory))
-    except WfomcError as error:
-        outcome.error = error
-    return outcome

@@ -13,7 +13,8 @@ def task_runner(options: Options, timeout: float | None, workers: int = 1) -> It
     if options.scheduler is None:
         yield LocalRunner(options, timeout, options.jobs or workers)
         return
-    from wfomc.running.cluster import ClusterRunner, connect
+    from wfomc.running.cluster import connect
+    from wfomc.running.cluster_tasks import ClusterRunner
 
     with connect(options.scheduler) as cluster:
         yield ClusterRunner(cluster, options, timeout)

@@ -50,21 +50,26 @@ class Store:
         self._growing = {key: file for key, file in growing if file not in (files or ())}
 
     def read(self, stored: Stored) -> bytes:
-        data = b"".join(self._chunks(stored))
-        if (len(data), zlib.crc32(data)) != (stored.length, stored.checksum):
+        return b"".join(self.chunks(stored))
+
+    def chunks(self, stored: Stored, size: int = _CHUNK) -> Iterator[bytes]:
+        """The file, so many bytes at a time. If it is damaged, that is raised at the end."""
+        length = checksum = 0
+        with suppress(OSError), open(self._path(stored.name), "rb") as file:
+            for start in range(0, stored.length, size):
+                chunk = file.read(min(size, stored.length - start))
+                length, checksum = length + len(chunk), zlib.crc32(chunk, checksum)
+                yield chunk
+        if (length, checksum) != (stored.length, stored.checksum):
             raise BackendError(f"{self._path(stored.name)} has changed since it was written")
-        return data
 
     def is_intact(self, stored: Stored) -> bool:
-        length = checksum = 0
-        for chunk in self._chunks(stored):
-            length, checksum = length + len(chunk), zlib.crc32(chunk, checksum)
-        return (length, checksum) == (stored.length, stored.checksum)
-
-    def _chunks(self, stored: Stored) -> Iterator[bytes]:
-        with suppress(OSError), open(self._path(stored.name), "rb") as file:
-            for start in range(0, stored.length, _CHUNK):
-                yield file.read(min(_CHUNK, stored.length - start))
+        try:
+            for _ in self.chunks(stored):
+                pass
+        except BackendError:
+            return False
+        return True
 
     def discard(self, files: Collection[Stored]) -> None:
         """Those that a checkpoint still needs stay until the next one."""

@@ -1,33 +1,52 @@
-"""Running a sweep to its end: here while its frontier is small, and else on the cluster."""
+"""Running a sweep to its end: here while its levels are quick, and else on the cluster."""
 
 import os
 import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from wfomc import _native
 from wfomc.backends.sweep.forecast import Forecast
 from wfomc.backends.sweep.local import LocalFrontier
-from wfomc.backends.sweep.pieces import Frontier, Gain, Piece, new_pieces
+from wfomc.backends.sweep.pieces import Gain, Piece, new_pieces
 from wfomc.backends.sweep.plans import Sweeper
 from wfomc.backends.sweep.recipe import Recipe
-from wfomc.backends.sweep.saving import Progress, SavedSweep
+from wfomc.backends.sweep.rounds import Order, Pace
+from wfomc.backends.sweep.saving import Progress, SavedSweep, Snapshot
 from wfomc.budgets import Budget
 from wfomc.jobs import Job
 from wfomc.running import processes
 from wfomc.running.store import Store
-from wfomc.running.threads import thread_pool
 
 if TYPE_CHECKING:
     from wfomc.running.cluster import Cluster
 
-# A kill loses the work since the last save: these two together, or little more.
-_SAVE_SECONDS, _ROUND_SECONDS = 20.0, 8.0
-_FIRST_ALLOWANCE = 100_000
-# A frontier of this many bytes goes to the cluster. At a quarter of that, it comes back.
-_WORTH_SPREADING = 1_000_000
+# A kill loses the work since the last save: this long and a round, or little more.
+_SAVE_SECONDS = 20.0
+# What a cluster does unasked, a snapshot or a move to more workers, waits until the count has run
+# for so many times as long as that takes.
+_WORK_PER_CHORE = 20
+# The frontier goes to the cluster once a level would take this many seconds here, which is well
+# above Dask's time for a round. At a tenth of that, it comes back.
+_WORTH_SPREADING = 0.05
+
+
+class Frontier(Protocol):
+    threads: int
+
+    @property
+    def thread_memory(self) -> float:
+        """The bytes that each thread has for the slice that it expands."""
+
+    def sizes(self) -> dict[int, float]:
+        """In bytes, by level."""
+
+    def advance(self, order: Order) -> Gain: ...
+
+    def stored(self) -> list[Piece]:
+        """All its pieces, as files."""
 
 
 class Sweep:
@@ -36,87 +55,102 @@ class Sweep:
     ) -> None:
         """It goes on from what is `saved`, if anything is, and saves its own progress there."""
         self._plan, self._coefficients = recipe.plan, recipe.coefficients
-        self._job, self._saved, self._forecast = job, saved, forecast
+        self._job, self._forecast = job, forecast
+        self._saved: SavedSweep | Snapshot | None = saved
+        self._saves = 0
         self._charge = budget.meter()
         self._gain, self._top = Gain(), 0
-        self._allowance: float = _FIRST_ALLOWANCE
-        self._saved_at = time.monotonic()
+        self._pace = Pace()
+        self._next_save = time.monotonic() + _SAVE_SECONDS
 
     def total(self) -> int:
         """Of the formulas' counts, each times its coefficient."""
-        job, threads = self._job, self._job.options.threads
-        cache = job.kernel_memory // 8
-        sweeper = self._plan.sweeper(_native.has_vector_path(), max(cache, 1 << 20))
+        job = self._job
         with ExitStack() as stack:
             store = job.checkpoint.store if job.checkpoint else stack.enter_context(_scratch())
-            pool = stack.enter_context(thread_pool(threads))
-            stack.callback(sweeper.halt)
             cluster = None
             if job.options.scheduler is not None:
                 from wfomc.running.cluster import connect
 
                 cluster = stack.enter_context(connect(job.options.scheduler))
-            pieces = self._restored()
-            pieces = self._started(sweeper) if pieces is None else pieces
-            while pieces:
-                local = LocalFrontier(
-                    pieces, sweeper, pool, threads, store, job.kernel_memory - 2 * cache
-                )
-                del pieces
-                while (size := sum(local.sizes().values())) > 0 and not (
-                    cluster and size >= _WORTH_SPREADING
-                ):
-                    self._round(local, store)
-                pieces = self._on_cluster(local, cluster, store) if cluster and size else []
+                self._saved = self._saved or Snapshot(store)
+            uses_vectors, threads = _native.has_vector_path(), job.options.threads
+            local = LocalFrontier(self._plan, uses_vectors, threads, job.kernel_memory, store)
+            stack.callback(local.close)
+            local.add(self._restored() or self._started(local.sweeper))
+            while local.sizes():
+                if cluster and self._level_seconds(local) >= _WORTH_SPREADING:
+                    self._save(local)
+                    local.take_all()
+                    local.add(self._on_cluster(cluster, store))
+                else:
+                    self._round(local)
         job.record.add_sizes(work=self._gain.work)
         return self._gain.total
 
     def _started(self, sweeper: Sweeper) -> list[Piece]:
         total, work, rows = sweeper.start([f"{c:x}" for c in self._coefficients])
         self._gain, self._top = Gain(int(total, 16), work), max((row[0] for row in rows), default=0)
-        return new_pieces(rows, 1, 0)
+        return new_pieces(rows, 1)
 
-    def _on_cluster(self, local: LocalFrontier, cluster: "Cluster", store: Store) -> list[Piece]:
-        """Returns what is left to do here."""
-        from wfomc.backends.sweep.spread import SpreadFrontier
-        from wfomc.running.cluster import WorkerLostError
+    def _on_cluster(self, cluster: "Cluster", store: Store) -> list[Piece]:
+        """Goes on from the last save, with one crew after another. Returns what is left to do."""
+        from wfomc.backends.sweep.spread import spread
+        from wfomc.running.crew import Crew, Losses, WorkerLostError
 
-        is_saved = self._saved is not None
-        pieces = self._save(local, store) if is_saved else local.pieces()
-        try:
-            spread = SpreadFrontier(pieces, self._plan, cluster, store, is_saved)
-            while 4 * sum(spread.sizes().values()) >= _WORTH_SPREADING:
-                self._round(spread, store)
-            return spread.pieces()
-        except WorkerLostError:
-            return self._restored() or []
-        finally:
-            store.seal()
+        losses, saves_at_loss = Losses(cluster), self._saves
+        while True:
+            crew, pieces = Crew(cluster), self._restored()
+            start = time.monotonic()
+            try:
+                with spread(pieces, self._plan, crew, store, self._job.kernel_memory) as frontier:
+                    may_move = start + _WORK_PER_CHORE * (time.monotonic() - start)
+                    while True:
+                        self._round(frontier)
+                        if not frontier.sizes():
+                            return []
+                        if self._level_seconds(frontier) < _WORTH_SPREADING / 10:
+                            self._save(frontier)
+                            return self._restored()
+                        if crew.could_grow() and time.monotonic() >= may_move:
+                            self._save(frontier)
+                            break
+            except WorkerLostError as loss:
+                losses.note(loss, crew, has_progressed=self._saves > saves_at_loss)
+                saves_at_loss = self._saves
+                # The next crew may not last long either, so it starts gently and saves at once.
+                self._pace, self._next_save = Pace(), 0
 
-    def _round(self, frontier: Frontier, store: Store) -> None:
+    def _level_seconds(self, frontier: Frontier) -> float:
+        """How long the largest level would take here."""
+        return self._pace.seconds_for(max(frontier.sizes().values())) / self._job.options.threads
+
+    def _round(self, frontier: Frontier) -> None:
+        order = self._pace.order(frontier.sizes(), frontier.threads, frontier.thread_memory)
         start = time.monotonic()
-        gain = frontier.advance(self._allowance)
+        gain = frontier.advance(order)
         self._gain, now = self._gain.plus(gain), time.monotonic()
-        fitting = gain.size / frontier.threads * _ROUND_SECONDS / max(now - start, 1e-6)
-        if now - start > _ROUND_SECONDS or fitting > self._allowance:
-            self._allowance = max(min(fitting, 4 * self._allowance), 1)
+        self._pace.note(gain, frontier.threads, now - start)
         if sizes := frontier.sizes():
             where = f"level {self._top - max(sizes):,} of {self._top:,}"
             self._forecast.report(where, self._gain.work, sum(sizes.values()))
-            if self._saved is not None and now - self._saved_at > _SAVE_SECONDS:
-                self._save(frontier, store)
+            if self._saved is not None and now >= self._next_save:
+                self._save(frontier)
             self._charge(self._gain.work)
 
-    def _save(self, frontier: Frontier, store: Store) -> list[Piece]:
+    def _save(self, frontier: Frontier) -> None:
         assert self._saved is not None
-        pieces = frontier.stored(store)
-        self._saved.save(Progress(self._gain, self._top, pieces))
-        self._saved_at = time.monotonic()
-        return pieces
+        start = time.monotonic()
+        self._saved.save(Progress(self._gain, self._top, frontier.stored()))
+        self._saves, now = self._saves + 1, time.monotonic()
+        self._next_save = now + _SAVE_SECONDS
+        if isinstance(self._saved, Snapshot):
+            self._next_save = max(self._next_save, now + _WORK_PER_CHORE * (now - start))
 
-    def _restored(self) -> list[Piece] | None:
+    def _restored(self) -> list[Piece]:
+        """Goes back to the last save. It gives no piece if there is none."""
         if self._saved is None or (progress := self._saved.progress()) is None:
-            return None
+            return []
         self._gain, self._top, pieces = progress
         return pieces
 

@@ -1,90 +1,118 @@
 """A frontier in this process, which goes to disk where memory is short."""
 
+import time
 from collections import defaultdict
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable
 
 from wfomc._native import SLOTS
 from wfomc.backends.sweep.pieces import (
-    WORKING_SIZE,
     Gain,
     Piece,
-    bounds,
-    expanded,
+    even_ranges,
     files_of,
-    first_slice,
     narrowed,
-    slices_for,
+    new_pieces,
     spilled,
 )
-from wfomc.backends.sweep.plans import Sweeper
+from wfomc.backends.sweep.plans import Plan
+from wfomc.backends.sweep.rounds import Order
 from wfomc.running.store import Store
+from wfomc.running.threads import thread_pool
 
-# Each part of each level is a file, and a slice reads the whole of those that it overlaps.
-_MOST_PARTS = 64
-_LEAST_ALLOWANCE = 1 << 16
 _PIECE_BYTES = 200  # beside its data
 
 
 class LocalFrontier:
     def __init__(
-        self,
-        pieces: list[Piece],
-        sweeper: Sweeper,
-        pool: ThreadPoolExecutor,
-        threads: int,
-        store: Store,
-        memory: int,
+        self, plan: Plan, uses_vectors: bool, threads: int, memory: int, store: Store
     ) -> None:
-        """Half of the memory is for the pieces that wait, and half for those being expanded."""
-        self._sweeper, self._pool, self.threads, self._store = sweeper, pool, threads, store
-        self._memory = memory // 2
+        """It starts empty. The store takes what does not fit into so many bytes of memory."""
+        self.sweeper = plan.sweeper(uses_vectors, max(memory // 8, 1 << 20))
+        self.threads, self.thread_memory = threads, working_memory(memory) / threads
+        self._waiting_memory = working_memory(memory)
+        self._pool, self._store = thread_pool(threads), store
         self._levels: dict[int, list[Piece]] = defaultdict(list)
         self._sizes: dict[int, float] = defaultdict(float)
-        self._held: dict[int, int] = defaultdict(int)
-        self._add(pieces)
+        self._held: dict[int, int] = defaultdict(int)  # the bytes in memory
+
+    def close(self) -> None:
+        self.sweeper.halt()
+        self._pool.shutdown()
 
     def sizes(self) -> dict[int, float]:
         return self._sizes
 
-    def pieces(self) -> list[Piece]:
-        return [piece for pieces in self._levels.values() for piece in pieces]
+    def add(self, pieces: Iterable[Piece]) -> None:
+        self._put(pieces)
+        while sum(self._held.values()) > self._waiting_memory:
+            self._spill(max(self._held, key=self._held.__getitem__))
 
-    def advance(self, allowance: float) -> Gain:
-        threads, store, level = self.threads, self._store, max(self._levels)
-        allowance = min(threads * allowance, max(self._memory / WORKING_SIZE, _LEAST_ALLOWANCE))
-        parts = min(slices_for(max(self._sizes.values()), 2 * allowance), _MOST_PARTS)
-        due = self._take(level)
-        low, high = first_slice(due, allowance)
-        futures = [
-            self._pool.submit(expanded, self._sweeper, narrowed(due, *own), parts, 0, store)
-            for own in bounds(low, high, threads)
-        ]
-        gain = Gain()
-        for future in futures:
-            more, offspring = future.result()
-            gain = gain.plus(more)
-            self._add(offspring)
-        self._add(rest := narrowed(due, high, SLOTS))
-        store.seal(files_of(rest))  # a file must not grow while only some of it counts
-        store.discard(files_of(due) - files_of(rest))
-        while sum(self._held.values()) > self._memory:
-            largest = max(self._held, key=self._held.__getitem__)
-            self._add(spilled(self._take(largest), store))
+    def take_all(self) -> list[Piece]:
+        return [piece for level in list(self._levels) for piece in self._take(level)]
+
+    def advance(self, order: Order) -> Gain:
+        gain, offspring = self.expand(order)
+        self.add(offspring)
         return gain
 
-    def stored(self, store: Store) -> list[Piece]:
+    def expand(self, order: Order) -> tuple[Gain, list[Piece]]:
+        """Takes the level's first slice out of the frontier, and returns what comes of it."""
+        if order.level not in self._levels:
+            return Gain(), []
+        # A worker can have far more than its share of a level that was begun elsewhere.
+        needed = round(self._sizes[order.level] / self.threads / order.allowance)
+        due = self._take(order.level)
+        low, high = next(even_ranges(due, max(order.slices, needed)))
+        futures = [
+            self._pool.submit(self._expanded, narrowed(due, *own), order.parts)
+            for own in even_ranges(narrowed(due, low, high), self.threads)
+        ]
+        gain, offspring = Gain(), []
+        for future in futures:
+            more, pieces = future.result()
+            gain = gain.plus(more)
+            offspring += pieces
+        assert all(piece.level < order.level for piece in offspring)
+        self._put(rest := narrowed(due, high, SLOTS))
+        self._store.seal(files_of(rest))  # a file must not grow while only some of it counts
+        self._store.discard(files_of(due) - files_of(rest))
+        return gain, offspring
+
+    def stored(self) -> list[Piece]:
         for level in list(self._held):
-            self._add(spilled(self._take(level), store))
-        return self.pieces()
+            self._spill(level)
+        return [piece for pieces in self._levels.values() for piece in pieces]
+
+    def _expanded(self, pieces: list[Piece], parts: int) -> tuple[Gain, list[Piece]]:
+        rows = [
+            (data if isinstance(data, bytes) else self._store.read(data), low, high)
+            for _, low, high, _, data, _ in pieces
+        ]
+        start = time.monotonic()
+        total, work, offspring = self.sweeper.expand(rows, parts)
+        seconds = time.monotonic() - start
+        size, yielded = sum(p.size for p in pieces), sum(len(data) for _, _, data in offspring)
+        return Gain(int(total, 16), work, size, yielded, seconds), new_pieces(offspring, parts)
+
+    def _spill(self, level: int) -> None:
+        self._put(spilled(self._take(level), self._store))
 
     def _take(self, level: int) -> list[Piece]:
         del self._sizes[level]
         self._held.pop(level, None)
         return self._levels.pop(level)
 
-    def _add(self, pieces: list[Piece]) -> None:
+    def _put(self, pieces: Iterable[Piece]) -> None:
         for piece in pieces:
             self._levels[piece.level].append(piece)
             self._sizes[piece.level] += piece.size
             if isinstance(piece.data, bytes):
                 self._held[piece.level] += len(piece.data) + _PIECE_BYTES
+
+
+def working_memory(memory: int) -> int:
+    """The part for the slices being expanded. The pieces that wait get as much again.
+
+    The last quarter is for the kernel's cache, which takes twice its size while it grows.
+    """
+    return memory * 3 // 8

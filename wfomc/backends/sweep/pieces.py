@@ -3,15 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import NamedTuple, Protocol
+from operator import add
+from typing import NamedTuple
 
 from wfomc._native import SLOTS
-from wfomc.backends.sweep.plans import Sweeper
 from wfomc.running.store import Store, Stored
-
-# A slice takes about this many times its bytes while it is expanded.
-WORKING_SIZE = 12
-_MOST_PARTS = 1024
 
 
 class Piece(NamedTuple):
@@ -22,7 +18,7 @@ class Piece(NamedTuple):
     high: int
     span: int  # the number of slots that all of `data` is spread over
     data: bytes | Stored
-    round: int = 0  # that made it
+    is_saved: bool = False  # on a worker: whether the command has a copy to go back to
 
     @property
     def size(self) -> float:
@@ -34,23 +30,12 @@ class Gain(NamedTuple):
 
     total: int = 0
     work: int = 0
-    size: float = 0
+    size: float = 0  # the bytes that it expanded
+    yielded: int = 0  # the bytes of their offspring
+    seconds: float = 0  # in the kernel, added up over the threads
 
     def plus(self, other: "Gain") -> "Gain":
-        return Gain(self.total + other.total, self.work + other.work, self.size + other.size)
-
-
-class Frontier(Protocol):
-    threads: int  # that the latest round had
-
-    def sizes(self) -> dict[int, float]:
-        """In bytes, by level."""
-
-    def advance(self, allowance: float) -> Gain:
-        """Expands some of the highest states: about so many bytes for each thread, at most."""
-
-    def stored(self, store: Store) -> list[Piece]:
-        """All its pieces, as files."""
+        return Gain(*map(add, self, other))
 
 
 def bounds(low: int, high: int, parts: int) -> Iterator[tuple[int, int]]:
@@ -69,60 +54,78 @@ def narrowed(pieces: Iterable[Piece], low: int, high: int) -> list[Piece]:
     ]
 
 
-def slices_for(size: float, allowance: float) -> int:
-    """A power of two, so that the slices of one level match the pieces that earlier ones made."""
-    return min(1 << int(size / allowance).bit_length(), _MOST_PARTS)
+def even_ranges(pieces: Iterable[Piece], parts: int) -> Iterator[tuple[int, int]]:
+    """Ranges that have equally many of the slots which the pieces cover.
+
+    There are gaps between those where several workers have each expanded the start of a range.
+    """
+    gaps, end = [], 0
+    for low, high in sorted({(piece.low, piece.high) for piece in pieces}):
+        if low > end:
+            gaps.append((end, low - end))
+        end = max(end, high)
+
+    def slot(rank: int) -> int:
+        for start, length in gaps:
+            rank += length if rank >= start else 0
+        return rank
+
+    covered = end - sum(length for _, length in gaps)
+    return ((slot(first), slot(last - 1) + 1) for first, last in bounds(0, covered, parts))
 
 
-def first_slice(pieces: list[Piece], allowance: float) -> tuple[int, int]:
-    """The slots to expand next."""
-    low, high = min(piece.low for piece in pieces), max(piece.high for piece in pieces)
-    return next(bounds(low, high, 1 + int(sum(piece.size for piece in pieces) / allowance)))
-
-
-def new_pieces(rows: list[tuple[int, int, bytes]], parts: int, round: int) -> list[Piece]:
+def new_pieces(rows: list[tuple[int, int, bytes]], parts: int) -> list[Piece]:
     ranges = list(bounds(0, SLOTS, parts))
     return [
-        Piece(level, low, high, high - low, data, round)
+        Piece(level, low, high, high - low, data)
         for level, part, data in rows
         for low, high in [ranges[part]]
     ]
 
 
-def expanded(
-    sweeper: Sweeper,
-    pieces: list[Piece],
-    parts: int,
-    round: int,
-    store: Store | None = None,
-) -> tuple[Gain, list[Piece]]:
-    """The same pieces always give the same new ones, which lets Dask repeat a lost task."""
-    rows = [(loaded(piece, store), piece.low, piece.high) for piece in pieces]
-    total, work, offspring = sweeper.expand(rows, parts)
-    gain = Gain(int(total, 16), work, sum(piece.size for piece in pieces))
-    return gain, new_pieces(offspring, parts, round)
-
-
-def loaded(piece: Piece, store: Store | None) -> bytes:
-    if isinstance(piece.data, bytes):
-        return piece.data
-    assert store is not None
-    return store.read(piece.data)
+def sizes_of(pieces: Iterable[Piece]) -> dict[int, float]:
+    """In bytes, by level."""
+    sizes: dict[int, float] = defaultdict(float)
+    for piece in pieces:
+        sizes[piece.level] += piece.size
+    return sizes
 
 
 def spilled(pieces: Iterable[Piece], store: Store) -> list[Piece]:
-    """The pieces as files. Those of the same level and slots are joined."""
-    files: dict[object, Piece] = {}
-    held: dict[tuple[int, int, int, int], list[bytes]] = defaultdict(list)
+    """The pieces as files. Those that differ only in their data are joined."""
+    files: dict[Piece, None] = {}  # a set that keeps its order
+    held: dict[Piece, list[bytes]] = defaultdict(list)
     for piece in pieces:
         if isinstance(piece.data, bytes):
-            held[piece[:4]].append(piece.data)
+            held[piece._replace(data=b"")].append(piece.data)
         else:
-            files[piece.data, piece[:4]] = piece
-    for key, parts in held.items():
-        stored = store.append(key, parts)
-        files[stored, key] = Piece(*key, stored)
-    return list(files.values())
+            files[piece] = None
+    for kind, parts in held.items():
+        files[kind._replace(data=store.append(kind, parts))] = None
+    return list(files)
+
+
+def parcels(pieces: Iterable[Piece], store: Store, size: int) -> Iterator[list[Piece]]:
+    """The pieces for sending, at most so many bytes at a time.
+
+    A long piece is cut anywhere, even within a state. So the receiver must put the parcels through
+    `spilled` in their order, which joins the cuts again.
+    """
+    parcel: list[Piece] = []
+    room = size
+    for piece in pieces:
+        if isinstance(data := piece.data, Stored):
+            cuts = store.chunks(data, size)
+        else:
+            cuts = (data[start : start + size] for start in range(0, len(data), size))
+        for cut in cuts:
+            if len(cut) > room:
+                yield parcel
+                parcel, room = [], size
+            parcel.append(piece._replace(data=cut))
+            room -= len(cut)
+    if parcel:
+        yield parcel
 
 
 def files_of(pieces: Iterable[Piece]) -> set[Stored]:

@@ -1,5 +1,6 @@
-"""A sweep's place in a checkpoint."""
+"""What a sweep goes back to: its place in a checkpoint, or else a snapshot in scratch files."""
 
+from copy import copy
 from typing import Any, NamedTuple
 
 from wfomc.arithmetic.exact import Exact, integer_from, text_of
@@ -7,7 +8,7 @@ from wfomc.backends.sweep.pieces import Gain, Piece, files_of
 from wfomc.backends.sweep.recipe import Recipe
 from wfomc.running.checkpoints.folder import Checkpoint, listed_files
 from wfomc.running.checkpoints.values import as_json
-from wfomc.running.store import Stored
+from wfomc.running.store import Store, Stored
 
 
 class Progress(NamedTuple):
@@ -23,6 +24,27 @@ def progress_in(state: dict[str, Any]) -> Progress:
         for piece in state["pieces"]
     ]
     return Progress(Gain(integer_from(state["total"]), state["work"]), state["top"], pieces)
+
+
+class Snapshot:
+    """Stands in for a checkpoint, so that a lost worker does not lose the whole count."""
+
+    def __init__(self, store: Store) -> None:
+        """Precondition: the store is the sweep's own."""
+        self._store = store
+        self._progress: Progress | None = None
+
+    def progress(self) -> Progress | None:
+        """As it was last saved."""
+        return self._progress
+
+    def save(self, progress: Progress) -> None:
+        """Precondition: the pieces are in files."""
+        # The files may grow, by a later save that fails halfway. The copies keep today's lengths.
+        files: dict[object, Stored] = {file: copy(file) for file in files_of(progress.pieces)}
+        pieces = [piece._replace(data=files[piece.data]) for piece in progress.pieces]
+        self._progress = progress._replace(pieces=pieces)
+        self._store.keep_only({file.name for file in files.values()})
 
 
 class SavedSweep:
