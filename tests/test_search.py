@@ -1,11 +1,13 @@
 """The symmetric search where clauses subsume each other, and where its cache overwrites."""
 
 import random
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import combinations, pairwise
+from math import inf
 from typing import NamedTuple
 
 import pytest
+import sympy
 from brute_force import Case, GroundCase
 from conftest import example
 from random_cases import WEIGHTS, seeds
@@ -21,6 +23,14 @@ from wfomc.options import CHOICES, Options
 
 RULES = CHOICES["branching"][1:]
 ROOMY = 1 << 30
+EQUIVALENCES = r"""
+\forall X: E(X,X) & \forall X, Y: (E(X,Y) -> E(Y,X)) & \forall X, Y, Z: (E(X,Y) & E(Y,Z) -> E(X,Z))
+V = 30
+"""
+POSETS_WITHIN_AN_ORDER = r"""
+\forall X, Y: (E(X,Y) -> LEQ(X,Y)) & \forall X, Y, Z: (E(X,Y) & E(Y,Z) -> E(X,Z))
+V = 30
+"""
 
 
 def for_all(variables, formula):
@@ -91,20 +101,26 @@ def cramped(kernel, branching, threads=1):
             memory += memory // 2
 
 
-def swept(kernel, branching, subsumes):
-    """The count by a sweep that takes one level at a time, and the number of bytes of states."""
+def sweeper_of(kernel, branching, subsumes=True, by_elements=True):
     rule, inputs = kernel.rule(branching), kernel.weighing.inputs.as_hexadecimal()
-    plan = SearchPlan([(kernel.formula.packed(), rule.tiers, int(rule.rule))], inputs, 0, subsumes)
-    sweeper, levels = plan.sweeper(_native.has_vector_path(), 1 << 20), defaultdict(list)
-    total, size, offspring = 0, 0, sweeper.start(["1"])
+    formulas = [(kernel.formula.packed(), rule.tiers, int(rule.rule))]
+    plan = SearchPlan(formulas, inputs, 0, subsumes, kernel.ground.variables * by_elements)
+    return plan.sweeper(_native.has_vector_path(), 1 << 20)
+
+
+def swept(kernel, branching, subsumes=True, by_elements=True):
+    """The count by a sweep that takes one level at a time, and the bytes of states by level."""
+    sweeper, levels = sweeper_of(kernel, branching, subsumes, by_elements), defaultdict(list)
+    total, sizes, top, offspring = 0, Counter(), inf, sweeper.start(["1"])
     while True:
         total += int(offspring[0], 16)
         for level, _, data in offspring[2]:
+            assert level < top
             levels[level].append((data, 0, _native.SLOTS))
-            size += len(data)
+            sizes[level] += len(data)
         if not levels:
-            return kernel.weighing.of_integer(total, kernel.options.limits), size
-        offspring = sweeper.expand(levels.pop(max(levels)), 1)
+            return kernel.weighing.of_integer(total, kernel.options.limits), sizes
+        offspring = sweeper.expand(levels.pop(top := max(levels)), 1)
 
 
 @pytest.mark.parametrize("batch", seeds(14, batches=2))
@@ -117,7 +133,7 @@ def test_patterns_against_the_truth_table(batch):
 
 @pytest.mark.parametrize("batch", seeds(24, batches=3))
 def test_patterns_beyond_the_truth_table(batch):
-    saved = 0
+    subsumed = 0
     for seed in batch:
         problem = wfomc.parse(text := patterned(seed, 6).text())
         expected, kernel = wfomc.count(problem, backend="add"), kernel_of(problem)
@@ -125,10 +141,10 @@ def test_patterns_beyond_the_truth_table(batch):
             assert cramped(kernel, rule).count == expected, f"{rule}\n{text}"
         assert wfomc.count(problem, backend="symmetric") == expected, text
         rule = branchings(problem)[seed // 2 % 3]
-        (count, size), (same, plain_size) = (swept(kernel, rule, on) for on in (True, False))
+        (count, sizes), (same, plain_sizes) = (swept(kernel, rule, on) for on in (True, False))
         assert count == same == expected, text
-        saved += size < plain_size
-    assert saved > 0
+        subsumed += sizes != plain_sizes
+    assert subsumed > 0
 
 
 @pytest.mark.parametrize("batch", seeds(8, batches=1))
@@ -179,7 +195,37 @@ def test_subsumption_merges_states():
     kernel = kernel_of(wfomc.load(example("A345249")).at_size(11))
     (count, size), (same, plain_size) = (swept(kernel, "fewest", on) for on in (True, False))
     assert count == same == 568964631296
-    assert 2 * size < plain_size
+    assert 2 * size.total() < plain_size.total()
+
+
+def test_a_sweep_stores_what_is_left_between_two_elements():
+    kernel = kernel_of(wfomc.load(example("posets")).at_size(10))
+    count, sizes = swept(kernel, "fewest")
+    same, by_variables = swept(kernel, "fewest", by_elements=False)
+    assert count == same == 6611065248783
+    assert len(sizes) < 10 < len(by_variables)
+    assert 2 * sizes.total() < by_variables.total()
+
+
+def test_rows_that_outlast_the_allowance_go_on_as_states():
+    kernel = kernel_of(wfomc.parse(EQUIVALENCES))
+    count, sizes = swept(kernel, "fewest")
+    assert count == sympy.bell(30)
+    assert any(level % kernel.ground.variables for level in sizes)
+
+
+def test_a_huge_row_is_expanded_in_part_and_always_alike():
+    """The first element has 2**29 sets of successors, and most leave a state of their own."""
+    kernel = kernel_of(wfomc.parse(POSETS_WITHIN_AN_ORDER))
+    used, fresh = sweeper_of(kernel, "rows"), sweeper_of(kernel, "rows")
+    [(top, _, root)] = used.start(["1"])[2]
+    total, _, rows = used.expand([(root, 0, _native.SLOTS)], 1)
+    assert all(level < top for level, _, _ in rows)
+    assert any(level % kernel.ground.variables for level, _, _ in rows)
+    assert sum(len(data) for _, _, data in rows) < 100_000
+    used.expand([(rows[0][2], 0, 1000)], 1)
+    for sweeper in (used, fresh):
+        assert sweeper.expand([(root, 0, _native.SLOTS)], 1)[::2] == (total, rows)
 
 
 def test_the_rule_of_the_busiest_suits_a_pattern_class():

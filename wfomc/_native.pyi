@@ -208,6 +208,7 @@ class Sweeper:
         inputs: Sequence[str],
         seed: int,
         subsumes: bool,
+        levels_per_element: int,
         uses_vectors: bool,
         cache_bytes: int,
         /,

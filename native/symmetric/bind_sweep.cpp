@@ -24,8 +24,9 @@ class Sweeper {
   Memory memory;
 
   Sweeper(const std::vector<FormulaRow>& formulas, const std::vector<std::string>& inputs,
-          uint64_t seed, bool subsumes, bool uses_vectors, size_t cache_bytes)
-      : integers_(inputs) {
+          uint64_t seed, bool subsumes, size_t levels_per_element, bool uses_vectors,
+          size_t cache_bytes)
+      : levels_per_element_(levels_per_element), integers_(inputs) {
     for (auto [bytes, tiers, rule] : formulas) {
       tiers.insert(tiers.begin(), 0);
       Settings settings{{std::move(tiers), Branching::Rule(rule)}, seed, 1, cache_bytes};
@@ -85,7 +86,8 @@ class Sweeper {
                  owner.memory.is_halted,
                  owner.memory.work} {
       with_arity(formula, [&](auto arity) {
-        expander = std::make_unique<ExpanderOf<decltype(arity)::value>>(shared);
+        expander =
+            std::make_unique<ExpanderOf<decltype(arity)::value>>(shared, owner.levels_per_element_);
       });
     }
 
@@ -98,6 +100,7 @@ class Sweeper {
   // About how much larger an expander is than its packed formula.
   static constexpr size_t kGrowth = 60;
 
+  const size_t levels_per_element_;
   Integers integers_;
   Crew crew_;
   std::deque<Root> roots_;
@@ -156,7 +159,7 @@ void wfomc::bind_sweep(nb::module_& module) {
   module.def("return_free_memory", &return_free_memory);
   nb::class_<Sweeper>(module, "Sweeper")
       .def(nb::init<const std::vector<FormulaRow>&, const std::vector<std::string>&, uint64_t, bool,
-                    bool, size_t>())
+                    size_t, bool, size_t>())
       .def("start", &Sweeper::start)
       .def("expand", &Sweeper::expand)
       .def("halt", [](Sweeper& sweeper) { sweeper.memory.is_halted = true; });

@@ -34,14 +34,14 @@ class Offspring {
 
   Integer total;
   uint64_t work = 0;
-  // By the number of the components' variables, and by the part of the slots.
+  // By the level, and by the part of the slots.
   std::map<std::pair<size_t, uint64_t>, Piece> pieces;
 
   explicit Offspring(uint64_t parts) : parts_(parts) { assert(parts >= 1 && parts <= kSlots); }
 
-  void add(size_t variables, const State& state, const std::string& path) {
+  void add(size_t level, const State& state, std::string_view path) {
     assert(!path.empty() && state.decision.var != 0);
-    auto& [out, last] = pieces[{variables, slot_of(state.key) * parts_ / kSlots}];
+    auto& [out, last] = pieces[{level, slot_of(state.key) * parts_ / kSlots}];
     const size_t shared = common_prefix(path, last);
     const uint64_t key[] = {state.key.a, state.key.b};
     write_words(out, key, 2);

@@ -69,6 +69,16 @@ class Renaming {
     return sparse_.latest_work();
   }
 
+  // The cheap part of `rename`. Of the results below, it gives only `elements` and `degree`.
+  void find_elements(const Component& component) {
+    for (uint32_t e : live_) degrees_[e] = 0;
+    uint32_t* live = live_.begin();
+    for (Var v : component.vars)
+      for (const Atom& atom : names_[v])
+        for (uint32_t e : atom.elements) *live = e, live += degrees_[e]++ == 0;
+    live_.end_at(live);
+  }
+
   // The results of the latest `rename`.
   const Buffer<Atom>& atoms() const { return atoms_; }  // those of one variable are adjacent
   const Buffer<uint32_t>& elements() const { return live_; }
@@ -76,6 +86,14 @@ class Renaming {
   uint32_t role(int position) const { return roles_[position]; }
   // How many argument positions of the component's atoms hold the element.
   uint32_t degree(uint32_t element) const { return degrees_[element]; }
+
+  // Whether the component has all the elements of a variable's atoms.
+  bool has_elements_of(Var var) const {
+    for (const Atom& atom : names_[var])
+      for (uint32_t e : atom.elements)
+        if (degrees_[e] == 0) return false;
+    return true;
+  }
 
   // For assertions: whether the latest `rename` was of a component with these variables.
   bool is_of(const Component& component) const {

@@ -23,10 +23,19 @@ class SearchPlan:
     seed: int
     # Whether subsumed clauses are dropped. That bears on which component a stored path leads to.
     subsumes: bool
+    # At least the variables of any formula. With 0, a state's level is its number of variables.
+    # That bears only on the order in which the states are expanded.
+    levels_per_element: int
 
     def sweeper(self, uses_vectors: bool, cache_bytes: int) -> _native.Sweeper:
         return _native.Sweeper(
-            self.formulas, self.inputs, self.seed, self.subsumes, uses_vectors, cache_bytes
+            self.formulas,
+            self.inputs,
+            self.seed,
+            self.subsumes,
+            self.levels_per_element,
+            uses_vectors,
+            cache_bytes,
         )
 
     def smaller_sizes(self, job: Job, strategy: dict[str, Any]) -> SmallerSizes:
@@ -51,13 +60,15 @@ class SearchPlan:
             "weights": [text_of(int(weight, 16)) for weight in self.inputs],
             "seed": self.seed,
             "subsumes": self.subsumes,
+            "levels per element": self.levels_per_element,
         }
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> tuple[Self, list[int]]:
         formulas = [(b64decode(f["packed"]), f["tiers"], f["rule"]) for f in content["formulas"]]
         inputs = [f"{integer_from(weight):x}" for weight in content["weights"]]
-        plan = cls(formulas, inputs, content["seed"], content.get("subsumes", False))
+        subsumes, levels = content.get("subsumes", False), content.get("levels per element", 0)
+        plan = cls(formulas, inputs, content["seed"], subsumes, levels)
         return plan, [integer_from(formula["coefficient"]) for formula in content["formulas"]]
 
 

@@ -76,7 +76,13 @@ def _recipe(job: Job, terms: Sum | None, strategy: Strategy, pinning: Pinning) -
     inputs = [f"{packing.packed(weight):x}" for weight in kernel.session.inputs.values]
     divisor = scale * weighing.denominator * (1 if terms is None else terms.divisor)
     factors = [*kernel.ground.factors, (kernel.ground.orders, 1), (Fraction(1, divisor), 1)]
-    plan = SearchPlan(formulas, inputs, job.options.seed, subsumes=True)
+    plan = SearchPlan(
+        formulas,
+        inputs,
+        job.options.seed,
+        subsumes=True,
+        levels_per_element=kernel.ground.variables,
+    )
     return Recipe(plan, coefficients, packing, factors, kernel.tallies)
 
 
@@ -100,7 +106,7 @@ def _take_over_from_format_1(
         assert isinstance(plan, SearchPlan)
         digest = format_1.plan_digest(plan.formulas, plan.inputs, plan.seed, recipe.coefficients)
         if state["plan"] == digest:
-            recipe = recipe._replace(plan=replace(plan, subsumes=False))
+            recipe = recipe._replace(plan=replace(plan, subsumes=False, levels_per_element=0))
             del sweeps[old_name]
             checkpoint.sweeps.pop(name, None)
             SavedSweep(checkpoint, name, recipe, state["strategy"]).save(progress_in(state))
