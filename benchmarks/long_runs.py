@@ -1,28 +1,89 @@
 """One count on local Dask workers and with little memory, beside the search on one thread.
 
 python -m benchmarks.long_runs [EXAMPLE:N[:unlabelled] ...]
+python -m benchmarks.long_runs --scheduler-growth
 
 Work is the summed size of the components that are looked up. It is counted, not timed.
 """
 
 import argparse
 import json
-import logging
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
 from typing import Any
+from unittest.mock import patch
 
-from benchmarks.measuring import Timed, example, heading, row, time_wfomc
+import wfomc
+from benchmarks.measuring import Timed, example, example_text, heading, row, time_wfomc
+from wfomc.backends.sweep import driver
+from wfomc.backends.sweep.pieces import Gain
+from wfomc.backends.sweep.rounds import Order
+from wfomc.backends.sweep.spread import SpreadFrontier
+from wfomc.counting import directing
+from wfomc.options import Options
 
 COUNTS = ["posets:15", "triangle-free:18", "posets:14:unlabelled"]
+ROUNDS, ROUNDS_PER_ROW = 1000, 250
+
+
+@contextmanager
+def local_cluster(workers: int) -> Iterator[Any]:
+    """A client. The scheduler has a process of its own, so that its memory can be measured."""
+    from distributed import Client
+
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
+        common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        common += ["--scheduler-file", file := f"{folder}/scheduler.json"]
+        worker = ["worker", "--nthreads", "1", "--no-nanny", "--local-directory", folder]
+        for arguments in [["scheduler", "--port", "0"], *[worker] * workers]:
+            command = [sys.executable, "-m", "dask", *arguments, *common]
+            process = stack.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+            stack.callback(process.kill)
+        with Client(scheduler_file=file, set_as_default=False) as client:
+            client.wait_for_workers(workers)
+            yield client
 
 
 def on_workers(workers: int, command: list[str]) -> Timed:
-    from distributed import LocalCluster
+    with local_cluster(workers) as client:
+        address = client.scheduler.address
+        return time_wfomc(*command, "--jobs", 1, "--scheduler", address, timeout=3600)
 
-    settings: dict[str, Any] = {"host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(
-        n_workers=workers, threads_per_worker=1, silence_logs=logging.CRITICAL, **settings
-    ) as cluster:
-        return time_wfomc(*command, "--scheduler", cluster.scheduler_address, timeout=3600)
+
+class EnoughRoundsError(Exception):
+    pass
+
+
+def scheduler_growth(client: Any, checkpoint: str | None) -> None:
+    """Prints rows on the first rounds of a count, which are kept tiny, and saved each second."""
+    advance, rounds = SpreadFrontier.advance, count()
+
+    def usage(dask_scheduler: Any) -> tuple[int, int]:
+        return len(dask_scheduler.tasks), dask_scheduler.proc.memory_info().rss
+
+    def measured(frontier: SpreadFrontier, order: Order) -> Gain:
+        if (done := next(rounds)) % ROUNDS_PER_ROW == 0:
+            tasks, memory = client.run_on_scheduler(usage)
+            row("yes" if checkpoint else "no", f"{done:,}", tasks, f"{memory / 2**20:.1f}")
+        if done == ROUNDS:
+            raise EnoughRoundsError
+        slices = 1 + int(frontier.sizes()[order.level] / 500)
+        return advance(frontier, order._replace(slices=slices))
+
+    options = Options(
+        backend="symmetric", scheduler=client.scheduler.address, checkpoint=checkpoint
+    )
+    with (
+        patch.object(SpreadFrontier, "advance", measured),
+        patch.multiple(driver, _WORTH_SPREADING=0, _SAVE_SECONDS=1),
+        suppress(EnoughRoundsError),
+        directing(wfomc.parse(example_text("posets", 15)), options) as director,
+    ):
+        director.count()
 
 
 def main() -> None:
@@ -30,11 +91,20 @@ def main() -> None:
     parser.add_argument("counts", nargs="*", default=COUNTS)
     parser.add_argument("--workers", default="1,2,4,8")
     parser.add_argument("--only-workers", action="store_true")
+    parser.add_argument("--backend", default="auto")
+    parser.add_argument("--scheduler-growth", action="store_true")
     arguments = parser.parse_args()
+    if arguments.scheduler_growth:
+        heading("The scheduler of two workers", "Checkpoint", "Rounds", "Tasks", "Megabytes")
+        for has_checkpoint in (False, True):
+            with local_cluster(2) as client, tempfile.TemporaryDirectory() as folder:
+                scheduler_growth(client, folder if has_checkpoint else None)
+        return
     heading("Long counts", "Count", "Run", "Seconds", "Megabytes", "Work (millions)")
     for entry in arguments.counts:
         name, n, *flags = entry.split(":")
         command = ["count", example(name), "-n", n, "--json", *(f"--{flag}" for flag in flags)]
+        command += ["--backend", arguments.backend]
         counts = set()
 
         def report(run: str, timed: Timed, is_local: bool = True) -> None:

@@ -202,7 +202,8 @@ def test_workers_that_die_and_join_change_no_digit(
 ):
     victim, _ = empty.add_workers(1, 1)
     rounds.events = {4: victim.kill, 7: lambda: empty.add_workers(2)}
-    monkeypatch.setattr(driver, "_WORK_PER_CHORE", 0)
+    monkeypatch.setattr(driver, "_WORK_PER_SNAPSHOT", 0)
+    monkeypatch.setattr(driver, "_LOADS_PER_MOVE", 0)
     monkeypatch.setattr(crew, "POLL_SECONDS", 0.002)  # so that it sees the new worker in time
     monkeypatch.setattr(driver, "_SAVE_SECONDS", 0.02)
     with pytest.warns(WfomcWarning, match="the count goes back to its last saved state"):

@@ -11,6 +11,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from math import isinf
 from typing import Any, NamedTuple
 
 from wfomc import notices
@@ -253,7 +254,8 @@ class Standstill:
             what, note = "Dask has paused every worker", MEMORY_ADVICE
         if self._since is None:
             self._since = time.monotonic()
-            notices.emit(WfomcWarning(f"{what}; waiting {seconds:g} s for another"))
+            how_long = "" if isinf(seconds) else f" {seconds:g} s"
+            notices.emit(WfomcWarning(f"{what}; waiting{how_long} for another"))
         elif time.monotonic() - self._since > seconds:
             raise BackendError(f"{what}, and no other has joined", note=note)
 

@@ -83,10 +83,11 @@ class Crew:
     def has_paused_worker(self) -> bool:
         return any(w.is_paused and w.address in self._addresses for w in self._present)
 
-    def could_grow(self) -> bool:
-        """Whether a new crew would have more threads."""
+    def possible_saving(self) -> float:
+        """The share of the time that a new crew would save, by having more threads."""
+        own = sum(worker.threads for worker in self.workers)
         ready = sum(worker.threads for worker in self._present if worker.takes_tasks)
-        return ready > sum(worker.threads for worker in self.workers)
+        return 1 - own / max(own, ready)
 
     def _actors(self) -> list[tuple[str, str]]:
         return list(zip(self._addresses, (host.key for host in self._hosts), strict=True))
@@ -107,8 +108,12 @@ class Crew:
     def _send(self, entry: str, calls: Calls) -> dict[int, Any]:
         client = self._cluster.client
 
-        def by_scheduler(address: str, message: dict[str, Any]) -> Any:
-            return client.scheduler.proxy(worker=address, msg={"op": "actor_execute", **message})
+        async def by_scheduler(address: str, message: dict[str, Any]) -> Any:
+            # If it raised the error of a dead worker, the scheduler would also log a traceback.
+            answers = await client.scheduler.broadcast(
+                msg={"op": "actor_execute", **message}, workers=[address], on_error="ignore"
+            )
+            return answers[address]
 
         return _exchange(by_scheduler, client.loop, self._actors(), entry, calls, self._watch)
 

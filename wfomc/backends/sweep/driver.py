@@ -22,12 +22,15 @@ from wfomc.running.store import Store
 
 if TYPE_CHECKING:
     from wfomc.running.cluster import Cluster
+    from wfomc.running.crew import Crew
 
 # A kill loses the work since the last save: this long and a round, or little more.
 _SAVE_SECONDS = 20.0
-# What a cluster does unasked, a snapshot or a move to more workers, waits until the count has run
-# for so many times as long as that takes.
-_WORK_PER_CHORE = 20
+# Nobody has asked for a snapshot, so the next one waits for so many times as long as the last took.
+_WORK_PER_SNAPSHOT = 20
+# A move to a larger crew is a save and a load. It takes about so many times as long as a load, and
+# is made once the larger crew would have saved that much time.
+_LOADS_PER_MOVE = 2
 # The frontier goes to the cluster once a level would take this many seconds here, which is well
 # above Dask's time for a round. At a tenth of that, it comes back.
 _WORTH_SPREADING = 0.05
@@ -95,31 +98,38 @@ class Sweep:
 
     def _on_cluster(self, cluster: "Cluster", store: Store) -> list[Piece]:
         """Goes on from the last save, with one crew after another. Returns what is left to do."""
-        from wfomc.backends.sweep.spread import spread
         from wfomc.running.crew import Crew, Losses, WorkerLostError
 
         losses, saves_at_loss = Losses(cluster), self._saves
         while True:
-            crew, pieces = Crew(cluster), self._restored()
-            start = time.monotonic()
+            crew = Crew(cluster)
             try:
-                with spread(pieces, self._plan, crew, store, self._job.kernel_memory) as frontier:
-                    may_move = start + _WORK_PER_CHORE * (time.monotonic() - start)
-                    while True:
-                        self._round(frontier)
-                        if not frontier.sizes():
-                            return []
-                        if self._level_seconds(frontier) < _WORTH_SPREADING / 10:
-                            self._save(frontier)
-                            return self._restored()
-                        if crew.could_grow() and time.monotonic() >= may_move:
-                            self._save(frontier)
-                            break
+                if (left := self._with_crew(crew, store)) is not None:
+                    return left
             except WorkerLostError as loss:
                 losses.note(loss, crew, has_progressed=self._saves > saves_at_loss)
                 saves_at_loss = self._saves
                 # The next crew may not last long either, so it starts gently and saves at once.
                 self._pace, self._next_save = Pace(), 0
+
+    def _with_crew(self, crew: "Crew", store: Store) -> list[Piece] | None:
+        """Returns what is too little for the cluster, or None if it has saved for a larger crew."""
+        from wfomc.backends.sweep.spread import spread
+
+        start = time.monotonic()
+        with spread(self._restored(), self._plan, crew, store, self._job.kernel_memory) as frontier:
+            loaded = time.monotonic()
+            while True:
+                self._round(frontier)
+                if not frontier.sizes():
+                    return []
+                if self._level_seconds(frontier) < _WORTH_SPREADING / 10:
+                    self._save(frontier)
+                    return self._restored()
+                missed = crew.possible_saving() * (time.monotonic() - loaded)
+                if missed > _LOADS_PER_MOVE * (loaded - start):
+                    self._save(frontier)
+                    return None
 
     def _level_seconds(self, frontier: Frontier) -> float:
         """How long the largest level would take here."""
@@ -145,7 +155,7 @@ class Sweep:
         self._saves, now = self._saves + 1, time.monotonic()
         self._next_save = now + _SAVE_SECONDS
         if isinstance(self._saved, Snapshot):
-            self._next_save = max(self._next_save, now + _WORK_PER_CHORE * (now - start))
+            self._next_save = max(self._next_save, now + _WORK_PER_SNAPSHOT * (now - start))
 
     def _restored(self) -> list[Piece]:
         """Goes back to the last save. It gives no piece if there is none."""

@@ -88,9 +88,9 @@ class LocalFrontier:
             (data if isinstance(data, bytes) else self._store.read(data), low, high)
             for _, low, high, _, data, _ in pieces
         ]
-        start = time.monotonic()
+        start = time.thread_time()
         total, work, offspring = self.sweeper.expand(rows, parts)
-        seconds = time.monotonic() - start
+        seconds = time.thread_time() - start
         size, yielded = sum(p.size for p in pieces), sum(len(data) for _, _, data in offspring)
         return Gain(int(total, 16), work, size, yielded, seconds), new_pieces(offspring, parts)
 

@@ -32,7 +32,7 @@ class Gain(NamedTuple):
     work: int = 0
     size: float = 0  # the bytes that it expanded
     yielded: int = 0  # the bytes of their offspring
-    seconds: float = 0  # in the kernel, added up over the threads
+    seconds: float = 0  # of processor time in the kernel, added up over the threads
 
     def plus(self, other: "Gain") -> "Gain":
         return Gain(*map(add, self, other))
