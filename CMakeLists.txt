@@ -18,9 +18,12 @@ endif()
 nanobind_add_module(_native ${options}
   native/module.cpp native/symmetric/bind.cpp native/diagrams/bind.cpp native/lifted/bind.cpp
   native/symmetric/bind_sweep.cpp native/tables/bind.cpp native/grounding/bind.cpp
-  native/symmetric/bind_building.cpp)
+  native/symmetric/bind_building.cpp
+  native/pairs/bind.cpp native/pairs/portable.cpp native/pairs/vectors.cpp)
 target_link_libraries(_native PRIVATE Threads::Threads)
 target_compile_options(_native PRIVATE -Wall -Wextra)
+# No vector crosses the edge of this file, so it does not matter how they are passed.
+set_property(SOURCE native/pairs/portable.cpp PROPERTY COMPILE_OPTIONS -Wno-psabi)
 
 if(WFOMC_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)

@@ -8,6 +8,7 @@
 #include <cassert>
 #include <cstdint>
 #include <cstring>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -22,6 +23,14 @@ class Integer {
   Integer() = default;
   explicit Integer(int64_t value) : size_(value != 0), negative_(value < 0) {
     store_.small[0] = value < 0 ? -uint64_t(value) : uint64_t(value);
+  }
+  static Integer from_wide(__int128 value) {
+    const Wide magnitude = value < 0 ? -Wide(value) : Wide(value);
+    Integer result;
+    uint64_t* out = result.allocate(2);
+    out[0] = uint64_t(magnitude), out[1] = uint64_t(magnitude >> 64);
+    result.trim(value < 0);
+    return result;
   }
   Integer(const Integer& other) : negative_(other.negative_) {
     std::copy_n(other.limbs(), other.size_, allocate(other.size_));
@@ -76,6 +85,13 @@ class Integer {
   bool is_zero() const { return size_ == 0; }
   bool is_one() const { return size_ == 1 && !negative_ && limbs()[0] == 1; }
   size_t heap_bytes() const { return on_heap_ ? 8 * size_t(size_) + 16 : 0; }
+
+  // Its value, if that has fewer than 126 bits.
+  std::optional<__int128> wide() const {
+    if (size_ > 2 || (size_ == 2 && limbs()[1] >> 61)) return std::nullopt;
+    const __int128 magnitude = Wide(size_ > 1 ? limbs()[1] : 0) << 64 | (size_ ? limbs()[0] : 0);
+    return negative_ ? -magnitude : magnitude;
+  }
 
   uint64_t hash() const {
     assert(is_normal());

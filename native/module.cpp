@@ -59,4 +59,5 @@ NB_MODULE(_native, module) {
   wfomc::bind_lifted(module);
   wfomc::bind_diagrams(module);
   wfomc::bind_tables(module);
+  wfomc::bind_pairs(module);
 }

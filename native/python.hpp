@@ -10,6 +10,7 @@
 
 #include "algebra.hpp"
 #include "control.hpp"
+#include "frontier.hpp"
 
 namespace wfomc {
 
@@ -25,6 +26,7 @@ void bind_sweep(nb::module_& module);
 void bind_lifted(nb::module_& module);
 void bind_diagrams(nb::module_& module);
 void bind_tables(nb::module_& module);
+void bind_pairs(nb::module_& module);
 
 // Runs a crew without the interpreter lock, and raises KeyboardInterrupt promptly. `report` is a
 // Python function that hears the crew's steps so far, now and then, and ends the run if it raises.
@@ -36,6 +38,31 @@ inline void run_interruptibly(Crew& crew, unsigned size, size_t stack_bytes,
     if (PyErr_CheckSignals() != 0) throw nb::python_error();
     if (report) report(crew.steps());
   });
+}
+
+using SliceRow = std::tuple<nb::bytes, uint64_t, uint64_t>;
+
+inline std::vector<Slice> slices_of(const std::vector<SliceRow>& rows) {
+  std::vector<Slice> slices;
+  for (const auto& [bytes, low, high] : rows)
+    slices.push_back({{bytes.c_str(), bytes.size()}, low, high});
+  return slices;
+}
+
+// A sweep's new states as Python reads them. `fill` makes them without the interpreter lock.
+template <class Brood, class Fill>
+nb::tuple exported(uint64_t parts, Fill fill) {
+  Brood brood(parts);
+  {
+    const nb::gil_scoped_release released;
+    fill(brood);
+  }
+  nb::list pieces;
+  for (auto& [where, piece] : brood.pieces) {
+    const std::string bytes = std::move(piece.bytes);
+    pieces.append(nb::make_tuple(where.first, where.second, nb::bytes(bytes.data(), bytes.size())));
+  }
+  return nb::make_tuple(brood.total.hex(), brood.work, pieces);
 }
 
 // A recorded circuit as Python reads it: the gates' words, and the root.

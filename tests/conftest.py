@@ -9,7 +9,9 @@ from tempfile import TemporaryFile
 
 import pytest
 
+from wfomc.backends.pairs.backend import Matrices
 from wfomc.backends.registry import find_backend
+from wfomc.backends.symmetric.backend import Searcher
 from wfomc.cli import main
 from wfomc.forking import fork
 from wfomc.running.tasks import preload
@@ -36,6 +38,12 @@ def eventually(condition, seconds=30):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
     return result
+
+
+def sweep_everything(monkeypatch):
+    """With a checkpoint, even the smallest counts are then swept."""
+    monkeypatch.setattr(Searcher, "attempt", lambda *_: None)
+    monkeypatch.setattr(Matrices, "attempt", lambda *_: None)
 
 
 def forked(arguments, folder, input=""):

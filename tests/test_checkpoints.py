@@ -10,10 +10,10 @@ from pathlib import Path
 
 import pytest
 from checkpoints.runs import RUNS
+from conftest import sweep_everything
 
 import wfomc
 from wfomc.backends.sweep import driver, forecast
-from wfomc.backends.symmetric.backend import Searcher
 from wfomc.formats.files import make_durable
 from wfomc.formats.results.corrections import once_miscounted
 from wfomc.running.checkpoints import locks
@@ -29,7 +29,7 @@ POSETS = wfomc.load(HERE / "problems" / "posets.wfomcs")
 @pytest.fixture
 def unpacked(tmp_path, monkeypatch):
     """Gives a run's arguments and its right output. Even its smallest counts will be swept."""
-    monkeypatch.setattr(Searcher, "attempt", lambda *_: None)
+    sweep_everything(monkeypatch)
 
     def unpack(format, name):
         shutil.copytree(HERE / "problems", tmp_path, dirs_exist_ok=True)
@@ -43,7 +43,7 @@ def unpacked(tmp_path, monkeypatch):
 
 def manifest(folder):
     heading, _, body = (folder / "kept" / "checkpoint.json").read_text().partition("\n")
-    assert heading.startswith("wfomc checkpoint, format 3, ")
+    assert heading.startswith(f"wfomc checkpoint, format {FORMAT}, ")
     return json.loads(body)
 
 
@@ -83,7 +83,7 @@ def test_finished_sizes_are_not_counted_again(format, name, unpacked, run, monke
 @pytest.mark.parametrize(
     "name", ["labelled", "unlabelled", "triangle", "layers", "weighted", "function", "network"]
 )
-@pytest.mark.parametrize("format", ["format-2", "format-3"])
+@pytest.mark.parametrize("format", ["format-2", "format-3", "format-4"])
 def test_a_recipe_needs_no_rewrite_and_no_grounder(format, name, unpacked, run, monkeypatch):
     arguments, output = unpacked(format, name)
     monkeypatch.setattr("wfomc.race.parts.races_of", None)

@@ -177,7 +177,7 @@ def test_models(run):
     ("name", "fragment", "backend", "reason"),
     [
         ("regular-3", "C2", "lifted", "polynomial in n"),
-        ("posets", "FO3", "symmetric", "a third variable, such as 'Z' at"),
+        ("posets", "FO3", "pairs", "a third variable, such as 'Z' at"),
         (
             "star-chain",
             "FO2 with cardinality constraints, evidence, named elements",
@@ -197,7 +197,7 @@ def test_explain(name, fragment, backend, reason, run):
 def test_independent_parts_take_their_own_routes(run):
     text = "\\forall X, Y, Z: ((R(X,Y) & R(Y,Z) -> R(X,Z)) & (P(X) | Q(X)))\nV = 3"
     record = json.loads(run("count", "-", "--json", input=text).stdout)
-    assert (record["count"], record["backend"]) == (str(171 * 27), "lifted+symmetric")
+    assert (record["count"], record["backend"]) == (str(171 * 27), "lifted+pairs")
 
 
 def test_query(run):

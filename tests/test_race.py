@@ -236,7 +236,7 @@ def test_the_log_reaches_the_callers_logging_from_a_child_process(caplog, run):
     assert wfomc.count(posets, 11, timeout=100) == 1396281677105899
     assert caplog.text == run("count", example("posets"), "-n", 11).stderr == ""
     caplog.set_level(logging.INFO, "wfomc")
-    wfomc.count(posets, 11, timeout=100)
+    wfomc.count(posets, 11, timeout=100, backend="symmetric")
     assert re.search("symmetric .* leads.*heat at n = 3.*has finished", caplog.text, re.DOTALL)
 
 
@@ -257,8 +257,9 @@ def test_explain_shows_the_entrants(run):
             " & ".join(f"\\forall X: (P{i}(X) -> P{i + 1}(X))" for i in range(300)) + "\nV = 3",
             False,
         ),
+        ("\\forall X, Y, Z: (E(X,Y) & R(Y,Z) & P(Y) -> E(X,Z) | Q(X))\nV = 12", True),
     ],
-    ids=["trees", "strong", "cycle types", "layers", "many predicates"],
+    ids=["trees", "strong", "cycle types", "layers", "many predicates", "many types"],
 )
 def test_no_entrant_computes_much_without_telling_its_budget(text, unlabelled):
     """Calls of Python functions stand in for time. One takes about ten units of work."""

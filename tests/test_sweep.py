@@ -30,6 +30,7 @@ EAGER = [
     "from wfomc.cli import main; raise SystemExit(main())",
 ]
 POSETS_12 = ["count", example("posets"), "-n", "12", "--checkpoint", "kept"]
+POSETS_12 += ["--backend", "symmetric"]
 
 
 @pytest.fixture
@@ -134,8 +135,9 @@ def killed_midway(arguments, folder, delay=0.0):
         (POSETS_12, "414864951055853499"),
         ([*POSETS_12[:3], "11", "--unlabelled", *POSETS_12[4:]], "46749427"),
         (["count", example("oeis/A001927.wfomcs"), *POSETS_12[2:]], "397571105288091506"),
+        ([*POSETS_12[:3], "13", "--unlabelled", *POSETS_12[4:6]], "33823827452"),
     ],
-    ids=["labelled", "unlabelled", "connected"],
+    ids=["labelled", "unlabelled", "connected", "pairs"],
 )
 def test_kills_at_random_moments_change_no_digit(arguments, count, tmp_path, run):
     rng = random.Random(count)
@@ -153,7 +155,7 @@ def test_a_run_goes_on_from_its_state_and_refuses_any_other(tmp_path, run):
     for path, change, why in [
         (piece, lambda data: bytes([data[0] ^ 1]) + data[1:], "kept is damaged: the file"),
         (manifest, lambda data: data[:-1], "kept is damaged: checkpoint.json"),
-        (manifest, lambda data: data.replace(b"format 3", b"format 4"), "kept is in format 4"),
+        (manifest, lambda data: data.replace(b"format 4", b"format 5"), "kept is in format 5"),
     ]:
         path.write_bytes(change(good := path.read_bytes()))
         assert why in run(*POSETS_12, exits=2).stderr
@@ -188,11 +190,12 @@ def test_a_search_that_outgrows_its_cache_turns_into_a_sweep(monkeypatch):
     monkeypatch.setattr(driver.Job, "kernel_memory", 1_800_000)
     calls, total = [], driver.Sweep.total
     monkeypatch.setattr(driver.Sweep, "total", lambda self: calls.append(1) or total(self))
-    assert wfomc.count(wfomc.load(example("posets")), 13, jobs=1) == 171850728381587059351
+    posets = wfomc.load(example("posets"))
+    assert wfomc.count(posets, 13, jobs=1, backend="symmetric") == 171850728381587059351
     assert calls == [1]
     monkeypatch.setattr("wfomc.backends.symmetric.pool._FULL", 0)
     monkeypatch.setattr("wfomc.backends.symmetric.pool._WATCH_SECONDS", 0)
-    assert wfomc.count(wfomc.load(example("posets")), 9, unlabelled=True) == 183231
+    assert wfomc.count(posets, 9, unlabelled=True, backend="symmetric") == 183231
     assert calls == [1, 1]
     # The terms of this sum cannot be swept together, so their searches go on.
     forests = wfomc.parse("Forest[E] & \\exists X: \\forall Y: ~E(X,Y)\nV = 7")

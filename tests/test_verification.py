@@ -42,7 +42,7 @@ def test_a_mirrored_problem_has_the_same_count():
 
 def test_it_says_which_checks_it_made_and_what_they_covered(run, patient):
     done = run("count", POSETS, "-n", 5, "--verify", "--json")
-    checks = ["a second count by tables", "congruences modulo 2, 3, 5"]
+    checks = ["a second count by symmetric", "congruences modulo 2, 3, 5"]
     checks.append("a plain evaluation up to size 5")
     record = json.loads(done.stdout)
     assert record["checks"] == checks
@@ -52,7 +52,7 @@ def test_it_says_which_checks_it_made_and_what_they_covered(run, patient):
         *(f"  {covered}" for covered in record["covered"]),
     ]
     done = run("sequence", POSETS, "-n", "4", "--verify", "--unlabelled", "--by", "R")
-    assert "n = 4: verified: a second count by tables; Burnside's sum is whole" in done.stderr
+    assert "n = 4: verified: a second count by symmetric; Burnside's sum is whole" in done.stderr
 
 
 @pytest.mark.parametrize(
@@ -84,7 +84,7 @@ def test_a_fault_that_both_counts_share_is_caught(line, run, write, monkeypatch,
 @pytest.mark.parametrize(
     ("is_corrupt", "message"),
     [
-        (lambda problem, backend: backend == "auto", "but a second one, by tables, is 4231"),
+        (lambda problem, backend: backend == "auto", "but a second one, by symmetric, is 4231"),
         (lambda problem, _: problem.restriction is None, "fails a check: modulo 2"),
     ],
 )

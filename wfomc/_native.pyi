@@ -222,6 +222,51 @@ class Sweeper:
 
 class OutOfWork(Exception): ...
 
+MOST_PAIR_TYPES: int
+MOST_PAIR_ELEMENTS: int
+# Its number of elements, its sets of types row by row, and the cycles that must fix its models.
+_Root: TypeAlias = tuple[int, Sequence[int], Sequence[Sequence[int]]]
+
+class PairTheory:
+    """native/pairs/theory.hpp explains these."""
+
+    def __init__(
+        self,
+        # each with its converse, its mirror image, whether it is a cell, and its members
+        types: Sequence[tuple[int, int, bool, Sequence[tuple[str, int, int]]]],
+        thirds: Sequence[int],
+        cells_go_first: bool,
+        seed: int,
+        /,
+    ) -> None: ...
+
+class TableIsFull(MemoryError): ...
+
+class PairSearch:
+    def __init__(self, theory: PairTheory, uses_vectors: bool, /) -> None: ...
+    def total(
+        self,
+        roots: Sequence[_Root],
+        coefficients: Sequence[str],
+        threads: int,
+        work: int,
+        bytes: int,
+        report: Callable[[int], None],
+        /,
+    ) -> tuple[str | None, int]:
+        """The total, or None if the work was too little, and the work that it took."""
+
+    @property
+    def states(self) -> int: ...
+
+class PairSweeper:
+    def __init__(
+        self, theory: PairTheory, roots: Sequence[_Root], uses_vectors: bool, /
+    ) -> None: ...
+    def start(self, coefficients: Sequence[str], /) -> _Offspring: ...
+    def expand(self, pieces: Sequence[tuple[bytes, int, int]], parts: int, /) -> _Offspring: ...
+    def halt(self) -> None: ...
+
 class DiagramAllowance:
     def __init__(self, memory: int, operations: int, /) -> None: ...
 

@@ -10,13 +10,12 @@
 #include <map>
 #include <vector>
 
-#include "../integer.hpp"
+#include "../frontier.hpp"
 #include "branching.hpp"
 
 namespace wfomc::symmetric {
 
 // States are dealt out by their keys' slots.
-constexpr uint64_t kSlots = 1 << 16;
 inline uint64_t slot_of(Fingerprint key) { return key.a >> 48; }
 
 struct State {

@@ -1,6 +1,6 @@
 """By name: the command, in the folder `problems`, and in which of its sweeps it was killed.
 
-A format has those of the runs that were listed when it was the latest.
+A format has those of the runs that were listed, and took such a route, when it was the latest.
 """
 
 RUNS = {
@@ -21,6 +21,10 @@ RUNS = {
     "rooted": ("count rooted.wfomcs", 1),
     "two-orders": ("count two-orders.wfomcs --unlabelled --backend symmetric", 1),
     "total-order": ("count total-order.wfomcs --unlabelled", 1),
+    "general-search": ("count posets.wfomcs --unlabelled --backend symmetric", 1),
+    "pairs-weighted": ("count transitive.wfomcs --unlabelled --backend pairs", 1),
+    "pairs-ordered": ("count ordered.wfomcs --backend pairs", 1),
+    "pairs-wide": ("count equivalences.wfomcs --unlabelled --backend pairs", 1),
     "finished-count": ("count posets.wfomcs", None),
     "finished-network": ("sequence network.mln -n 1..3 --digits 20", None),
     "finished-domains": ("sequence keys.wfomcs -n 0..2 --size Slots=3", None),

@@ -16,6 +16,7 @@ from runs import RUNS
 # middle of one sweep: when that has settled some of its total, and still has states to expand.
 KILLED = """
 import os, signal, sys
+from wfomc.backends.pairs.backend import Matrices
 from wfomc.backends.symmetric.backend import Searcher
 from wfomc.backends.sweep import driver
 from wfomc.cli import main
@@ -34,7 +35,7 @@ def fatal_round(sweep, frontier, *rest):
 
 driver.Sweep.total, driver.Sweep._round, driver._SAVE_SECONDS = noted_total, fatal_round, 0
 if due:
-    Searcher.attempt = lambda *_: None
+    Searcher.attempt = Matrices.attempt = lambda *_: None
 sys.exit(main(sys.argv[2:]))
 """
 
@@ -51,10 +52,13 @@ def write(folder):
             continue
         with tempfile.TemporaryDirectory() as kept:
             plain = [sys.executable, "-m", "wfomc", *command.split()]
-            (folder / f"{name}.out").write_bytes(subprocess.check_output(plain, cwd=problems))
             run = [sys.executable, "-c", KILLED, repr(due), *command.split(), "--checkpoint", kept]
             done = subprocess.run(run, cwd=problems, capture_output=True)
+            if due and done.returncode == 0:
+                print(f"{name}: its route has no such sweep any more")
+                continue
             assert (b"was killed" in done.stderr) == bool(due), (name, done.stderr)
+            (folder / f"{name}.out").write_bytes(subprocess.check_output(plain, cwd=problems))
             with tarfile.open(folder / f"{name}.tar.xz", "w:xz") as archive:
                 for entry in sorted(os.listdir(kept)):
                     archive.add(os.path.join(kept, entry), entry, filter=anonymous)

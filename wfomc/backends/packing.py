@@ -9,6 +9,8 @@ from math import prod
 
 from wfomc.arithmetic.exact import Exact, polynomial, terms_of
 
+MOST_PACKED_BITS = 1_000_000  # beyond this, packing does not pay
+
 
 class Packing:
     def __init__(self, degrees: Mapping[str, int], digit_bytes: int) -> None:

@@ -10,6 +10,7 @@ ENTRY_POINT_GROUP = "wfomc.backends"
 _BUILT_IN = {
     "auto": "auto:Auto",
     "symmetric": "symmetric.backend:Symmetric",
+    "pairs": "pairs.backend:Pairs",
     "tables": "tables.backend:Tables",
     "sat": "sat:IterativeSat",
     "add": "diagrams.backend:Diagrams",

@@ -20,7 +20,7 @@ from wfomc.arithmetic.exact import (
 )
 from wfomc.arithmetic.ring import Element, Ring
 from wfomc.arithmetic.tally import Tally, constrained, dimension
-from wfomc.backends.packing import Packing
+from wfomc.backends.packing import MOST_PACKED_BITS, Packing
 from wfomc.budgets import Budget
 from wfomc.forking import cached_property
 from wfomc.grounding.ground_problem import GroundProblem
@@ -29,7 +29,6 @@ from wfomc.naming import PROBE
 
 # The kernels multiply by the schoolbook method. Longer counts are left to FLINT, through a circuit.
 _KERNEL_BITS = 60_000
-_MOST_PACKED_BITS = 1_000_000
 _WORK_TO_WEIGH = 50_000
 _WORK_PER_NUMBER, _WORK_PER_POLYNOMIAL, _WORK_PER_DERIVATIVE = 40, 150, 150
 
@@ -110,7 +109,7 @@ class Weighing:
             degrees.update({name: times * p for name, p in reduce(or_, powers).items()})
         packing = Packing(degrees, (self._bits + spare_bits) // 8 + 2)
         has_probes = any(name.startswith(PROBE) for name in degrees)
-        return None if has_probes or packing.bits > _MOST_PACKED_BITS else packing
+        return None if has_probes or packing.bits > MOST_PACKED_BITS else packing
 
     @property
     def words(self) -> float:

@@ -10,6 +10,7 @@ from wfomc.errors import LimitError, UnsupportedError
 from wfomc.jobs import AnyProblem, Job, Prepared, Value
 from wfomc.logic.formula import universal_conjuncts
 from wfomc.logic.functional import asks_for_a_witness, functional_relations
+from wfomc.logic.prenex import rules_of
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 from wfomc.race.entrants import Entrant, Refusal, Shrinking
@@ -57,7 +58,14 @@ def _backends(problem: AnyProblem, options: Options) -> tuple[str, ...]:
         return "symmetric", "add"
     if _is_algebraic(problem):
         return "lifted", "tables", "symmetric", "add"
+    # The options of the general search ask for that search.
+    if options.branching == "auto" and not options.full_keys and _is_about_triangles(problem):
+        return "lifted", "pairs", "symmetric", "add", "tables"
     return "lifted", "symmetric", "add", "tables"
+
+
+def _is_about_triangles(problem: Problem) -> bool:
+    return any(len(rule.variables) == 3 for rule in rules_of(problem.sentence, 3) or ())
 
 
 def _is_algebraic(problem: Problem) -> bool:

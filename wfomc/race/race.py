@@ -1,7 +1,8 @@
 """The race of one sentence, at any number of sizes."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 from typing import Generic, TypeVar
 
 from wfomc.budgets import Budget, OverBudgetError, text_of_work
@@ -75,11 +76,14 @@ class Race(Generic[T]):
         """Runs heats, as far as the budget goes, and never the count itself."""
         contest = self._contest
         standings = Standings(contest, contest.field, job)
-        first = standings.favourite() or standings.give_up()
+        first, lines = _first_to_explain(standings, lambda favourite: favourite)
         with suppress(OverBudgetError):
             standings.survey(budget)
-        leader = likely_winner(standings, first, FIRST_REVIEW)
-        yield from contest.route(leader).explain(job)
+        leader = first
+        if likely_winner(standings, first, FIRST_REVIEW) is not first:
+            pick = partial(likely_winner, standings, first_review=FIRST_REVIEW)
+            leader, lines = _first_to_explain(standings, pick)
+        yield from lines
         reasons = [standings.outlooks.get(leader, Outlook()).why]
         if self._obstacle and not self.is_polynomial:
             reasons.insert(0, f"not liftable, because of {self._obstacle}")
@@ -90,6 +94,18 @@ class Race(Generic[T]):
             [*standings.ranking(), *standings.failures], key=lambda e: e != leader
         ):
             yield "entrant", f"{entrant}: {_standing(entrant, standings, job)}"
+
+
+def _first_to_explain(
+    standings: Standings[T], pick: Callable[[Entrant[T]], Entrant[T]]
+) -> tuple[Entrant[T], list[tuple[str, str]]]:
+    """A route may refuse the real size, though it takes the smaller ones. It is then ruled out."""
+    while True:
+        entrant = pick(standings.favourite() or standings.give_up())
+        try:
+            return entrant, list(standings.contest.route(entrant).explain(standings.job))
+        except UnsupportedError as error:
+            standings.failures[entrant] = error
 
 
 def _standing(entrant: Entrant[T], standings: Standings[T], job: Job) -> str:

@@ -20,6 +20,7 @@ from wfomc.logic.formula import (
     children,
     conjunction,
     disjunction,
+    elements_in,
     for_all,
     implies,
     truth,
@@ -45,6 +46,15 @@ def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | No
         message = f"the {target.name} back end cannot count {cause}; use --backend symmetric"
         raise UnsupportedError.because_of(cause, message)
     return Equivalent(_Marking(problem).result(), prepare)
+
+
+def without_names_in_the_sentence(problem: Problem) -> Problem:
+    """For a back end that takes any evidence as it is."""
+    if next(elements_in(problem.sentence), None) is None:
+        return problem
+    marked = _Marking(replace(problem, evidence=(), closed=())).result()
+    evidence, closed = (*problem.evidence, *marked.evidence), (*problem.closed, *marked.closed)
+    return replace(marked, evidence=evidence, closed=closed)
 
 
 def is_a_mark(predicate: str) -> bool:

@@ -31,7 +31,7 @@ from wfomc.studies.whole_route import Recount, WholeRoute
 # A check that may be slow gets this share of the count's own time, and at least so many seconds.
 _SHARE, _LEAST_SECONDS = 0.1, 2.0
 _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23)
-_OWN_BACKENDS = ("lifted", "symmetric", "tables", "add")
+_OWN_BACKENDS = ("lifted", "pairs", "symmetric", "tables", "add")
 
 
 class _Route(NamedTuple):
@@ -122,7 +122,7 @@ class Verifier:
             return _Route(
                 "lifted, with one element told apart", _told_apart(problem, domain), options
             )
-        if first == "symmetric" and not record.is_swept:
+        if first in ("symmetric", "pairs") and not record.is_swept:
             folder = os.path.join(processes.scratch_folder(), os.urandom(8).hex())
             swept = replace(options, backend=first, checkpoint=folder)
             return _Route(

@@ -48,7 +48,7 @@ class Symmetric(Backend):
         return Searcher(self._strategy or strategies(problem, options)[0])
 
     def has_begun(self, job: Job) -> bool:
-        from wfomc.backends.symmetric.resuming import has_begun
+        from wfomc.backends.sweep.resuming import has_begun
 
         return has_begun(job, self)
 

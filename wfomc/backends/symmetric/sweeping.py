@@ -7,11 +7,11 @@ from wfomc import notices
 from wfomc.arithmetic.exact import Exact, common_denominator, product
 from wfomc.backends.sweep.finishing import begun, resumed
 from wfomc.backends.sweep.recipe import Recipe
+from wfomc.backends.sweep.resuming import name_in_format_1
 from wfomc.backends.sweep.saving import SavedSweep, progress_in
 from wfomc.backends.symmetric.kernel import Kernel, Session
 from wfomc.backends.symmetric.plan import SearchPlan, smaller_sizes
 from wfomc.backends.symmetric.quotients import Quotients
-from wfomc.backends.symmetric.resuming import name_in_format_1
 from wfomc.backends.symmetric.strategy import Strategy
 from wfomc.budgets import Budget
 from wfomc.errors import WfomcWarning

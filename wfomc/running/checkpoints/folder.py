@@ -25,7 +25,8 @@ from wfomc.running.checkpoints.values import as_json, value_from
 from wfomc.running.release import release
 from wfomc.running.store import Store, Stored, sync_path
 
-FORMAT = 3
+FORMAT = 4
+_READABLE = [str(number) for number in range(1, FORMAT + 1)]
 _HEADING = "wfomc checkpoint, format"
 _SAVE_SECONDS = 1  # between quick counts
 
@@ -106,7 +107,7 @@ class Checkpoint:
         except OSError as error:
             raise self._refusal(f"is damaged: checkpoint.json: {error.strerror}") from None
         format, _, digest = heading.removeprefix(_HEADING).strip().partition(", ")
-        if heading.startswith(_HEADING) and format.isdecimal() and format not in ("1", "2", "3"):
+        if heading.startswith(_HEADING) and format.isdecimal() and format not in _READABLE:
             raise InputError(
                 f"the checkpoint {self.folder} is in format {format}, but this wfomc reads formats "
                 f"up to {FORMAT}; upgrade wfomc, or name another folder"

@@ -1,4 +1,4 @@
-"""Finding out whether a checkpoint holds a sweep that the route to this back end would come to.
+"""Finding out whether a checkpoint holds a sweep that the route to a back end would come to.
 
 A rewrite can split a count into many, and a checkpoint knows each only by a digest. So the route is
 walked once with a stand-in for the search, which counts nothing and looks every problem up.

@@ -1,0 +1,70 @@
+// The expander of one path. portable.cpp and vectors.cpp each include this once.
+//
+// The files with a namespace of the path include only each other. All else that they need comes
+// first, so that it is compiled for any processor: the linker keeps one copy of an inline function.
+#pragma once
+
+#include <algorithm>
+#include <numeric>
+
+#include "agenda.hpp"
+#include "expander.hpp"
+#include "scales.hpp"
+#include "work.hpp"
+
+#if WFOMC_USES_VECTORS && defined(__clang__)
+#pragma clang attribute push(__attribute__((target("avx2,aes,bmi,bmi2,popcnt"))), \
+                             apply_to = function)
+#elif WFOMC_USES_VECTORS
+#pragma GCC push_options
+#pragma GCC target("avx2,aes,bmi,bmi2,popcnt")
+#endif
+
+#include "choice.hpp"
+#include "cycle.hpp"
+#include "fixed_point.hpp"
+
+namespace wfomc::pairs::WFOMC_PATH {
+
+// A matrix with 16 elements at most is held in vectors of half the width.
+template <int Planes>
+class ExpanderOf final : public Expander {
+ public:
+  explicit ExpanderOf(const Theory& theory) : theory_(theory), scales_(theory) {}
+
+  void admit(const Matrix& matrix, const Number& weight, Sink& sink) override {
+    Cycle<Planes, 32>(theory_, scales_, sink).admit(matrix, weight);
+  }
+
+  void expand(const Matrix& matrix, Sink& sink) override {
+    matrix.size <= 16 ? finish<16>(matrix, sink) : finish<32>(matrix, sink);
+  }
+
+ private:
+  const Theory& theory_;
+  Scales scales_;
+
+  template <int Width>
+  void finish(const Matrix& matrix, Sink& sink) {
+    if (matrix.moved > 0)
+      Cycle<Planes, Width>(theory_, scales_, sink).finish(matrix);
+    else
+      FixedPoint<Planes, Width>(theory_, scales_, sink, matrix).finish();
+  }
+};
+
+}  // namespace wfomc::pairs::WFOMC_PATH
+
+#if WFOMC_USES_VECTORS && defined(__clang__)
+#pragma clang attribute pop
+#elif WFOMC_USES_VECTORS
+#pragma GCC pop_options
+#endif
+
+std::unique_ptr<wfomc::pairs::Expander> wfomc::pairs::WFOMC_PATH::make_expander(
+    const Theory& theory) {
+  if (theory.planes == 1) return std::make_unique<ExpanderOf<1>>(theory);
+  if (theory.planes == 2) return std::make_unique<ExpanderOf<2>>(theory);
+  if (theory.planes == 4) return std::make_unique<ExpanderOf<4>>(theory);
+  return std::make_unique<ExpanderOf<kMostPlanes>>(theory);
+}

@@ -1,0 +1,5 @@
+// The expander for any processor.
+#define WFOMC_PATH portable
+#define WFOMC_USES_VECTORS 0
+
+#include "path.hpp"

@@ -1,0 +1,109 @@
+// One row of a matrix, held in registers, and what triangles say of it.
+#pragma once
+
+#include "lanes.hpp"
+
+namespace wfomc::pairs::WFOMC_PATH {
+
+template <int Planes, int Width>
+struct Row {
+  using V = Lanes<Width>;
+
+  V planes[Planes];
+
+  static Row of(const Matrix& matrix, int x) {
+    assert(matrix.planes == Planes && x < matrix.size && matrix.size <= Width);
+    return each([&](int p) { return load<Width>(matrix.rows[x * Planes + p]); });
+  }
+
+  static Set set_at(const Matrix& matrix, int x, int y) {
+    Set set = 0;
+    for (int p = 0; p < Planes; p++) set |= Set(matrix.rows[x * Planes + p][y]) << 4 * p;
+    return set;
+  }
+
+  template <class PlaneOf>
+  static Row each(PlaneOf plane_of) {
+    Row row;
+    for (int p = 0; p < Planes; p++) row.planes[p] = plane_of(p);
+    return row;
+  }
+
+  void write(Matrix& matrix, int x) const {
+    for (int p = 0; p < Planes; p++) store(matrix.rows[x * Planes + p], planes[p]);
+  }
+
+  Set operator[](int y) const {
+    Set set = 0;
+    for (int p = 0; p < Planes; p++) set |= Set(planes[p][y]) << 4 * p;
+    return set;
+  }
+
+  Row with(int y, Set set) const {
+    const V is_there = indices<Width>() == int8_t(y);
+    return each(
+        [&](int p) { return (planes[p] & ~is_there) | (int8_t(set >> 4 * p & 15) & is_there); });
+  }
+
+  // Not zero in the lanes whose sets are not empty.
+  V merged() const {
+    V all = planes[0];
+    for (int p = 1; p < Planes; p++) all |= planes[p];
+    return all;
+  }
+
+  V is_empty() const { return merged() == 0; }
+  uint32_t occupied() const { return where(~is_empty()); }
+
+  Row operator|(const Row& other) const {
+    return each([&](int p) { return planes[p] | other.planes[p]; });
+  }
+  Row operator&(const Row& other) const {
+    return each([&](int p) { return planes[p] & other.planes[p]; });
+  }
+  Row only_where(V holds) const {
+    return each([&](int p) { return planes[p] & holds; });
+  }
+  Row in_order(V from) const {
+    return each([&](int p) { return permuted(planes[p], from); });
+  }
+
+  // `lookups[from * Planes + to]` says what each plane adds to each plane of the result.
+  Row mapped(const Theory::Lookup* lookups) const {
+    return each([&](int to) {
+      V sum = look_up(lookups[to], planes[0]);
+      for (int from = 1; from < Planes; from++)
+        sum |= look_up(lookups[from * Planes + to], planes[from]);
+      return sum;
+    });
+  }
+
+  // If this is the row of x, and xy has the set `first`: for each z, what the triangle says of yz.
+  // The high half of a byte has the types that are ruled out, and the low half those that may yet
+  // be. A triangle with a dropped side says nothing.
+  Row verdicts(const Theory::Lookup* tables, Set first) const {
+    if constexpr (Planes == 1) return mapped(tables + first);
+    Row sum{};
+    if constexpr (Planes == 2) sum = mapped(tables + 4 * first);
+    for (int byte = 0; Planes > 2 && byte < Planes / 2; byte++)
+      if (const unsigned value = first >> 8 * byte & 255)
+        sum = sum | mapped(tables + (256 * byte + value) * Planes * Planes);
+    const V high = first ? ~is_empty() & int8_t(0xf0) : V{};
+    return each([&](int p) { return sum.planes[p] ^ high; });
+  }
+
+  // Without the types that these verdicts rule out.
+  Row after(const Row& verdicts) const {
+    return each([&](int p) { return planes[p] & ~high_halves(verdicts.planes[p]); });
+  }
+
+  // In each lane, how many types the set has.
+  V sizes() const {
+    static constexpr Theory::Lookup kBits = {0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4};
+    V sum = look_up(kBits, planes[0]);
+    for (int p = 1; p < Planes; p++) sum += look_up(kBits, planes[p]);
+    return sum;
+  }
+};
+
+}  // namespace wfomc::pairs::WFOMC_PATH

@@ -1,0 +1,18 @@
+// The prices of the kernel's steps. A unit takes about 10 ns on the vector path.
+#pragma once
+
+#include <cstdint>
+
+namespace wfomc::pairs::work {
+
+constexpr uint64_t kToBeginARow = 30, kToMoveInACycle = 60, kBetweenReports = 20'000;
+
+constexpr uint64_t look_ups(int planes) { return planes * planes * (planes > 2 ? planes / 4 : 1); }
+constexpr uint64_t to_decide(int planes) { return 1 + look_ups(planes) / 16; }
+
+// With naming the result, and looking it up.
+constexpr uint64_t to_settle(int size, int planes, int passes) {
+  return 4 + size * planes + passes * size * size * look_ups(planes) / 32;
+}
+
+}  // namespace wfomc::pairs::work
