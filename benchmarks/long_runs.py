@@ -72,7 +72,7 @@ def scheduler_growth(client: Any, checkpoint: str | None) -> None:
         if done == ROUNDS:
             raise EnoughRoundsError
         slices = 1 + int(frontier.sizes()[order.level] / 500)
-        return advance(frontier, order._replace(slices=slices))
+        return advance(frontier, order._replace(slices=slices, floor=order.level))
 
     options = Options(
         backend="symmetric", scheduler=client.scheduler.address, checkpoint=checkpoint

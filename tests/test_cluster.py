@@ -112,7 +112,7 @@ def shared(lasting):
 
 @pytest.fixture
 def rounds(monkeypatch):
-    """Has a sweep spend a dozen rounds on the cluster, of which most leave their level unfinished.
+    """Has a sweep spend a dozen rounds on the cluster. Every fourth takes its level to be thin.
 
     It notes the threads of each. Before that, it runs the event that has the round's number.
     """
@@ -121,10 +121,11 @@ def rounds(monkeypatch):
     def eventful(frontier, order):
         seen.events.pop(len(seen.threads), lambda: None)()
         seen.threads.append(frontier.threads)
-        return advance(frontier, order._replace(slices=2 if len(seen.threads) % 3 else 1))
+        floor = order.level - 1 if len(seen.threads) % 4 == 0 else order.level
+        return advance(frontier, order._replace(slices=3, floor=floor))
 
     def level_seconds(sweep, frontier):
-        is_due = seen.threads or sum(frontier.sizes().values()) > 2000
+        is_due = seen.threads or sum(frontier.sizes().values()) > 300
         return inf if is_due and len(seen.threads) < 12 else 0
 
     monkeypatch.setattr(spread.SpreadFrontier, "advance", eventful)
@@ -278,7 +279,7 @@ def test_a_paused_worker_changes_no_digit_and_stalls_nothing(shared, rounds):
     }
     with pytest.warns(WfomcWarning, match="Dask has paused the worker"):
         assert counts_posets(shared)
-    assert len(on_disk) > 1
+    assert on_disk
     assert set(rounds.threads) == {3}
 
 
@@ -348,10 +349,10 @@ def fatal(frontier, order):
     if len(orders) == 3:
         os.kill(os.getpid(), signal.SIGKILL)
     orders.append(order)
-    return advance(frontier, order._replace(slices=2))
+    return advance(frontier, order._replace(slices=2, floor=order.level))
 
 spread.SpreadFrontier.advance, Searcher.attempt = fatal, lambda *_: None
-driver.Sweep._level_seconds = lambda _, frontier: sum(frontier.sizes().values()) > 10_000
+driver.Sweep._level_seconds = lambda _, frontier: sum(frontier.sizes().values()) > 5000
 driver._SAVE_SECONDS = 0
 main()
 """
@@ -376,7 +377,7 @@ def test_a_killed_run_goes_on_in_small_parcels(shared, rounds, monkeypatch, tmp_
     monkeypatch.setattr(spread, "_BYTES_IN_TRANSIT", 0)
     monkeypatch.setattr(spread, "_LEAST_PARCEL", 501)
     assert counts_posets(shared, tmp_path / "kept")
-    assert max(loaded) <= 501 < 10_000 < sum(loaded)
+    assert max(loaded) <= 501 < 3000 < sum(loaded)
 
 
 def test_a_task_that_kills_its_workers(monkeypatch, request):

@@ -10,6 +10,7 @@ from wfomc.backends.sweep.pieces import (
     Piece,
     even_ranges,
     files_of,
+    loaded,
     narrowed,
     new_pieces,
     spilled,
@@ -47,8 +48,10 @@ class LocalFrontier:
         while sum(self._held.values()) > self._waiting_memory:
             self._spill(max(self._held, key=self._held.__getitem__))
 
-    def take_all(self) -> list[Piece]:
-        return [piece for level in list(self._levels) for piece in self._take(level)]
+    def take_all(self, floor: int = 0) -> list[Piece]:
+        """Of this level and the higher ones."""
+        levels = [level for level in self._levels if level >= floor]
+        return [piece for level in levels for piece in self._take(level)]
 
     def advance(self, order: Order) -> Gain:
         gain, offspring = self.expand(order)
@@ -64,7 +67,7 @@ class LocalFrontier:
         due = self._take(order.level)
         low, high = next(even_ranges(due, max(order.slices, needed)))
         futures = [
-            self._pool.submit(self._expanded, narrowed(due, *own), order.parts)
+            self._pool.submit(self.expanded, narrowed(due, *own), order.parts)
             for own in even_ranges(narrowed(due, low, high), self.threads)
         ]
         gain, offspring = Gain(), []
@@ -83,11 +86,9 @@ class LocalFrontier:
             self._spill(level)
         return [piece for pieces in self._levels.values() for piece in pieces]
 
-    def _expanded(self, pieces: list[Piece], parts: int) -> tuple[Gain, list[Piece]]:
-        rows = [
-            (data if isinstance(data, bytes) else self._store.read(data), low, high)
-            for _, low, high, _, data, _ in pieces
-        ]
+    def expanded(self, pieces: list[Piece], parts: int) -> tuple[Gain, list[Piece]]:
+        """What comes of pieces that are not in the frontier, on the caller's thread."""
+        rows = [(loaded(piece, self._store), piece.low, piece.high) for piece in pieces]
         start = time.thread_time()
         total, work, offspring = self.sweeper.expand(rows, parts)
         seconds = time.thread_time() - start

@@ -91,6 +91,10 @@ def sizes_of(pieces: Iterable[Piece]) -> dict[int, float]:
     return sizes
 
 
+def loaded(piece: Piece, store: Store) -> bytes:
+    return piece.data if isinstance(piece.data, bytes) else store.read(piece.data)
+
+
 def spilled(pieces: Iterable[Piece], store: Store) -> list[Piece]:
     """The pieces as files. Those that differ only in their data are joined."""
     files: dict[Piece, None] = {}  # a set that keeps its order

@@ -13,6 +13,8 @@ _FIRST_ALLOWANCE, _LEAST_ALLOWANCE = 100_000, 1 << 16
 _WORKING_SIZE, _OFFSPRING_SIZE = 12, 4
 # Each part of each level can become a file, and a slice reads the whole of those that it overlaps.
 _MOST_PARTS = 64
+# A level is thin if one thread expands it in less time than a cluster takes for an empty round.
+_THIN_SECONDS = 0.01
 
 
 class Order(NamedTuple):
@@ -22,6 +24,7 @@ class Order(NamedTuple):
     slices: int
     allowance: float  # the bytes that a thread should expand, at most
     parts: int  # the ranges of slots that the offspring is dealt to; a multiple of the threads
+    floor: int  # the levels from `level` down to this one are thin; a cluster takes them together
 
 
 class Pace:
@@ -29,29 +32,39 @@ class Pace:
 
     def __init__(self) -> None:
         self._allowance: float = _FIRST_ALLOWANCE
-        self._growth = 1.0  # the bytes of offspring for a byte that is expanded
-        # Sums over the rounds, in which each round counts half as much as the next.
-        self._seconds = self._bytes = 0.0
+        # Sums over the recent rounds: of their gains, and of their times for all threads together.
+        self._size = self._yielded = self._kernel_seconds = self._seconds = 0.0
 
     def order(self, sizes: dict[int, float], threads: int, memory: float) -> Order:
         """For a frontier with these bytes by level, and with so much memory for each thread."""
-        fitting = memory / max(_WORKING_SIZE, _OFFSPRING_SIZE * self._growth)
+        growth = self._yielded / max(self._size, 1)
+        fitting = memory / max(_WORKING_SIZE, _OFFSPRING_SIZE * growth)
         allowance = min(self._allowance, max(fitting, _LEAST_ALLOWANCE / threads))
         level, for_all = max(sizes), threads * allowance
         # A power of two, so that the parts of different rounds fit into each other.
         later_slices = 1 << int(max(sizes.values()) / for_all).bit_length()
         while later_slices > 1 and threads * later_slices > _MOST_PARTS:
             later_slices //= 2
-        return Order(level, 1 + int(sizes[level] / for_all), allowance, threads * later_slices)
+        slices = 1 + int(sizes[level] / for_all)
+        return Order(level, slices, allowance, threads * later_slices, self._floor(sizes))
+
+    def _floor(self, sizes: dict[int, float]) -> int:
+        thick = [lv for lv, size in sizes.items() if not 0 < self.seconds_for(size) < _THIN_SECONDS]
+        return min(max(thick, default=-1) + 1, max(sizes))
 
     def note(self, gain: Gain, threads: int, seconds: float) -> None:
         """A round with this gain has taken so long."""
-        fitting = gain.size / threads * _ROUND_SECONDS / max(seconds, 1e-6)
+        # A long round makes the earlier ones count less. Many short ones, of thin levels, do not.
+        spent = max(threads * seconds, 1e-6)
+        kept = self._seconds / (self._seconds + spent)
+        self._size = kept * self._size + gain.size
+        self._yielded = kept * self._yielded + gain.yielded
+        self._kernel_seconds = kept * self._kernel_seconds + gain.seconds
+        self._seconds = kept * self._seconds + spent
+        fitting = _ROUND_SECONDS * self._size / self._seconds
         if seconds > _ROUND_SECONDS or fitting > self._allowance:
             self._allowance = max(min(fitting, 4 * self._allowance), 1)
-        self._growth = gain.yielded / max(gain.size, 1)
-        self._seconds, self._bytes = self._seconds / 2 + gain.seconds, self._bytes / 2 + gain.size
 
     def seconds_for(self, size: float) -> float:
         """What one thread would take for so many bytes. Before the first round it is 0."""
-        return size * self._seconds / max(self._bytes, 1)
+        return size * self._kernel_seconds / max(self._size, 1)

@@ -1,19 +1,21 @@
 """One worker's share of a spread frontier: the states in its range of the slots."""
 
+import time
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
-from queue import SimpleQueue
 from typing import NamedTuple
 
 from wfomc import _native
 from wfomc.backends.sweep.local import LocalFrontier
-from wfomc.backends.sweep.pieces import Gain, Piece, parcels, sizes_of, spilled
+from wfomc.backends.sweep.pieces import Gain, Piece, files_of, loaded, parcels, sizes_of, spilled
 from wfomc.backends.sweep.plans import Plan
 from wfomc.backends.sweep.rounds import Order
 from wfomc.errors import BackendError
 from wfomc.running.crew import Site
 from wfomc.running.store import Store
+
+_SECONDS_ALONE = 0.1
 
 
 class Allotment(NamedTuple):
@@ -37,7 +39,9 @@ class Share:
         self._site, self._store = site, Store(site.folder)
         self._frontier = LocalFrontier(plan, uses_vectors, own.threads, own.memory, self._store)
         self._starts = [allotment.low for allotment in allotments]
-        self._delivered: SimpleQueue[list[Piece]] = SimpleQueue()
+        self._round = 0
+        # By the round that made them. A faster worker's may come before this one has begun it.
+        self._delivered: dict[int, list[Piece]] = {}
         self._outgoing: Iterator[list[Piece]] = iter(())
 
     def close(self) -> None:
@@ -54,19 +58,43 @@ class Share:
         Beside the gain, it gives the sizes of what it holds and of what it has sent.
         """
         self._take_deliveries()
+        self._round += 1
         if self._site.is_paused():
             self._frontier.stored()
             _native.return_free_memory()
-        gain, offspring = self._frontier.expand(order)
+        expand = self._expand_thin_levels if order.floor < order.level else self._frontier.expand
+        gain, offspring = expand(order)
         by_owner: dict[int, list[Piece]] = defaultdict(list)
         for piece in offspring:
             by_owner[bisect_right(self._starts, piece.low) - 1].append(piece)
         self._frontier.add(by_owner.pop(self._site.place, []))
-        self._site.call(Share.deliver, {owner: (pieces,) for owner, pieces in by_owner.items()})
+        self._site.call(Share.deliver, {owner: (self._round, p) for owner, p in by_owner.items()})
         return gain, [dict(self._frontier.sizes()), *map(sizes_of, by_owner.values())]
 
-    def deliver(self, pieces: list[Piece]) -> None:
-        self._delivered.put(pieces)
+    def _expand_thin_levels(self, order: Order) -> tuple[Gain, list[Piece]]:
+        """Goes down to the floor by itself, which spares the cluster a round for each level.
+
+        It also expands offspring that others own. That is as correct, though copies of a state on
+        different workers do not meet. If the levels turn out to be thick, it hands on what is left
+        of them, as pieces that are new.
+        """
+        taken = self._frontier.take_all(order.floor)
+        thin = [p._replace(data=loaded(p, self._store), is_saved=False) for p in taken]
+        self._store.discard(files_of(taken))
+        gain, below, deadline = Gain(), [], time.monotonic() + _SECONDS_ALONE
+        while thin:
+            level = max(piece.level for piece in thin)
+            due = [piece for piece in thin if piece.level == level]
+            more, offspring = self._frontier.expanded(due, order.parts)
+            gain = gain.plus(more)
+            below += [piece for piece in offspring if piece.level < order.floor]
+            thin = [piece for piece in thin + offspring if order.floor <= piece.level < level]
+            if time.monotonic() >= deadline:
+                break
+        return gain, below + thin
+
+    def deliver(self, round: int, pieces: list[Piece]) -> None:
+        self._delivered.setdefault(round, []).extend(pieces)
 
     def begin_save(self, level: int, parcel_size: int) -> int | None:
         """Lines up what the command has no copy of. Gives the level's first slot that is left."""
@@ -83,5 +111,4 @@ class Share:
         return next(self._outgoing, [])
 
     def _take_deliveries(self) -> None:
-        while not self._delivered.empty():
-            self._frontier.add(self._delivered.get())
+        self._frontier.add(self._delivered.pop(self._round, []))

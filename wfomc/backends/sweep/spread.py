@@ -78,6 +78,9 @@ class SpreadFrontier:
         return self._sizes
 
     def advance(self, order: Order) -> Gain:
+        if order.floor < order.level:  # all that is left of these levels will be new
+            self._store.seal(files_of(p for p in self._saved if p.level >= order.floor))
+            self._saved = [piece for piece in self._saved if piece.level < order.floor]
         gain, sizes = Gain(), Counter[int]()
         for more, held_and_sent in self._crew.call_all(Share.advance, order).values():
             gain = gain.plus(more)
