@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import random
 import shutil
 import socket
 import ssl
@@ -12,6 +13,7 @@ import tomllib
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from functools import partial
+from importlib import import_module
 from itertools import groupby
 from math import inf
 from types import SimpleNamespace
@@ -20,10 +22,12 @@ from warnings import catch_warnings, simplefilter
 import psutil
 import pytest
 from conftest import ROOT, eventually, example
+from random_cases import seeds
 
 import wfomc
 from wfomc import notices
 from wfomc.backends.sweep import driver, spread
+from wfomc.backends.sweep.rounds import Pace
 from wfomc.backends.sweep.share import Share
 from wfomc.backends.symmetric.backend import Searcher
 from wfomc.counting import directing
@@ -138,10 +142,10 @@ def rounds(monkeypatch):
     assert not seen.events
 
 
-def counts_posets(dask, checkpoint=None):
+def counts_posets(dask, checkpoint=None, backend="symmetric"):
     """Whether this process gets the right number of posets on 10 points."""
     folder = checkpoint and str(checkpoint)
-    options = Options(backend="symmetric", scheduler=dask.address, checkpoint=folder)
+    options = Options(backend=backend, scheduler=dask.address, checkpoint=folder)
     with directing(wfomc.load(example("posets")).at_size(10), options) as director:
         return director.count().value == 6611065248783
 
@@ -210,6 +214,42 @@ def test_workers_that_die_and_join_change_no_digit(
     with pytest.warns(WfomcWarning, match="the count goes back to its last saved state"):
         assert counts_posets(empty, tmp_path / "kept" if has_checkpoint else None)
     assert [threads for threads, _ in groupby(rounds.threads)] == [2, 1, 3]
+
+
+@pytest.mark.parametrize("batch", seeds(2, batches=1))
+def test_random_rounds_saves_and_losses_change_no_digit(batch, shared, monkeypatch, tmp_path):
+    """A loss can come after any call, also in the middle of a load or a save."""
+    call, order_of, rng = crew.Crew.call, Pace.order, random.Random()
+
+    def unreliable(self, method, calls):
+        results = call(self, method, calls)
+        if rng.random() < 0.02:
+            raise crew.WorkerLostError("the worker has left")
+        return results
+
+    def any_order(pace, sizes, threads, memory):
+        order = order_of(pace, sizes, threads, memory)
+        floor = rng.choice([order.level] * 5 + sorted(sizes)[-2:])
+        parts = threads * rng.choice([1, 2, 4])
+        return order._replace(slices=rng.randint(1, 3), floor=floor, parts=parts)
+
+    def set_seconds_alone(seconds):
+        import_module("wfomc.backends.sweep.share")._SECONDS_ALONE = seconds
+
+    monkeypatch.setattr(crew.Crew, "call", unreliable)
+    monkeypatch.setattr(Pace, "order", any_order)
+    monkeypatch.setattr(Searcher, "attempt", lambda *_: None)
+    monkeypatch.setattr(crew.Losses, "note", lambda *_, **__: None)
+    monkeypatch.setattr(driver.Sweep, "_level_seconds", lambda *_: rng.random() < 0.9)
+    monkeypatch.setattr(driver, "_WORK_PER_SNAPSHOT", 0)
+    monkeypatch.setattr(spread, "_BYTES_IN_TRANSIT", 0)
+    monkeypatch.setattr(spread, "_LEAST_PARCEL", 5000)
+    for seed in batch:
+        rng.seed(seed)
+        shared.client.run(set_seconds_alone, rng.choice([0, 0.1]))
+        monkeypatch.setattr(driver, "_SAVE_SECONDS", rng.choice([0, 0.03]))
+        folder = rng.choice([None, tmp_path / str(seed)])
+        assert counts_posets(shared, folder, ["symmetric", "pairs"][seed % 2]), seed
 
 
 def test_a_count_outlives_all_its_workers(empty, rounds, monkeypatch):
