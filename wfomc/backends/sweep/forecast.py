@@ -1,55 +1,103 @@
-"""Saying how far a long count is, and roughly how long it will take."""
+"""Saying how far a long count is, and roughly how long it will take.
+
+The whole work is extrapolated from smaller sizes, which are counted on the side. The nearer they
+come to the real size the better the forecast, so they get what the count can spare, and early.
+"""
 
 import time
-from collections.abc import Callable, Sequence
-from math import exp, log
+from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple
 
 from wfomc import notices
+from wfomc.backends.sweep.growth import extrapolated
+from wfomc.budgets import SECOND
 from wfomc.jobs import AnyProblem
 from wfomc.logic.problem import Problem
 from wfomc.logic.shrinking import shrunk, smaller_sizes
 
-_REPORT_SECONDS = 0.5
-# The first guess waits until it is no loss. Each time that the count has lasted four times as long,
-# there is a better one, from sizes that take up to about a fiftieth of that time.
-_PATIENCE_SECONDS, _RENEWAL, _WORK_PER_SECOND = 15, 4, 1_200_000
+_REPORT_SECONDS, _PATIENCE_SECONDS = 0.5, 1
+# Smaller sizes may take these shares of the time so far, and of the time of the whole count.
+_SHARE_SO_FAR, _SHARE_OF_ALL = 1 / 3, 0.04
+# A sweep does about so many times the work of a search, since its tasks repeat some.
+_SWEEP_EXCESS = 1.2
+# A frontier is in decline below this share of its peak. The states that are left then have fewer
+# elements than those that have gone, and a byte of them takes about this share of the work.
+_DECLINE, _LATE_BYTE = 0.8, 0.4
+# Before that, a sweep has at least this share of its work so far still to do.
+_LEAST_LEFT = 0.25
+_MOST_SIZES = 20
 _UNITS = ((86400 * 365, "years"), (86400, "days"), (3600, "h"), (60, "min"))
+
+
+class _Moment(NamedTuple):
+    seconds: float  # since the first report
+    work: int
 
 
 class Forecast:
     def __init__(self, expect: Callable[[int], float]) -> None:
-        """`expect` may spend so much work on a size. It gives the whole work, or 0 for no idea."""
+        """`expect` gives the whole work, or 0 for no idea. Its calls share the given budget."""
         self._expect = expect
-        self._expected = 0.0
-        self._started = self._reported = time.monotonic()
-        self._next_guess: float = _PATIENCE_SECONDS
-        self._first_work: int | None = None
+        self._expected, self._budget = 0.0, 0
+        self._started = self._reported = 0.0
+        self._moments: deque[_Moment] = deque()  # a few, from about the latter half of this run
         self._peak = (0.0, 0)  # the largest frontier, and the work until then
+        self.words = ""  # the latest forecast, to follow the words on where the count is
 
     def report(self, where: str, work: int, frontier: float = 0) -> None:
-        """A sweep also gives the size of its frontier, whose decline tells more than any guess."""
+        """`work` includes that of earlier runs. A sweep also gives the size of its frontier."""
         now = time.monotonic()
-        self._first_work = work if self._first_work is None else self._first_work
         self._peak = max(self._peak, (frontier, work))
+        if not self._moments:
+            self._started = self._reported = now
+            self._moments.append(_Moment(0, work))
         if now - self._reported < _REPORT_SECONDS:
             return
-        self._reported, elapsed = now, now - self._started
-        peak, until_peak = self._peak
-        if frontier < 0.8 * peak:
-            left = frontier * (work - until_peak) / (peak - frontier)
-        else:
-            if elapsed > self._next_guess:
-                self._expected = self._expect(int(elapsed * _WORK_PER_SECOND))
-                self._next_guess = _RENEWAL * elapsed
-            left = self._expected - work
-            if frontier and self._expected:  # it has yet to decline, which takes about as long
-                left = max(left, work)
-        if left > 0 and work > self._first_work:
-            seconds = left * elapsed / (work - self._first_work)
-            where += f", about {work / (work + left):.0%} done, roughly {_duration(seconds)} left"
-        elif left < 0 < self._expected:
-            where += ", more than smaller sizes suggested"
-        notices.emit(where)
+        elapsed = now - self._started
+        if elapsed >= _PATIENCE_SECONDS and (speed := self._speed(elapsed, work)):
+            self._measure(elapsed, work, speed)
+            if frontier:  # a sweep has stood still meanwhile, where a search has its own threads
+                self._started += time.monotonic() - now
+            self.words = self._words(work, self._work_left(work, frontier), speed)
+        self._reported = now
+        notices.emit(where + self.words)
+
+    def _speed(self, elapsed: float, work: int) -> float:
+        """The work in a second, lately: it gets slower once the tables outgrow the caches."""
+        moments = self._moments
+        while len(moments) > 1 and moments[1].seconds <= elapsed / 2:
+            moments.popleft()
+        if elapsed > 1.1 * moments[-1].seconds:
+            moments.append(_Moment(elapsed, work))
+        since = moments[0]
+        return (work - since.work) / (elapsed - since.seconds) if work > since.work else 0
+
+    def _measure(self, elapsed: float, work: int, speed: float) -> None:
+        """A longer forecast earns more for the smaller sizes, and those may lengthen it again."""
+        while True:
+            whole = max(self._expected, work) / speed
+            budget = int(SECOND * min(_SHARE_SO_FAR * elapsed, _SHARE_OF_ALL * whole))
+            if budget <= 1.1 * self._budget:
+                return
+            self._expected, self._budget = self._expect(budget), budget
+
+    def _work_left(self, work: int, frontier: float) -> float:
+        """Negative if the count has passed its forecast, and 0 if there is none."""
+        if not frontier:
+            return self._expected and self._expected - work
+        expected, (peak, until_peak) = _SWEEP_EXCESS * self._expected, self._peak
+        # Early in a sweep, a frontier also shrinks now and then, as copies of its states meet.
+        if frontier < _DECLINE * peak and work > expected / 2:
+            return _LATE_BYTE * frontier * (work - until_peak) / (peak - frontier)
+        return expected and max(expected - work, _LEAST_LEFT * work)
+
+    @staticmethod
+    def _words(work: int, left: float, speed: float) -> str:
+        if left > 0:
+            done = work / (work + left)
+            return f", about {done:.0%} done, roughly {_duration(left / speed)} left"
+        return ", more than smaller sizes suggested" if left < 0 else ""
 
 
 def _duration(seconds: float) -> str:
@@ -63,26 +111,25 @@ class SmallerSizes:
     def __init__(self, problem: AnyProblem, work_of: Callable[[Problem, int], int | None]) -> None:
         """`work_of` counts a problem within a budget, and gives None if that is too little."""
         self._problem, self._work_of = problem, work_of
-        self._works: dict[int, int] = {}
+        self._works: list[tuple[int, int]] = []  # each with its size before it
+        self._spent = 0
+        self._too_little = 0  # for the next size
 
     def expected_work(self, budget: int) -> float:
+        """At the problem's own size, or 0 for no idea. The budget is for all calls together."""
         if not isinstance(problem := self._problem, Problem):
             return 0
         sizes = smaller_sizes(problem)
-        for size in sizes[:: 1 + len(sizes) // 20][len(self._works) :]:
-            if (work := self._work_of(shrunk(problem, size), budget)) is None:
+        step = 1 + len(sizes) // _MOST_SIZES
+        for size in sizes[len(sizes) % step :: step][len(self._works) :]:
+            left, likely = budget - self._spent, extrapolated(self._works, size)
+            if left <= max(likely, 2 * self._too_little):
                 break
-            self._works[size] = work
-        return extrapolated([pair for pair in self._works.items() if pair[1]], problem.size)
-
-
-def extrapolated(works: Sequence[tuple[int, int]], size: int) -> float:
-    """From pairs of a size and its work: like a power if the ratios fall, and else geometric."""
-    if len(works) < 3:
-        return 0
-    (_, first), (small, less), (large, more) = ((n, log(work)) for n, work in works[-3:])
-    if more - less < 0.95 * (less - first):
-        steps = log(size / large) / log(large / small)
-    else:
-        steps = (size - large) / (large - small)
-    return exp(min(more + steps * (more - less), 100))
+            # A count that is stopped has told nothing, so one that is begun may go over the budget.
+            limit = max(left, int(2 * likely))
+            if (work := self._work_of(shrunk(problem, size), limit)) is None:
+                self._spent, self._too_little = self._spent + limit, limit
+                break
+            self._works.append((size, work))
+            self._spent, self._too_little = self._spent + work, 0
+        return extrapolated(self._works, problem.size)

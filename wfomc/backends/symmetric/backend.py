@@ -1,16 +1,17 @@
 """The `symmetric` back end."""
 
 from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
 from functools import partial
-from itertools import chain, groupby
+from itertools import chain, groupby, tee
 
-from wfomc import _native
-from wfomc.arithmetic.exact import Exact
+from wfomc import _native, notices
+from wfomc.arithmetic.exact import Exact, product
 from wfomc.backends.base import Backend, explain_grounding
 from wfomc.backends.sweep.forecast import Forecast
 from wfomc.backends.symmetric.branching import is_sparse
 from wfomc.backends.symmetric.kernel import Kernel, Session
-from wfomc.backends.symmetric.plan import smaller_sizes
+from wfomc.backends.symmetric.measuring import smaller_sizes
 from wfomc.backends.symmetric.pool import ThrashingError, count_all, count_briefly, count_watched
 from wfomc.backends.symmetric.quotients import Quotients
 from wfomc.backends.symmetric.strategy import BY_GRAPH, Strategy, strategies
@@ -98,8 +99,26 @@ class Searcher(Prepared):
         first, _ = next(iter(terms.each()))
         if first.unrestricted == first.problem:
             return super().total(terms, budget)
-        search = partial(super().total, terms, budget)
+        search = partial(super().total if budget.is_limited else self._search_sum, terms, budget)
         return self._searched_or_swept(search, first.about(first.unrestricted), budget, terms)
+
+    def _search_sum(self, terms: Sum, budget: Budget) -> Exact:
+        """The terms differ too much for their number to tell the time left, so it is forecast."""
+        forecast = Forecast(smaller_sizes(terms.whole, self._strategy, is_a_sum=True).expected_work)
+        total: Exact = 0
+        done = 0
+
+        def report(spent: int, _: int) -> None:
+            forecast.report(f"{done:,} of {terms.number:,} {terms.what}", spent - watched.announced)
+
+        watched = Budget(within=budget, watch=report)
+        pairs, again = tee(terms.each())
+        counts = self.count_each((job for job, _ in again), watched)
+        notices.progress_of(0, terms.number, terms.what)
+        for done, ((_, coefficient), count) in enumerate(zip(pairs, counts, strict=True), 1):
+            total = total + product([count, coefficient])
+            notices.progress_of(done, terms.number, terms.what + forecast.words)
+        return product([total, Fraction(1, terms.divisor)])
 
     def count_each(self, jobs: Iterable[Job], budget: Budget) -> Iterator[Exact]:
         """The terms of a sum are quotients of one grounding, and are searched side by side."""

@@ -7,11 +7,9 @@ from typing import Any, ClassVar, Self
 from wfomc import _native
 from wfomc.arithmetic.exact import integer_from, text_of
 from wfomc.backends.sweep.forecast import SmallerSizes
-from wfomc.backends.symmetric.kernel import Kernel, Session
+from wfomc.backends.symmetric.measuring import smaller_sizes
 from wfomc.backends.symmetric.strategy import Strategy
 from wfomc.jobs import Job
-from wfomc.logic.problem import Problem
-from wfomc.rewrites.pipeline import groundable
 
 
 @dataclass(frozen=True)
@@ -39,11 +37,7 @@ class SearchPlan:
         )
 
     def smaller_sizes(self, job: Job, strategy: dict[str, Any]) -> SmallerSizes:
-        """The formulas of a sum stand in the place of the graph axioms."""
-        searched = groundable(job.problem)
-        if isinstance(searched, Problem) and self.formulas[1:]:
-            searched = searched.without(searched.graph_axioms)
-        return smaller_sizes(job.about(searched), Strategy(**strategy))
+        return smaller_sizes(job, Strategy(**strategy), is_a_sum=len(self.formulas) > 1)
 
     def as_json(self, coefficients: list[int]) -> dict[str, Any]:
         formulas = zip(self.formulas, coefficients, strict=True)
@@ -70,15 +64,3 @@ class SearchPlan:
         subsumes, levels = content.get("subsumes", False), content.get("levels per element", 0)
         plan = cls(formulas, inputs, content["seed"], subsumes, levels)
         return plan, [integer_from(formula["coefficient"]) for formula in content["formulas"]]
-
-
-def smaller_sizes(job: Job, strategy: Strategy) -> SmallerSizes:
-    def work_of(problem: Problem, budget: int) -> int | None:
-        ground = Job(strategy.searched(problem), job.options).ground
-        kernel = Kernel(ground, job.options, strategy.carries, Session())
-        # A cache takes well under a byte for a unit of work, so this leaves the count its memory.
-        memory = job.kernel_memory
-        work, finish = kernel.run(kernel.rule(strategy.branching), memory, min(budget, memory), 1)
-        return None if finish is None else work
-
-    return SmallerSizes(job.problem, work_of)

@@ -10,7 +10,7 @@ from wfomc.backends.sweep.recipe import Recipe
 from wfomc.backends.sweep.resuming import name_in_format_1
 from wfomc.backends.sweep.saving import SavedSweep, progress_in
 from wfomc.backends.symmetric.kernel import Kernel, Session
-from wfomc.backends.symmetric.plan import SearchPlan, smaller_sizes
+from wfomc.backends.symmetric.plan import SearchPlan
 from wfomc.backends.symmetric.quotients import Quotients
 from wfomc.backends.symmetric.strategy import Strategy
 from wfomc.budgets import Budget
@@ -30,7 +30,8 @@ def swept(job: Job, strategy: Strategy, terms: Sum | None, budget: Budget) -> Ex
 
     None if no sweep can count it.
     """
-    goal = (job if terms is None else terms.whole).goal
+    whole = job if terms is None else terms.whole
+    goal = whole.goal
     if job.checkpoint is not None:
         _take_over_from_format_1(job.checkpoint, name_of(goal), job, terms)
     if (count := resumed(job, goal)) is not None:
@@ -43,7 +44,8 @@ def swept(job: Job, strategy: Strategy, terms: Sum | None, budget: Budget) -> Ex
             "size, or with another --seed, --order or --encoding; this one starts afresh"
         )
         notices.emit(WfomcWarning(message))
-    return begun(job, goal, recipe, strategy._asdict(), smaller_sizes(job, strategy), budget)
+    smaller = recipe.plan.smaller_sizes(whole, strategy._asdict())
+    return begun(job, goal, recipe, strategy._asdict(), smaller, budget)
 
 
 def _recipe(job: Job, terms: Sum | None, strategy: Strategy, pinning: Pinning) -> Recipe | None:
