@@ -99,22 +99,17 @@ def test_it_goes_by_the_recent_speed(reports):
     assert seconds_in(reports(lambda _: 22_500, steady(100) + slower)) == 100
 
 
-@pytest.mark.parametrize("resumed_at", [0, 0.25])
-@pytest.mark.parametrize("name", [name for name in WORKS if name != "avoiding 1324"])
+# An error in the whole work is larger in what is left after a resume: 2.3 times for "avoiding 1324".
+@pytest.mark.parametrize(
+    ("name", "resumed_at"),
+    [(name, 0) for name in WORKS] + [(name, 0.25) for name in WORKS if name != "avoiding 1324"],
+)
 def test_a_tenth_of_a_search_tells_its_time_within_a_factor_of_two(name, resumed_at, reports):
     sizes = Recorded(name)
     before = int(resumed_at * sizes.total)
     seconds = (sizes.total - before) / SPEED
     line = reports(sizes.expect, steady(seconds / 10, SPEED, before))
     assert 0.5 < seconds_in(line) / (0.9 * seconds) < 2
-
-
-def test_a_forecast_that_was_too_short_is_mended_by_a_larger_size(reports):
-    """This work zigzags ever more, and its first forecasts are a third of the truth."""
-    sizes = Recorded("avoiding 1324")
-    seconds = sizes.total / SPEED
-    line = reports(sizes.expect, steady(0.8 * seconds, SPEED))
-    assert 0.5 < seconds_in(line) / (0.2 * seconds) < 3
 
 
 @pytest.mark.parametrize("name", WORKS)
