@@ -1,164 +1,143 @@
 // Finishing one cycle of the permutation that must fix the models, in a term of Burnside's sum.
+// listing.hpp explains the members.
 //
-// A decision is for a whole orbit of pairs, and bears on several rows. So the whole matrix is
-// settled and renamed after each, and equal ones are merged before the next. Cycles are finished
-// before any fixed point. What is left then is a plain matrix, which all the terms share.
+// The focus is the cycle's first element. The rows of the others are its row, turned by the
+// permutation, and a step decides a whole orbit of pairs. Cycles are finished before any fixed
+// point. What is left then is a plain matrix, which all the terms share.
 #pragma once
 
-#include "naming.hpp"
-#include "settling.hpp"
+#include "choice.hpp"
+#include "orbits.hpp"
 
 namespace wfomc::pairs::WFOMC_PATH {
 
 template <int Planes, int Width>
 class Cycle {
-  using R = Row<Planes, Width>;
   using V = Lanes<Width>;
 
  public:
-  Cycle(const Theory& theory, Scales& scales, Sink& sink)
-      : theory_(theory), scales_(scales), sink_(sink) {}
+  using R = Row<Planes, Width>;
 
-  void admit(Matrix matrix, const Number& weight) { pass_on(matrix, kNoFocus, weight); }
+  Cycle(const Theory& theory, Scales& scales, Sink& sink, const Matrix& matrix)
+      : theory_(theory),
+        tables_(theory.verdicts(0, 0)),
+        sink_(sink),
+        matrix_(matrix),
+        orbits_(theory, scales, matrix) {
+    const Choice<Planes, Width> choice(theory, matrix);
+    focus_ = choice.focus(), length_ = matrix.lengths[focus_];
+    assert(orbits_.permutation.first[focus_] == focus_);
+    back_ = indices<Width>();
+    for (int x = 0; x < matrix.moved; x++) back_[orbits_.permutation[x]] = int8_t(x);
+    uint8_t order[Width];
+    choice.partners(focus_, order);
+    plan_steps(order);
+  }
 
-  void finish(const Matrix& matrix) {
-    branch(matrix, focus_of(matrix), 1);
-    Matrix next;
-    while (const auto weight = unfinished_.take(next)) branch(next, 0, *weight);
+  R row() const { return R::of(matrix_, focus_); }
+  int steps() const { return number_; }
+  int partner(int step) const { return steps_[step].partner; }
+
+  // Twin cycles stay twins only as long as their pairs with the focus get the same types.
+  int twins(const R& row, int step) const {
+    int last = step;
+    while (steps_[last].has_a_twin && are_alike(row, partner(last), partner(last + 1))) last++;
+    return last - step + 1;
+  }
+
+  bool is_free(const R& row, int step) const {
+    const int y = partner(step);
+    return !is_in_focus(y) && row.is_free(y, R::of(matrix_, y), tables_);
+  }
+
+  bool assign(R& row, int step, int type) const {
+    const int converse = theory_.types[type].converse, y = partner(step);
+    R next = row;
+    if (is_in_focus(y)) {
+      next = next.narrowed(y, type).narrowed(2 * focus_ + length_ - y, converse);
+    } else {
+      const int first = orbits_.permutation.first[y], end = first + matrix_.cycle_length(y);
+      for (int z = y; z < end; z += steps_[step].stride)
+        next = next.narrowed(z, type).after(R::of(matrix_, z).verdicts(tables_, 1u << converse));
+    }
+    // The triangles with two elements of the cycle. The second one's row is this one, turned.
+    R turned = next;
+    for (int i = 1; i < length_; i++) {
+      turned = turned.in_order(back_);
+      next = next.after(turned.verdicts(tables_, turned[focus_]));
+    }
+    return std::exchange(row, next).is_as_full_as(next);
+  }
+
+  __attribute__((noinline)) uint64_t pass_on(const R& row, const Number& ways) {
+    Matrix rest = matrix_;
+    const V is_another =
+        (indices<Width>() < int8_t(focus_)) | (indices<Width>() >= int8_t(focus_ + length_));
+    R turned = row.only_where(is_another);
+    for (int i = 0; i < length_; i++, turned = turned.in_order(back_))
+      for (int y = 0; y < rest.size; y++)
+        R::of(rest, y).after(turned.verdicts(tables_, turned[y])).write(rest, y);
+    V is_emptied{};
+    for (int y = 0; y < rest.size; y++) {
+      const R own = R::of(rest, y);
+      is_emptied |= own.is_empty() ^ R::of(matrix_, y).is_empty();
+      own.only_where(is_in_focus(y) ? V{} : is_another).write(rest, y);
+    }
+    return where(is_emptied) ? work::kForCycles : orbits_.pass_on(rest, focus_, row, ways, sink_);
   }
 
  private:
-  static constexpr int kNoFocus = -1;
+  struct Step {
+    uint8_t partner;
+    uint8_t stride;   // from one partner of the orbit to the next, within their cycle
+    bool has_a_twin;  // the next step is the same for a cycle that the matrix cannot tell from it
+  };
 
   const Theory& theory_;
-  Scales& scales_;
+  const Theory::Lookup* const tables_;
   Sink& sink_;
-  Agenda unfinished_;  // in each of these, the focus is the first cycle
+  const Matrix& matrix_;
+  const Orbits<Planes, Width> orbits_;
+  int focus_, length_, number_ = 0;
+  V back_;  // the permutation's inverse
+  Step steps_[Width];
 
-  static int options_of(const Matrix& matrix, int x) {
-    const R row = R::of(matrix, x);
-    return sum_of(row.sizes() + ~row.is_empty());
-  }
+  bool is_in_focus(int y) const { return unsigned(y - focus_) < unsigned(length_); }
 
-  // The first element of the longest cycle, and among those of the one with the fewest options.
-  static int focus_of(const Matrix& matrix) {
-    const auto rank = [&](int x) { return std::pair(-matrix.lengths[x], options_of(matrix, x)); };
-    int focus = 0;
-    for (int x = 0; x < matrix.moved; x += matrix.lengths[x])
-      if (rank(x) < rank(focus)) focus = x;
-    return focus;
-  }
-
-  void branch(const Matrix& matrix, int focus, const Number& weight) {
-    const Permutation next(matrix);
-    const V sizes = R::of(matrix, focus).sizes();
-    int partner = -1, best = -1;
-    for (uint32_t open = where(sizes > 1); open; open &= open - 1) {
-      const int y = lowest(open), urgency = options_of(matrix, y) + 100 * sizes[y] +
-                                            10000 * next.are_in_one_cycle(focus, y);
-      if (urgency > best) best = urgency, partner = y;
-    }
-    assert(partner >= 0);
-    for (Set options = matrix.at(focus, partner); options; options &= options - 1) {
-      const Set type = options & -options, converse = theory_.converse(type);
-      Matrix child = matrix;
-      int x = focus, y = partner;
-      do {
-        child.put(x, y, type), child.put(y, x, converse);
-        x = next[x], y = next[y];
-      } while (x != focus || y != partner);
-      pass_on(child, focus, weight);
+  // The pairs within the cycle go first. Twin cycles take each of their orbits in turn.
+  void plan_steps(const uint8_t* order) {
+    const uint32_t open = where(row().sizes() > 1);
+    const auto add = [&](int y, int stride, bool has_a_twin) {
+      if (open >> y & 1) steps_[number_++] = {uint8_t(y), uint8_t(stride), has_a_twin};
+    };
+    for (int i = 1; 2 * i <= length_; i++) add(focus_ + i, 0, false);
+    uint8_t firsts[Width];
+    int cycles = 0;
+    for (int i = 0; i < matrix_.size; i++)
+      if (orbits_.permutation.first[order[i]] == order[i] && order[i] != focus_)
+        firsts[cycles++] = order[i];
+    for (int begin = 0, end = 1; begin < cycles; begin = end++) {
+      while (end < cycles && are_twins(firsts[end - 1], firsts[end])) end++;
+      const int orbits = std::gcd(length_, matrix_.cycle_length(firsts[begin]));
+      for (int offset = 0; offset < orbits; offset++)
+        for (int i = begin; i < end; i++) add(firsts[i] + offset, orbits, i + 1 < end);
     }
   }
 
-  void pass_on(Matrix& matrix, int focus, const Number& weight) {
-    Settling<Planes, Width> settling(theory_, matrix);
-    const bool is_consistent = settling.propagate();
-    sink_.spend(work::kToMoveInACycle + work::to_settle(matrix.size, Planes, settling.passes()));
-    if (!is_consistent) return;
-    weigh_free_orbits(matrix, settling);
-    const V is_live = settling.drop_free_pairs(scales_);
-    const Number product = weight * scales_.take();
-    if (focus != kNoFocus && is_live[focus]) {
-      Matrix renamed;
-      rename(matrix, is_live, focus, renamed);
-      int types = 0;
-      for (int x = 0; x < renamed.size; x++) types += sum_of(R::of(renamed, x).sizes());
-      return unfinished_.add(types, key_of<Planes>(theory_, renamed), renamed, product);
-    }
-    Child& child = sink_.room();
-    child.weight = product;
-    rename(matrix, is_live, kNoFocus, child.matrix);
-    child.key = key_of<Planes>(theory_, child.matrix);
-    sink_.accept();
+  // Whether swapping the cycles that begin there, element by element, keeps the matrix.
+  bool are_twins(int y, int z) const {
+    const int length = matrix_.cycle_length(y);
+    if (length != matrix_.cycle_length(z)) return false;
+    V swap = indices<Width>();
+    for (int i = 0; i < length; i++) swap[y + i] = int8_t(z + i), swap[z + i] = int8_t(y + i);
+    return R::of(matrix_, y).in_order(swap).differences(R::of(matrix_, z)) == 0;
   }
 
-  // Those that touch a cycle. Each has one pair that begins at the first element of a cycle, and
-  // ends among the first few of the same cycle or a later one.
-  void weigh_free_orbits(const Matrix& matrix, const Settling<Planes, Width>& settling) {
-    const Permutation permutation(matrix);
-    for (int x = 0; x < matrix.moved; x += matrix.lengths[x]) {
-      const int length = matrix.lengths[x];
-      const V is_due =
-          settling.is_free(x) & ~R::of(matrix, x).is_empty() & (indices<Width>() > int8_t(x));
-      for (uint32_t due = where(is_due); due; due &= due - 1) {
-        const int y = lowest(due), other = matrix.cycle_length(y),
-                  offset = y - permutation.first[y];
-        if (y >= x + length) {
-          if (offset < std::gcd(length, other))
-            scales_.add(matrix.at(x, y), {std::lcm(length, other)});
-        } else if (2 * offset <= length) {
-          const bool is_turned = 2 * offset == length;
-          scales_.add(matrix.at(x, y), {is_turned ? offset : length, is_turned});
-        }
-      }
-    }
-  }
-
-  // The focus comes first, then the other cycles, and then the fixed points. All elements of a
-  // cycle have one colour. So each cycle that is placed tells the others' elements apart by its
-  // first row, and the next cycle begins at the element with the least colour.
-  void rename(Matrix& matrix, V is_live, int focus, Matrix& out) const {
-    if (!where(is_live & (indices<Width>() < int8_t(matrix.moved)))) {
-      const Naming<Planes, Width> naming(theory_, matrix, is_live);
-      return naming.write(naming.order(), out);
-    }
-    const Permutation next(matrix);
-    V marks{};
-    for (int x = 0; x < matrix.moved; x++)
-      marks[x] = int8_t(29 * matrix.lengths[x] + 101 * (next.first[x] == focus));
-    const Naming<Planes, Width> naming(theory_, matrix, is_live, marks);
-    alignas(Width) uint8_t order[Width], lengths[Width], by_colour[Width];
-    store(by_colour, naming.order());
-    store(order, indices<Width>());
-    uint64_t colours[Width];
-    for (int x = 0; x < matrix.moved; x++)
-      colours[x] = uint64_t(next.first[x] != focus) << 63 |
-                   uint64_t(uint8_t(naming.colours()[x])) << 55 |
-                   uint64_t(uint8_t(naming.earlier_colours()[x])) << 47;
-    int placed = 0;
-    uint32_t waiting = where(is_live & (indices<Width>() < int8_t(matrix.moved))), done = 0;
-    while (waiting) {
-      int x = lowest(waiting);
-      for (uint32_t others = waiting; others; others &= others - 1)
-        if (colours[lowest(others)] < colours[x]) x = lowest(others);
-      for (int i = 0; i < matrix.lengths[x]; i++, x = next[x]) {
-        lengths[placed] = matrix.lengths[x], order[placed++] = uint8_t(x);
-        waiting &= ~(1u << x), done |= 1u << x;
-      }
-      for (uint32_t others = waiting; others; others &= others - 1) {
-        const int y = lowest(others);
-        constexpr uint64_t kLow = (uint64_t(1) << 47) - 1;
-        colours[y] = (colours[y] & ~kLow) |
-                     (scramble((colours[y] & kLow) + R::set_at(matrix, x, y) + 1) & kLow);
-      }
-    }
-    const int moved = placed;
-    for (int i = 0; i < matrix.size; i++)
-      if (!(done >> by_colour[i] & 1)) order[placed++] = by_colour[i];
-    naming.write(load<Width>(order), out);
-    out.moved = moved;
-    std::copy_n(lengths, moved, out.lengths);
+  bool are_alike(const R& row, int y, int z) const {
+    const int a = orbits_.permutation.first[y], b = orbits_.permutation.first[z];
+    for (int i = 0; i < matrix_.cycle_length(y); i++)
+      if (row[a + i] != row[b + i]) return false;
+    return true;
   }
 };
 

@@ -102,22 +102,25 @@ class Digest {
 
 #else
 
+// These loops stay out of line. Unrolled into every caller, they take a minute to compile.
 template <class V>
-V look_up(const Theory::Lookup& table, V at) {
-  V result{};
-  for (size_t i = 0; i < sizeof at; i++) result[i] = int8_t(table[at[i]]);
-  return result;
+__attribute__((noinline)) V look_up(const Theory::Lookup& table, V at) {
+  uint8_t bytes[sizeof at];
+  store(bytes, at);
+  uint64_t words[sizeof at / 8] = {};
+  for (size_t i = 0; i < sizeof at; i++) words[i / 8] |= uint64_t(table[bytes[i]]) << 8 * (i % 8);
+  return load<sizeof at>(words);
 }
 
 template <class V>
-V permuted(V lanes, V from) {
+__attribute__((noinline)) V permuted(V lanes, V from) {
   V result{};
   for (size_t i = 0; i < sizeof from; i++) result[i] = lanes[from[i]];
   return result;
 }
 
 template <class V>
-uint32_t where(V holds) {
+__attribute__((noinline)) uint32_t where(V holds) {
   uint32_t bits = 0;
   for (size_t i = 0; i < sizeof holds; i++) bits |= uint32_t(holds[i] & 1) << i;
   return bits;

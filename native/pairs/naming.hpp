@@ -23,9 +23,24 @@ class Naming {
     for (int round = 0; round < kRounds; round++) refine();
   }
 
-  // Two bytes for each element.
-  V colours() const { return colours_; }
-  V earlier_colours() const { return earlier_colours_; }
+  // What the row of an element with this colour adds to the colours of all others.
+  V noise(const R& row, uint8_t colour) const {
+    V sum = look_up(theory_.noise[colour], row.planes[0]);
+    for (int p = 1; p < Planes; p++)
+      sum = wrapping_sum(sum, look_up(theory_.noise[uint8_t(colour + 37 * p)], row.planes[p]));
+    return sum;
+  }
+
+  // Of these elements, one with the least colour, and among those with the least of the `ties`.
+  int least(uint32_t elements, V ties) const {
+    int least = INT32_MAX;
+    for (; elements; elements &= elements - 1) {
+      const int x = lowest(elements),
+                colour = uint8_t(colours_[x]) << 8 | uint8_t(earlier_colours_[x]);
+      least = std::min(least, colour << 13 | uint8_t(ties[x]) << 5 | x);
+    }
+    return least % kMostElements;
+  }
 
   // The elements by their colours, and those without pairs last.
   V order() const {
@@ -57,14 +72,6 @@ class Naming {
   Matrix& matrix_;
   const V is_live_;
   V colours_, earlier_colours_{};
-
-  // What the row of an element with this colour adds to the colours of all others.
-  V noise(const R& row, uint8_t colour) const {
-    V sum = look_up(theory_.noise[colour], row.planes[0]);
-    for (int p = 1; p < Planes; p++)
-      sum = wrapping_sum(sum, look_up(theory_.noise[uint8_t(colour + 37 * p)], row.planes[p]));
-    return sum;
-  }
 
   template <class Image>
   V first_round(V sum, Image image) const {

@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "agenda.hpp"
 #include "expander.hpp"
 #include "scales.hpp"
 #include "work.hpp"
@@ -20,9 +19,9 @@
 #pragma GCC target("avx2,aes,bmi,bmi2,popcnt")
 #endif
 
-#include "choice.hpp"
 #include "cycle.hpp"
 #include "fixed_point.hpp"
+#include "listing.hpp"
 
 namespace wfomc::pairs::WFOMC_PATH {
 
@@ -33,7 +32,8 @@ class ExpanderOf final : public Expander {
   explicit ExpanderOf(const Theory& theory) : theory_(theory), scales_(theory) {}
 
   void admit(const Matrix& matrix, const Number& weight, Sink& sink) override {
-    Cycle<Planes, 32>(theory_, scales_, sink).admit(matrix, weight);
+    Matrix copy = matrix;
+    sink.spend(Orbits<Planes, 32>(theory_, scales_, copy).pass_on(copy, 0, {}, weight, sink));
   }
 
   void expand(const Matrix& matrix, Sink& sink) override {
@@ -46,10 +46,13 @@ class ExpanderOf final : public Expander {
 
   template <int Width>
   void finish(const Matrix& matrix, Sink& sink) {
-    if (matrix.moved > 0)
-      Cycle<Planes, Width>(theory_, scales_, sink).finish(matrix);
-    else
-      FixedPoint<Planes, Width>(theory_, scales_, sink, matrix).finish();
+    if (matrix.moved > 0) {
+      Cycle<Planes, Width> cycle(theory_, scales_, sink, matrix);
+      Listing(cycle, sink).run();
+    } else {
+      FixedPoint<Planes, Width> point(theory_, scales_, sink, matrix);
+      Listing(point, sink).run();
+    }
   }
 };
 

@@ -9,6 +9,8 @@ template <int Planes, int Width>
 struct Row {
   using V = Lanes<Width>;
 
+  static constexpr int kPlanes = Planes;
+
   V planes[Planes];
 
   static Row of(const Matrix& matrix, int x) {
@@ -39,10 +41,11 @@ struct Row {
     return set;
   }
 
-  Row with(int y, Set set) const {
-    const V is_there = indices<Width>() == int8_t(y);
+  // With this type at most in the lane y.
+  Row narrowed(int y, int type) const {
+    const V is_elsewhere = indices<Width>() != int8_t(y);
     return each(
-        [&](int p) { return (planes[p] & ~is_there) | (int8_t(set >> 4 * p & 15) & is_there); });
+        [&](int p) { return planes[p] & (is_elsewhere | int8_t(1u << type >> 4 * p & 15)); });
   }
 
   // Not zero in the lanes whose sets are not empty.
@@ -54,6 +57,16 @@ struct Row {
 
   V is_empty() const { return merged() == 0; }
   uint32_t occupied() const { return where(~is_empty()); }
+
+  bool is_as_full_as(const Row& other) const { return !where(is_empty() ^ other.is_empty()); }
+
+  uint32_t differences(const Row& other) const {
+    return each([&](int p) { return planes[p] ^ other.planes[p]; }).occupied();
+  }
+
+  bool has_only(Set types) const {
+    return !each([&](int p) { return planes[p] & int8_t(~types >> 4 * p & 15); }).occupied();
+  }
 
   Row operator|(const Row& other) const {
     return each([&](int p) { return planes[p] | other.planes[p]; });
@@ -95,6 +108,23 @@ struct Row {
   // Without the types that these verdicts rule out.
   Row after(const Row& verdicts) const {
     return each([&](int p) { return planes[p] & ~high_halves(verdicts.planes[p]); });
+  }
+
+  // If this is the row of x: whether all triangles on xy hold, whatever is chosen.
+  bool is_free(int y, const Row& of_y, const Theory::Lookup* tables) const {
+    return !(of_y & verdicts(tables, (*this)[y])).occupied();
+  }
+
+  // The lanes whose sets may weigh anything but 1.
+  uint32_t heavy(const Theory& theory) const {
+    V heavy = look_up(theory.is_heavy[0], planes[0]);
+    for (int p = 1; p < Planes; p++) heavy |= look_up(theory.is_heavy[p], planes[p]);
+    if constexpr (Planes > 1) heavy |= sizes() > 1;
+    return where(heavy != 0);
+  }
+
+  void weigh(const Theory& theory, Scales& scales) const {
+    for (uint32_t due = heavy(theory); due; due &= due - 1) scales.add((*this)[lowest(due)]);
   }
 
   // In each lane, how many types the set has.

@@ -7,6 +7,7 @@
 
 #include "counts.hpp"
 #include "expander.hpp"
+#include "work.hpp"
 
 namespace wfomc::pairs {
 
@@ -75,6 +76,7 @@ class Search {
 
     void add(const Child& child, bool may_wait) {
       const Counts::Status status = search_.counts_.add_to(sum_, child.key, child.weight);
+      if (sum_.heap_bytes()) spend(work::to_multiply(child.weight.heap_bytes(), sum_.heap_bytes()));
       if (status == Counts::Status::kKnown) return;
       if (status == Counts::Status::kBegun && may_wait)
         return put_off_.push_back(std::make_unique<Child>(child));

@@ -32,7 +32,7 @@ class Settling {
     }
   }
 
-  int passes() const { return passes_; }
+  uint64_t work() const { return work::to_settle(matrix_.size, Planes, passes_); }
 
   // The pairs of y that no triangle constrains any more. Precondition: it has been propagated.
   V is_free(int y) const { return (R::of(matrix_, y) & verdicts_[y]).is_empty(); }
@@ -45,7 +45,7 @@ class Settling {
       const R row = R::of(matrix_, y);
       const V is_free = this->is_free(y);
       if (y >= matrix_.moved)
-        weigh(row.only_where(is_free & (indices<Width>() > int8_t(y))), theory_, scales);
+        row.only_where(is_free & (indices<Width>() > int8_t(y))).weigh(theory_, scales);
       const R kept = row.only_where(~is_free);
       kept.write(matrix_, y);
       left |= kept.merged();
@@ -53,14 +53,10 @@ class Settling {
     return left != 0;
   }
 
-  static void weigh(const R& row, const Theory& theory, Scales& scales) {
-    V heavy = look_up(theory.is_heavy[0], row.planes[0]);
-    for (int p = 1; p < Planes; p++) heavy |= look_up(theory.is_heavy[p], row.planes[p]);
-    if constexpr (Planes > 1) heavy |= row.sizes() > 1;
-    for (uint32_t bits = where(heavy != 0); bits; bits &= bits - 1) scales.add(row[lowest(bits)]);
-  }
-
  private:
+  // So many rows are judged side by side, as the registers allow. Those past the last are empty.
+  static constexpr int kAtOnce = Planes == 1 ? 4 : Planes == 2 ? 2 : 1;
+
   const Theory& theory_;
   Matrix& matrix_;
   R verdicts_[Width];  // of all triangles together
@@ -70,11 +66,14 @@ class Settling {
     const int size = matrix_.size;
     const Theory::Lookup* tables = theory_.verdicts(0, 0);
     passes_++;
-    for (int y = 0; y < size; y++) {
-      R sum{};
-      for (int x = 0; x < size; x++)
-        sum = sum | R::of(matrix_, x).verdicts(tables, R::set_at(matrix_, x, y));
-      verdicts_[y] = sum;
+    for (int first = 0; first < size; first += kAtOnce) {
+      R sums[kAtOnce] = {};
+      for (int x = 0; x < size; x++) {
+        const R row = R::of(matrix_, x);
+        for (int i = 0; i < kAtOnce; i++)
+          sums[i] = sums[i] | row.verdicts(tables, R::set_at(matrix_, x, first + i));
+      }
+      for (int i = 0; i < kAtOnce; i++) verdicts_[first + i] = sums[i];
     }
   }
 };

@@ -11,6 +11,7 @@
 #include "expander.hpp"
 #include "keys.hpp"
 #include "packing.hpp"
+#include "work.hpp"
 
 namespace wfomc::pairs {
 
@@ -125,6 +126,8 @@ class Generation final : Sink {
 
   void accept() override {
     Child& child = room();
+    if (const size_t bytes = coefficient_.heap_bytes())
+      work_ += work::to_multiply(child.weight.heap_bytes(), bytes);
     child.weight = child.weight * coefficient_;
     if (child.matrix.size == 0) return total_ += child.weight;
     children_.prefetch(child.key);
