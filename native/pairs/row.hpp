@@ -96,13 +96,17 @@ struct Row {
   // be. A triangle with a dropped side says nothing.
   Row verdicts(const Theory::Lookup* tables, Set first) const {
     if constexpr (Planes == 1) return mapped(tables + first);
-    Row sum{};
-    if constexpr (Planes == 2) sum = mapped(tables + 4 * first);
-    for (int byte = 0; Planes > 2 && byte < Planes / 2; byte++)
-      if (const unsigned value = first >> 8 * byte & 255)
-        sum = sum | mapped(tables + (256 * byte + value) * Planes * Planes);
+    const Row sum = Planes == 2 ? mapped(tables + 4 * first) : mapped_by_bytes(tables, first);
     const V high = first ? ~is_empty() & int8_t(0xf0) : V{};
     return each([&](int p) { return sum.planes[p] ^ high; });
+  }
+
+  // With many types, each eight of the first set have their own tables. It is too long to inline.
+  __attribute__((noinline)) Row mapped_by_bytes(const Theory::Lookup* tables, Set first) const {
+    Row sum{};
+    for (; first; first >>= 8, tables += 256 * Planes * Planes)
+      if (first & 255) sum = sum | mapped(tables + (first & 255) * Planes * Planes);
+    return sum;
   }
 
   // Without the types that these verdicts rule out.
