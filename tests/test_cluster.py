@@ -29,7 +29,6 @@ from wfomc import notices
 from wfomc.backends.sweep import driver, spread
 from wfomc.backends.sweep.rounds import Pace
 from wfomc.backends.sweep.share import Share
-from wfomc.backends.symmetric.backend import Searcher
 from wfomc.counting import directing
 from wfomc.errors import WfomcWarning
 from wfomc.options import Options
@@ -134,7 +133,6 @@ def rounds(monkeypatch):
 
     monkeypatch.setattr(spread.SpreadFrontier, "advance", eventful)
     monkeypatch.setattr(driver.Sweep, "_level_seconds", level_seconds)
-    monkeypatch.setattr(Searcher, "attempt", lambda *_: None)
     monkeypatch.setattr("wfomc.running.crew.POLL_SECONDS", 0.05)
     monkeypatch.setattr("wfomc.running.cluster.POLL_SECONDS", 0.05)
     yield seen
@@ -201,18 +199,14 @@ def test_every_kind_of_task(shared, run):
     )
 
 
-@pytest.mark.parametrize("has_checkpoint", [False, True])
-def test_workers_that_die_and_join_change_no_digit(
-    has_checkpoint, empty, rounds, monkeypatch, tmp_path
-):
+def test_workers_that_die_and_join_change_no_digit(empty, rounds, monkeypatch, tmp_path):
     victim, _ = empty.add_workers(1, 1)
     rounds.events = {4: victim.kill, 7: lambda: empty.add_workers(2)}
-    monkeypatch.setattr(driver, "_WORK_PER_SNAPSHOT", 0)
     monkeypatch.setattr(driver, "_LOADS_PER_MOVE", 0)
     monkeypatch.setattr(crew, "POLL_SECONDS", 0.002)  # so that it sees the new worker in time
     monkeypatch.setattr(driver, "_SAVE_SECONDS", 0.02)
     with pytest.warns(WfomcWarning, match="the count goes back to its last saved state"):
-        assert counts_posets(empty, tmp_path / "kept" if has_checkpoint else None)
+        assert counts_posets(empty, tmp_path / "kept")
     assert [threads for threads, _ in groupby(rounds.threads)] == [2, 1, 3]
 
 
@@ -238,7 +232,6 @@ def test_random_rounds_saves_and_losses_change_no_digit(batch, shared, monkeypat
 
     monkeypatch.setattr(crew.Crew, "call", unreliable)
     monkeypatch.setattr(Pace, "order", any_order)
-    monkeypatch.setattr(Searcher, "attempt", lambda *_: None)
     monkeypatch.setattr(crew.Losses, "note", lambda *_, **__: None)
     monkeypatch.setattr(driver.Sweep, "_level_seconds", lambda *_: rng.random() < 0.9)
     monkeypatch.setattr(driver, "_WORK_PER_SNAPSHOT", 0)
@@ -252,7 +245,7 @@ def test_random_rounds_saves_and_losses_change_no_digit(batch, shared, monkeypat
         assert counts_posets(shared, folder, ["symmetric", "pairs"][seed % 2]), seed
 
 
-def test_a_count_outlives_all_its_workers(empty, rounds, monkeypatch):
+def test_a_count_without_a_checkpoint_outlives_all_its_workers(empty, rounds, monkeypatch):
     """As on a batch system, whose next job starts only after the last has expired."""
     (only,) = empty.add_workers(1)
     rounds.events = {5: only.kill}
@@ -380,7 +373,6 @@ def test_a_save_asks_all_workers_at_once(shared, rounds, monkeypatch, tmp_path):
 DOOMED = """
 import os, signal
 from wfomc.backends.sweep import driver, spread
-from wfomc.backends.symmetric.backend import Searcher
 from wfomc.cli import main
 
 advance, orders = spread.SpreadFrontier.advance, []
@@ -391,7 +383,7 @@ def fatal(frontier, order):
     orders.append(order)
     return advance(frontier, order._replace(slices=2, floor=order.level))
 
-spread.SpreadFrontier.advance, Searcher.attempt = fatal, lambda *_: None
+spread.SpreadFrontier.advance = fatal
 driver.Sweep._level_seconds = lambda _, frontier: sum(frontier.sizes().values()) > 5000
 driver._SAVE_SECONDS = 0
 main()
@@ -445,7 +437,7 @@ with (
     assert any(thread.name.startswith("Dask-Offload") for thread in threading.enumerate())
     posets = wfomc.load(sys.argv[1])
     options = {"scheduler": cluster.scheduler_address, "timeout": 60}
-    print(wfomc.count(posets, 10, checkpoint="kept", **options))
+    print(wfomc.count(posets, 10, backend="symmetric", checkpoint="kept", **options))
     print(*wfomc.sequence(posets, [3, 4], **options))  # for these the worker forks too
 """
 

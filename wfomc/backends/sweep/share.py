@@ -15,6 +15,7 @@ from wfomc.errors import BackendError
 from wfomc.running.crew import Site
 from wfomc.running.store import Store
 
+# How long a worker may go on through thin levels, without hearing from the others.
 _SECONDS_ALONE = 0.1
 
 
