@@ -99,7 +99,7 @@ def test_it_goes_by_the_recent_speed(reports):
     assert seconds_in(reports(lambda _: 22_500, steady(100) + slower)) == 100
 
 
-# An error in the whole work is larger in what is left after a resume: 2.3 times for "avoiding 1324".
+# After a resume, an error in the whole work counts for more: "avoiding 1324" is off by 2.3 times.
 @pytest.mark.parametrize(
     ("name", "resumed_at"),
     [(name, 0) for name in WORKS] + [(name, 0.25) for name in WORKS if name != "avoiding 1324"],
