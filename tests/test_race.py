@@ -240,6 +240,14 @@ def test_the_log_reaches_the_callers_logging_from_a_child_process(caplog, run):
     assert re.search("symmetric .* leads.*heat at n = 3.*has finished", caplog.text, re.DOTALL)
 
 
+def test_a_leader_with_high_fixed_costs_runs_in_the_heats_and_keeps_the_lead(caplog):
+    order = "\\forall X: ~E(X,X) & \\forall X, Y, Z: (E(X,Y) & E(Y,Z) -> E(X,Z))"
+    with_a_down_set = f"{order} & \\forall X, Y: (E(X,Y) & P(Y) -> P(X))\nV = 12"
+    caplog.set_level(logging.INFO, "wfomc")
+    assert wfomc.count(wfomc.parse(with_a_down_set), jobs=1) == 43954986389427881998
+    assert "pairs has finished" in caplog.text and "loses the lead" not in caplog.text
+
+
 def test_explain_shows_the_entrants(run):
     text = run("explain", example("posets"), "-n", 40).stdout
     assert len(re.findall(r"^entrant: +symmetric \(.*of work at n = ", text, re.MULTILINE)) > 1

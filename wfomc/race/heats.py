@@ -83,6 +83,7 @@ class Heats:
     def run_next(
         self,
         entrants: Sequence[Entrant[Any]],
+        leader: Entrant[Any],
         job: Job,
         allowance: float,
         budget: Budget,
@@ -94,7 +95,7 @@ class Heats:
         """
         if (size := self._next_size(job)) is None:
             return False
-        starters = self._starters(entrants, size, job.sentence.size)
+        starters = self._starters(entrants, leader, size, job.sentence.size)
         limit = TOLERANCE * max(next(iter(starters.values()), 0), self._too_little)
         limit = max(limit, _LEAST_WORK)
 
@@ -169,7 +170,7 @@ class Heats:
         return max(searched, default=inf) < _TELLING_WORK / 4 and self.best_work < 2 * _FIRST_WORK
 
     def _starters(
-        self, entrants: Sequence[Entrant[Any]], size: int, real_size: int
+        self, entrants: Sequence[Entrant[Any]], leader: Entrant[Any], size: int, real_size: int
     ) -> dict[Entrant[Any], float]:
         """Each with its expected work: the cheapest first, and comebacks last."""
         forms = {e: self.forms[e] for e in entrants if not self.forms[e].retirement}
@@ -182,7 +183,10 @@ class Heats:
             form, work = forms[entrant], expected[entrant]
             if form.stop is not None:  # each stop makes a comeback harder
                 return bool(work * TOLERANCE ** (form.stops_in_a_row - 1) <= cheapest)
-            if entrant.is_polynomial or work <= max(_BEHIND * cheapest, _LEAST_WORK / 2):
+            # A leader must not lose the lead by its fixed costs, without having run.
+            if entrant is leader or entrant.is_polynomial:
+                return True
+            if work <= max(_BEHIND * cheapest, _LEAST_WORK / 2):
                 return True
             return work <= 2 * TOLERANCE * cheapest and form.expected(real_size) <= _BEHIND * best
 

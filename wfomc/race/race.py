@@ -78,7 +78,7 @@ class Race(Generic[T]):
         standings = Standings(contest, contest.field, job)
         first, lines = _first_to_explain(standings, lambda favourite: favourite)
         with suppress(OverBudgetError):
-            standings.survey(budget)
+            standings.survey(first, budget)
         leader = first
         if likely_winner(standings, first, FIRST_REVIEW) is not first:
             pick = partial(likely_winner, standings, first_review=FIRST_REVIEW)

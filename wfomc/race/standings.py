@@ -126,19 +126,20 @@ class Standings(Generic[T]):
             # After an overrun, even a favourite without a rival needs a better forecast.
             is_on_course = work <= OVERRUN * self.best_forecast
             allowance = self._allowance(work, is_sure)
-            if not self.heats.run_next(self.running(), self.job, allowance, budget, is_on_course):
+            running = self.running()
+            if not self.heats.run_next(running, leader, self.job, allowance, budget, is_on_course):
                 break
         if not self.has_forecasts and not self.heats.are_due(self.job):
             # The other outlooks need a grounding, which can take far longer than a lifted count.
             for entrant in self.running():
                 self._look(entrant, Budget(work / 2 if is_sure else inf, budget))
 
-    def survey(self, budget: Budget) -> None:
+    def survey(self, leader: Entrant[T], budget: Budget) -> None:
         """Learns as much as the budget allows, without any count at the real size."""
         for entrant in self.running():
             if entrant.is_polynomial:
                 self._look(entrant, budget)
-        while self.heats.run_next(self.running(), self.job, inf, budget):
+        while self.heats.run_next(self.running(), leader, self.job, inf, budget):
             pass
         for entrant in [] if self.has_forecasts else self.running():
             self._look(entrant, Budget(budget.left, budget))
