@@ -25,13 +25,13 @@ struct Slice {
 // What an expansion leads to: the part of the count that is settled, and new states. A `Piece` has
 // the member `bytes`, and whatever the kernel needs to append to them.
 template <class Piece>
-class Brood {
+class NewStates {
  public:
   Integer total;
   uint64_t work = 0;
   std::map<std::pair<size_t, uint64_t>, Piece> pieces;  // by level, and by the part of the slots
 
-  explicit Brood(uint64_t parts) : parts_(parts) { assert(parts >= 1 && parts <= kSlots); }
+  explicit NewStates(uint64_t parts) : parts_(parts) { assert(parts >= 1 && parts <= kSlots); }
 
   Piece& piece_for(size_t level, uint64_t slot) { return pieces[{level, slot * parts_ / kSlots}]; }
 

@@ -50,19 +50,19 @@ inline std::vector<Slice> slices_of(const std::vector<SliceRow>& rows) {
 }
 
 // A sweep's new states as Python reads them. `fill` makes them without the interpreter lock.
-template <class Brood, class Fill>
+template <class Offspring, class Fill>
 nb::tuple exported(uint64_t parts, Fill fill) {
-  Brood brood(parts);
+  Offspring offspring(parts);
   {
     const nb::gil_scoped_release released;
-    fill(brood);
+    fill(offspring);
   }
   nb::list pieces;
-  for (auto& [where, piece] : brood.pieces) {
+  for (auto& [where, piece] : offspring.pieces) {
     const std::string bytes = std::move(piece.bytes);
     pieces.append(nb::make_tuple(where.first, where.second, nb::bytes(bytes.data(), bytes.size())));
   }
-  return nb::make_tuple(brood.total.hex(), brood.work, pieces);
+  return nb::make_tuple(offspring.total.hex(), offspring.work, pieces);
 }
 
 // A recorded circuit as Python reads it: the gates' words, and the root.

@@ -93,6 +93,16 @@ def small_case(seed, most_atoms):
             return case
 
 
+def an_atom_of(case, rng):
+    """A ground atom, or something that always holds if there is none."""
+    atoms = [(name, ds, e) for name, ds in case.signature().items() for e in case.tuples(ds)]
+    if not atoms:
+        return "forall", "X", ("=", "X", "X")
+    name, domains, elements = rng.choice(atoms)
+    terms = (e if d == "V" else (d, e) for d, e in zip(domains, elements, strict=True))
+    return "atom", name, tuple(terms)
+
+
 def larger_case(seed):
     rng = random.Random(seed)
     return Triangles(rng, rng.choice([4, 5, 5, 6]), rng.randint(1, 2)).make()

@@ -1,15 +1,18 @@
 """The back end for matrices of pair types: against the truth table and the general search."""
 
 import os
+import random
 from dataclasses import replace
 from fractions import Fraction
 from math import comb, factorial
 
 import pytest
-from combinations.questions import are_equal
+from brute_force import Case
+from combinations.questions import Question
+from combinations.trials import AGREES, DECLINES, verdict
 from conftest import example, sweep_everything
 from random_cases import seeds
-from random_triangles import larger_case, small_case
+from random_triangles import an_atom_of, larger_case, small_case
 
 import wfomc
 from wfomc import _native
@@ -61,15 +64,17 @@ def swept(monkeypatch, tmp_path):
 def test_random_sentences(batch):
     agreeing = 0
     for seed in batch:
-        unlabelled = seed % 3 == 0
+        rng = random.Random(seed)
+        command = rng.choice(["count", "count", "count --by", "marginals", "query", "sequence"])
+        unlabelled = command != "marginals" and rng.random() < 0.4
         case = small_case(seed, 12 if unlabelled else 18)
-        try:
-            found = wfomc.count(wfomc.parse(case.text()), backend="pairs", unlabelled=unlabelled)
-        except wfomc.UnsupportedError:
-            continue
-        expected = sum(world.weigh(models) for world, models in case.worlds(unlabelled))
-        assert are_equal(found, expected), case.text()
-        agreeing += found != 0
+        options = {"backend": rng.choice(["pairs", "pairs", "auto"]), "unlabelled": unlabelled}
+        question = Question(command, case, options, by=min(case.signature()))
+        if command == "query":
+            question.query = Case([an_atom_of(case, rng)], case.n, m=case.m)
+        found = verdict(question)
+        assert found in (AGREES, DECLINES), question
+        agreeing += found == AGREES
     assert agreeing > len(batch) / 2
 
 

@@ -171,5 +171,6 @@ def test_a_sum_that_is_not_whole_is_a_failure(monkeypatch):
 def test_progress_counts_the_types():
     heard = []
     with notices.listening(heard.append):
-        wfomc.count(wfomc.load(example("posets")), 4, unlabelled=True, timeout=60)
+        posets = wfomc.load(example("posets"))
+        wfomc.count(posets, 4, unlabelled=True, timeout=60, backend="symmetric")
     assert heard[-2:] == ["4 of 5 cycle types", "5 of 5 cycle types"]

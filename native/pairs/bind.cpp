@@ -102,11 +102,11 @@ class Sweeper {
 
   template <class Fill>
   nb::tuple offspring_of(uint64_t parts, Fill fill) {
-    return exported<Brood<Piece>>(parts, [&](Brood<Piece>& brood) {
+    return exported<Offspring>(parts, [&](Offspring& offspring) {
       const auto expander = make_expander(theory_, uses_vectors_);
       Generation generation(theory_, *expander, is_halted);
       fill(generation);
-      generation.write(brood);
+      generation.write(offspring);
     });
   }
 };

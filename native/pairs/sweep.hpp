@@ -18,6 +18,7 @@ namespace wfomc::pairs {
 struct Piece {
   std::string bytes;
 };
+using Offspring = NewStates<Piece>;
 
 inline Fingerprint fingerprint_of(std::string_view bytes) {
   Fingerprint key{bytes.size(), 1};
@@ -63,10 +64,10 @@ class States {
         visit(std::string_view(&bytes_[start], ends_[i] - start), coefficients_[i]);
   }
 
-  void write(Brood<Piece>& brood) {
+  void write(Offspring& offspring) {
     each([&](std::string_view matrix, const Number& coefficient) {
       const uint64_t slot = fingerprint_of(matrix).b % kSlots;
-      std::string& out = brood.piece_for(uint8_t(matrix[0]), slot).bytes;
+      std::string& out = offspring.piece_for(uint8_t(matrix[0]), slot).bytes;
       out.push_back(char(slot)), out.push_back(char(slot >> 8));
       write_number(out, matrix.size());
       out += matrix;
@@ -103,10 +104,10 @@ class Generation final : Sink {
     });
   }
 
-  void write(Brood<Piece>& brood) {
+  void write(Offspring& offspring) {
     while (begin_ < end_) merge(batch_[begin_++ % kBatch]);
-    children_.write(brood);
-    brood.total = total_.integer(), brood.work = work_;
+    children_.write(offspring);
+    offspring.total = total_.integer(), offspring.work = work_;
   }
 
  private:

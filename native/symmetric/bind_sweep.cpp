@@ -14,7 +14,6 @@ namespace wfomc::symmetric {
 namespace {
 
 using FormulaRow = std::tuple<nb::bytes, std::vector<uint32_t>, int>;  // with its tiers and rule
-using PieceRow = std::tuple<nb::bytes, uint64_t, uint64_t>;
 
 std::string_view view_of(const nb::bytes& bytes) { return {bytes.c_str(), bytes.size()}; }
 
@@ -38,7 +37,7 @@ class Sweeper {
 
   nb::tuple start(const std::vector<std::string>& coefficients) {
     assert(coefficients.size() == roots_.size());
-    return offspring_of(1, [&](Offspring& offspring) {
+    return exported<Offspring>(1, [&](Offspring& offspring) {
       for (size_t i = 0; i < roots_.size(); i++)
         with_expander(i, [&](Expander& expander) {
           expander.start(i, Integer::from_hex(coefficients.at(i)), offspring);
@@ -46,13 +45,11 @@ class Sweeper {
     });
   }
 
-  nb::tuple expand(const std::vector<PieceRow>& pieces, uint64_t parts) {
-    std::vector<std::string_view> views;
-    for (const PieceRow& piece : pieces) views.push_back(view_of(std::get<0>(piece)));
-    return offspring_of(parts, [&](Offspring& offspring) {
+  nb::tuple expand(const std::vector<SliceRow>& pieces, uint64_t parts) {
+    const std::vector<Slice> slices = slices_of(pieces);
+    return exported<Offspring>(parts, [&](Offspring& offspring) {
       Batch batch;
-      for (size_t i = 0; i < views.size(); i++)
-        batch.read(views[i], std::get<1>(pieces[i]), std::get<2>(pieces[i]));
+      for (const Slice& slice : slices) batch.read(slice);
       const auto& entries = batch.sorted();
       const auto formula_of = [&](const auto& entry) { return Reader(batch.path(entry)).number(); };
       for (auto first = entries.begin(), last = first; first != entries.end(); first = last) {
@@ -123,22 +120,6 @@ class Sweeper {
     if (idle_bytes_ > roots_[root].settings.memory) return;
     idle_.emplace(root, std::move(tools));
     idle_bytes_ += bytes;
-  }
-
-  template <class Fill>
-  static nb::tuple offspring_of(uint64_t parts, Fill fill) {
-    Offspring offspring(parts);
-    {
-      const nb::gil_scoped_release released;
-      fill(offspring);
-    }
-    nb::list pieces;
-    for (auto& [where, piece] : offspring.pieces) {
-      const std::string bytes = std::move(piece.bytes);
-      pieces.append(
-          nb::make_tuple(where.first, where.second, nb::bytes(bytes.data(), bytes.size())));
-    }
-    return nb::make_tuple(offspring.total.hex(), offspring.work, pieces);
   }
 };
 

@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <cassert>
-#include <map>
 #include <vector>
 
 #include "../frontier.hpp"
@@ -24,23 +23,17 @@ struct State {
   Decision decision;  // for the case that the component is connected
 };
 
-// What an expansion leads to: the part of the count that is settled, and new states.
-class Offspring {
+struct Piece {
+  std::string bytes, last_path;
+};
+
+class Offspring : public NewStates<Piece> {
  public:
-  struct Piece {
-    std::string bytes, last_path;
-  };
-
-  Integer total;
-  uint64_t work = 0;
-  // By the level, and by the part of the slots.
-  std::map<std::pair<size_t, uint64_t>, Piece> pieces;
-
-  explicit Offspring(uint64_t parts) : parts_(parts) { assert(parts >= 1 && parts <= kSlots); }
+  using NewStates::NewStates;
 
   void add(size_t level, const State& state, std::string_view path) {
     assert(!path.empty() && state.decision.var != 0);
-    auto& [out, last] = pieces[{level, slot_of(state.key) * parts_ / kSlots}];
+    auto& [out, last] = piece_for(level, slot_of(state.key));
     const size_t shared = common_prefix(path, last);
     const uint64_t key[] = {state.key.a, state.key.b};
     write_words(out, key, 2);
@@ -52,9 +45,6 @@ class Offspring {
     out.append(path, shared);
     last = path;
   }
-
- private:
-  const uint64_t parts_;
 };
 
 // States with equal keys become one, with the sum of their coefficients and the least of their
@@ -66,11 +56,9 @@ class Batch {
     size_t start, size;  // of its path
   };
 
-  // Takes the states whose slots are from `low` to before `high`.
-  void read(std::string_view piece, uint64_t low, uint64_t high) {
-    assert(low <= high && high <= kSlots);
+  void read(const Slice& slice) {
     std::string path;
-    for (Reader reader(piece); !reader.is_done();) {
+    for (Reader reader(slice.bytes); !reader.is_done();) {
       uint64_t key[2];
       reader.words(key, 2);
       State state{{key[0], key[1]}, Integer::read(reader), {}};
@@ -80,7 +68,7 @@ class Batch {
       assert(shared <= path.size());
       path.resize(shared);
       path += reader.bytes(reader.number());
-      if (slot_of(state.key) >= low && slot_of(state.key) < high) add(std::move(state), path);
+      if (slice.has(slot_of(state.key))) add(std::move(state), path);
     }
   }
 
