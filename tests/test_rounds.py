@@ -43,7 +43,7 @@ def test_parcels_are_bounded_and_join_again(size, tmp_path):
 
 def paced(bytes_per_second, growth=1):
     """After rounds of two threads, at the full allowance."""
-    pace = Pace()
+    pace = Pace(8)
     for _ in range(30):
         size = 2 * pace.order({1: AMPLE}, 2, AMPLE).allowance
         seconds = size / bytes_per_second
@@ -72,4 +72,4 @@ def test_thin_levels_are_taken_together_down_to_a_thick_one():
     sizes = {9: 100, 7: 100, 4: 1e6, 2: 100}
     assert paced(1e6).order(sizes, 2, AMPLE).floor == 5
     assert paced(1e6).order({10: 1e6, **sizes}, 2, AMPLE).floor == 10
-    assert Pace().order(sizes, 2, AMPLE).floor == 9  # nothing is known to be thin yet
+    assert Pace(8).order(sizes, 2, AMPLE).floor == 9  # nothing is known to be thin yet

@@ -26,6 +26,9 @@ if TYPE_CHECKING:
 
 # A kill loses the work since the last save: this long and a round, or little more.
 _SAVE_SECONDS = 20.0
+# Long rounds are faster, since a kernel merges equal offspring only within a slice. But only
+# between rounds can a sweep be saved, or report its progress.
+_ROUND_SECONDS, _ROUND_SECONDS_WITH_CHECKPOINT = 20.0, 8.0
 # Nobody has asked for a snapshot, so the next one waits for so many times as long as the last took.
 _WORK_PER_SNAPSHOT = 20
 # A move to a larger crew is a save and a load. It takes about so many times as long as a load, and
@@ -63,7 +66,8 @@ class Sweep:
         self._saves = 0
         self._charge = budget.meter()
         self._gain, self._top = Gain(), 0
-        self._pace = Pace()
+        self._round_seconds = _ROUND_SECONDS_WITH_CHECKPOINT if saved else _ROUND_SECONDS
+        self._pace = Pace(self._round_seconds)
         self._next_save = time.monotonic() + _SAVE_SECONDS
 
     def total(self) -> int:
@@ -110,7 +114,7 @@ class Sweep:
                 losses.note(loss, crew, has_progressed=self._saves > saves_at_loss)
                 saves_at_loss = self._saves
                 # The next crew may not last long either, so it starts gently and saves at once.
-                self._pace, self._next_save = Pace(), 0
+                self._pace, self._next_save = Pace(self._round_seconds), 0
 
     def _with_crew(self, crew: "Crew", store: Store) -> list[Piece] | None:
         """Returns what is too little for the cluster, or None if it has saved for a larger crew."""

@@ -4,9 +4,6 @@ from typing import NamedTuple
 
 from wfomc.backends.sweep.pieces import Gain
 
-# Larger slices are faster, since a kernel merges equal offspring only within a slice. But only
-# between rounds can a sweep be saved, or report its progress.
-_ROUND_SECONDS = 8.0
 _FIRST_ALLOWANCE, _LEAST_ALLOWANCE = 100_000, 1 << 16
 # While a slice is expanded, it takes about so many times its own bytes, or so many times those of
 # its offspring if that is more.
@@ -30,7 +27,8 @@ class Order(NamedTuple):
 class Pace:
     """Learns from each round what the next may take on."""
 
-    def __init__(self) -> None:
+    def __init__(self, round_seconds: float) -> None:
+        self._round_seconds = round_seconds
         self._allowance: float = _FIRST_ALLOWANCE
         # Sums over the recent rounds: of their gains, and of their times for all threads together.
         self._size = self._yielded = self._kernel_seconds = self._seconds = 0.0
@@ -61,8 +59,8 @@ class Pace:
         self._yielded = kept * self._yielded + gain.yielded
         self._kernel_seconds = kept * self._kernel_seconds + gain.seconds
         self._seconds = kept * self._seconds + spent
-        fitting = _ROUND_SECONDS * self._size / self._seconds
-        if seconds > _ROUND_SECONDS or fitting > self._allowance:
+        fitting = self._round_seconds * self._size / self._seconds
+        if seconds > self._round_seconds or fitting > self._allowance:
             self._allowance = max(min(fitting, 4 * self._allowance), 1)
 
     def seconds_for(self, size: float) -> float:
