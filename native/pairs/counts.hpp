@@ -7,6 +7,7 @@
 #include "../control.hpp"
 #include "../hash.hpp"
 #include "number.hpp"
+#include "pages.hpp"
 
 namespace wfomc::pairs {
 
@@ -63,9 +64,11 @@ class Counts {
     Number count;
   };
 
+  using Entries = std::vector<Entry, HugePages<Entry>>;
+
   struct alignas(64) Shard {
     SpinLock lock;
-    std::vector<Entry> entries;
+    Entries entries;
     size_t size = 0;
     // The entries' address and number, for reading without the lock.
     std::atomic<uintptr_t> first{0};
@@ -90,7 +93,7 @@ class Counts {
   void grow(Shard& shard) {
     const size_t before = shard.entries.size(),
                  after = before + (before < 4096 ? before : before / 2) + 4;
-    for (Entry& entry : std::exchange(shard.entries, std::vector<Entry>(after)))
+    for (Entry& entry : std::exchange(shard.entries, Entries(after)))
       if (entry.rest != 0) find(shard, {entry.first, entry.rest}) = std::move(entry);
     shard.first = reinterpret_cast<uintptr_t>(shard.entries.data()), shard.capacity = after;
     bytes_ += (after - before) * sizeof(Entry);

@@ -10,6 +10,7 @@
 #include <cassert>
 #include <cstddef>
 #include <cstring>
+#include <type_traits>
 
 #include "../bytes.hpp"
 
@@ -20,6 +21,15 @@ constexpr int kMostElements = 32, kMostTypes = 32, kMostPlanes = kMostTypes / 4;
 
 inline int lowest(uint32_t bits) { return __builtin_ctz(bits); }
 inline int size_of(uint32_t bits) { return __builtin_popcount(bits); }
+
+// Calls `use` with a number of planes as a constant. It is a power of two.
+template <class Use>
+auto with_planes(int planes, Use use) {
+  if (planes == 1) return use(std::integral_constant<int, 1>());
+  if (planes == 2) return use(std::integral_constant<int, 2>());
+  if (planes == 4) return use(std::integral_constant<int, 4>());
+  return use(std::integral_constant<int, kMostPlanes>());
+}
 
 // Only the first `size` rows are defined. So are only the first 16 bytes of each, if that is
 // enough.

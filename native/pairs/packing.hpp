@@ -17,15 +17,32 @@ inline void pack(const Matrix& matrix, std::string& out) {
     out.push_back(char(matrix.lengths[x])), out[cycles]++;
   uint8_t halves[kMostElements * kMostElements / 2 * kMostPlanes];
   size_t count = 0;
-  for (int x = 0; x < matrix.size; x++)
-    for (int y = x + 1; y < matrix.size; y++)
-      for (int p = 0; p < matrix.planes; p++)
-        halves[count++] = matrix.rows[x * matrix.planes + p][y];
+  for (int x = 0, planes = matrix.planes; x + 1 < matrix.size; x++) {
+    if (planes == 1)  // a copy of a fixed length is faster, and the next row overwrites the rest
+      std::memcpy(&halves[count], &matrix.rows[0][0] + x * kMostElements + x + 1, kMostElements);
+    for (int y = x + 1, i = 0; planes > 1 && y < matrix.size; y++)
+      for (int p = 0; p < planes; p++) halves[count + i++] = matrix.rows[x * planes + p][y];
+    count += (matrix.size - x - 1) * planes;
+  }
   halves[count] = 0;
   const size_t start = out.size();
   out.resize(start + (count + 1) / 2);
-  for (size_t i = 0; 2 * i < count; i++)
-    out[start + i] = char(halves[2 * i] | halves[2 * i + 1] << 4);
+  char* const bytes = &out[start];
+  for (size_t i = 0; 2 * i < count; i++) bytes[i] = char(halves[2 * i] | halves[2 * i + 1] << 4);
+}
+
+template <int Planes>
+void unpack_sets(std::string_view halves, const Theory& theory, Matrix& matrix) {
+  for (int x = 0, i = 0, size = matrix.size; x < size; x++)
+    for (int y = x + 1; y < size; y++) {
+      Set set = 0;
+      for (int p = 0; p < Planes; p++, i++) set |= Set(halves[i / 2] >> 4 * (i % 2) & 15) << 4 * p;
+      const Set converse = theory.converse(set);
+      for (int p = 0; p < Planes; p++) {
+        matrix.rows[x * Planes + p][y] = set >> 4 * p & 15;
+        matrix.rows[y * Planes + p][x] = converse >> 4 * p & 15;
+      }
+    }
 }
 
 inline void unpack(std::string_view bytes, const Theory& theory, Matrix& matrix) {
@@ -35,12 +52,7 @@ inline void unpack(std::string_view bytes, const Theory& theory, Matrix& matrix)
   matrix.clear(size, planes);
   for (const char length : reader.bytes(uint8_t(reader.bytes(1)[0]))) matrix.add_cycle(length);
   const std::string_view halves = reader.bytes((size * (size - 1) / 2 * planes + 1) / 2);
-  for (int x = 0, i = 0; x < size; x++)
-    for (int y = x + 1; y < size; y++) {
-      Set set = 0;
-      for (int p = 0; p < planes; p++, i++) set |= Set(halves[i / 2] >> 4 * (i % 2) & 15) << 4 * p;
-      matrix.put(x, y, set), matrix.put(y, x, theory.converse(set));
-    }
+  with_planes(planes, [&](auto number) { unpack_sets<number>(halves, theory, matrix); });
 }
 
 }  // namespace wfomc::pairs

@@ -66,8 +66,7 @@ class ExpanderOf final : public Expander {
 
 std::unique_ptr<wfomc::pairs::Expander> wfomc::pairs::WFOMC_PATH::make_expander(
     const Theory& theory) {
-  if (theory.planes == 1) return std::make_unique<ExpanderOf<1>>(theory);
-  if (theory.planes == 2) return std::make_unique<ExpanderOf<2>>(theory);
-  if (theory.planes == 4) return std::make_unique<ExpanderOf<4>>(theory);
-  return std::make_unique<ExpanderOf<kMostPlanes>>(theory);
+  return with_planes(theory.planes, [&](auto planes) -> std::unique_ptr<Expander> {
+    return std::make_unique<ExpanderOf<planes>>(theory);
+  });
 }

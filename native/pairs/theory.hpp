@@ -61,7 +61,7 @@ class Theory {
       has_mirror |= types[t].mirror != t;
     }
     make_verdicts(thirds);
-    make_mirror_and_weights();
+    make_tables_of_sets();
     uint64_t state = mix(seed + 1);
     const auto random = [&] { return mix(state += 0x9e3779b97f4a7c15); };
     for (Lookup& lookup : noise)
@@ -69,7 +69,11 @@ class Theory {
     for (Fingerprint& salt : salts) salt.a = random(), salt.b = random();
   }
 
-  Set converse(Set set) const { return image(set, &Type::converse); }
+  Set converse(Set set) const {
+    Set result = 0;
+    for (int p = 0; p < planes; p++) result |= converses_[p][set >> 4 * p & 15];
+    return result;
+  }
 
   // What a triangle says of its third side. The first side has these eight types of its set, or
   // these four if there is one plane. The result is indexed like `mirrored`, from the second side.
@@ -82,6 +86,7 @@ class Theory {
 
  private:
   std::vector<Lookup> verdicts_;
+  Set converses_[kMostPlanes][16];
 
   static int planes_for(size_t types) {
     return types <= 4 ? 1 : types <= 8 ? 2 : types <= 16 ? 4 : 8;
@@ -127,13 +132,14 @@ class Theory {
       }
   }
 
-  void make_mirror_and_weights() {
+  void make_tables_of_sets() {
     mirrored.resize(planes * planes), is_heavy.resize(planes);
     for (int from = 0; from < planes; from++)
       for (Set value = 0; value < 16; value++) {
         const Set set = value << 4 * from & all();
         for (int to = 0; to < planes; to++)
           mirrored[from * planes + to][value] = image(set, &Type::mirror) >> 4 * to & 15;
+        converses_[from][value] = image(set, &Type::converse);
         is_heavy[from][value] = size_of(set) > 1 || (set && !weighs_one(types[lowest(set)]));
       }
   }
