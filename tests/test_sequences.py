@@ -190,7 +190,7 @@ def test_a_wrong_oeis_file_is_refused_before_the_work(content, message, run, wri
 def test_a_line_that_a_limit_cut_off_goes_on(to, sizes, run, write, tmp_path):
     write("list.in", "(V x V y V z R(x, y) | R(y, z) | R(z, x))\n(V x P(x))\n" * 2)
     arguments = ["sequence", "list.in", "-n", sizes, "--to", to, "--timeout", 2, "-o", "out"]
-    run(*arguments, "--max-ground-size", 100, exits=4)
+    run(*arguments, "--backend", "symmetric", "--max-ground-size", 100, exits=4)
     cut = (tmp_path / "out").read_text()
     run(*arguments)
     for text, has_fifth in ((cut, False), ((tmp_path / "out").read_text(), True)):

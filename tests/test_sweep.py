@@ -195,7 +195,7 @@ def test_a_search_that_outgrows_its_cache_turns_into_a_sweep(monkeypatch):
     assert calls == [1]
     monkeypatch.setattr("wfomc.backends.symmetric.pool._FULL", 0)
     monkeypatch.setattr("wfomc.backends.symmetric.pool._WATCH_SECONDS", 0)
-    assert wfomc.count(posets, 9, unlabelled=True, backend="symmetric") == 183231
+    assert wfomc.count(posets, 10, unlabelled=True, backend="symmetric") == 2567284
     assert calls == [1, 1]
     # The terms of this sum cannot be swept together, so their searches go on.
     forests = wfomc.parse("Forest[E] & \\exists X: \\forall Y: ~E(X,Y)\nV = 7")

@@ -9,8 +9,9 @@ from random_cases import seeds, sentence
 from random_structures import structure
 
 import wfomc
+from wfomc.backends.pairs.backend import Matrices
+from wfomc.backends.symmetric.backend import Searcher
 from wfomc.counting import Director
-from wfomc.jobs import Prepared
 from wfomc.logic.mirroring import mirrored
 from wfomc.studies import verification
 
@@ -99,14 +100,15 @@ def test_each_check_catches_a_corrupt_count(is_corrupt, message, run, monkeypatc
     assert (done.stdout, message in done.stderr) == ("", True)
 
 
-def test_a_corrupt_term_of_burnsides_sum_is_caught(run, monkeypatch):
-    real = Prepared.total
+@pytest.mark.parametrize(("backend", "summing"), [("symmetric", Searcher), ("pairs", Matrices)])
+def test_a_corrupt_term_of_burnsides_sum_is_caught(backend, summing, run, monkeypatch):
+    real = summing.total
 
     def corrupt(prepared, terms, budget):
         return real(prepared, terms, budget) + Fraction(1, terms.divisor)
 
-    monkeypatch.setattr(Prepared, "total", corrupt)
-    done = run("count", POSETS, "-n", 5, "--verify", "--unlabelled", exits=1)
+    monkeypatch.setattr(summing, "total", corrupt)
+    done = run("count", POSETS, "-n", 5, "--verify", "--unlabelled", "--backend", backend, exits=1)
     assert "not a whole number" in done.stderr
 
 

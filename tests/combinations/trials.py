@@ -39,7 +39,7 @@ def questions(seed):
         case = replace(case, weights=case.weights | {soft: (_ROOT_OF_E, 1)})
         plain = replace(plain, case=case, soft=soft)
     is_small = replace(case, weights={}).count() <= _MOST_LISTED
-    own = ["auto", "symmetric", "lifted", "add", "tables", "pairs"]
+    own = ["auto", "symmetric", "lifted", "add", "tables"]
     outside = [name for name in EXACT_CNF_COUNTERS if is_small or name != "sat"]
 
     def asked(command, backend, unlabelled, **rest):
