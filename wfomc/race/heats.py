@@ -191,11 +191,11 @@ class Heats:
             return work <= 2 * TOLERANCE * cheapest and form.expected(real_size) <= _BEHIND * best
 
         order = sorted(filter(may_start, forms), key=lambda e: (self._comes_back(e), expected[e]))
-        # Where a whole back end has been stopped, one of its strategies at a time comes back.
+        # Where a whole back end is behind, one of its strategies at a time comes back.
         ahead_on = {entrant.backend for entrant in (leader, *ahead)}
         chosen: dict[object, Entrant[Any]] = {}
         for entrant in order:
-            is_out = forms[entrant].stop is not None and entrant.backend not in ahead_on
+            is_out = self._comes_back(entrant) and entrant.backend not in ahead_on
             chosen.setdefault(entrant.backend if is_out else entrant, entrant)
         return {entrant: expected[entrant] for entrant in chosen.values()}
 
