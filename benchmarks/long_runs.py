@@ -3,7 +3,7 @@
 python -m benchmarks.long_runs [EXAMPLE:N[:unlabelled] ...]
 python -m benchmarks.long_runs --scheduler-growth
 
-Work is the summed size of the components that are looked up. It is counted, not timed.
+Work is counted, not timed, in the units of wfomc/budgets.py.
 """
 
 import argparse
@@ -26,7 +26,7 @@ from wfomc.backends.sweep.spread import SpreadFrontier
 from wfomc.counting import directing
 from wfomc.options import Options
 
-COUNTS = ["posets:15", "triangle-free:18", "posets:14:unlabelled"]
+COUNTS = ["posets:17", "triangle-free:20", "posets:17:unlabelled"]
 ROUNDS, ROUNDS_PER_ROW = 1000, 250
 
 
