@@ -24,10 +24,16 @@ struct Row {
     return set;
   }
 
-  template <class PlaneOf>
-  static Row each(PlaneOf plane_of) {
+  // In every lane.
+  static V plane_of(Set set, int p) {
+    const int8_t types = set >> 4 * p & 15;
+    return V{} + types;
+  }
+
+  template <class Make>
+  static Row each(Make make) {
     Row row;
-    for (int p = 0; p < Planes; p++) row.planes[p] = plane_of(p);
+    for (int p = 0; p < Planes; p++) row.planes[p] = make(p);
     return row;
   }
 
@@ -44,8 +50,7 @@ struct Row {
   // With this type at most in the lane y.
   Row narrowed(int y, int type) const {
     const V is_elsewhere = indices<Width>() != int8_t(y);
-    return each(
-        [&](int p) { return planes[p] & (is_elsewhere | int8_t(1u << type >> 4 * p & 15)); });
+    return each([&](int p) { return planes[p] & (is_elsewhere | plane_of(1u << type, p)); });
   }
 
   // Not zero in the lanes whose sets are not empty.
@@ -65,7 +70,7 @@ struct Row {
   }
 
   bool has_only(Set types) const {
-    return !each([&](int p) { return planes[p] & int8_t(~types >> 4 * p & 15); }).occupied();
+    return !each([&](int p) { return planes[p] & plane_of(~types, p); }).occupied();
   }
 
   Row operator|(const Row& other) const {

@@ -52,11 +52,16 @@ class Given:
             for place in self._places(name, problem):
                 if (name, True) not in self._known[place]:
                     self._known[place].add((name, False))
+        self._betweens: dict[Between, Between] = {}
         self.propositions = frozenset(self._known[()])
 
     def _place(self, predicate: str, elements: Iterable[int]) -> tuple[int, ...]:
         pairs = zip(self._signature[predicate], elements, strict=True)
         return tuple(dict.fromkeys(self.starts[domain] + element for domain, element in pairs))
+
+    def _shared(self, between: Between) -> Between:
+        """A sum can have many thousand cuts, whose pairs are all in a few situations."""
+        return self._betweens.setdefault(between, between)
 
     def _places(self, predicate: str, problem: Problem) -> Iterable[tuple[int, ...]]:
         ranges = (range(problem.sizes[domain]) for domain in self._signature[predicate])
@@ -72,7 +77,7 @@ class Given:
                 known[self._place(graph, arc)] |= {(graph, False)}
         own = [Own(domain, known[x,] | world) for x, domain in enumerate(self.domains)]
         return own, [
-            None if x == y else Between(first, second, known[x, y], known[y, x])
+            None if x == y else self._shared(Between(first, second, known[x, y], known[y, x]))
             for x, first in enumerate(own)
             for y, second in enumerate(own)
         ]

@@ -28,7 +28,6 @@ Weights: TypeAlias = Mapping[str, tuple[Exact, Exact]]
 # How many assignments there are with each weight, and with or without the same atoms both ways.
 Members: TypeAlias = frozenset[tuple[tuple[Exact, bool], int]]
 
-
 _WORK_PER_SHAPE = 600
 
 
