@@ -204,9 +204,11 @@ def test_a_search_that_outgrows_its_cache_turns_into_a_sweep(monkeypatch):
 
 def test_a_time_limit_and_the_log_say_how_far_it_got(run, tmp_path, monkeypatch):
     monkeypatch.setattr("wfomc.cli.terminal._LOG_SECONDS", 0.2)
-    arguments = ["-n", "16..", "--timeout", 4, "--checkpoint", "kept", "--log", "log"]
-    assert "it stopped at n = 16, level " in run("sequence", example("posets"), *arguments).stderr
-    assert " n = 16, level " in (tmp_path / "log").read_text()
+    # No machine finishes this size, and with one back end the sweep begins at once.
+    arguments = ["-n", "24..", "--backend", "pairs", "--timeout", 4]
+    arguments += ["--checkpoint", "kept", "--log", "log"]
+    assert "it stopped at n = 24, level " in run("sequence", example("posets"), *arguments).stderr
+    assert " n = 24, level " in (tmp_path / "log").read_text()
 
 
 def test_a_count_that_cannot_be_saved_midway_says_so(run, monkeypatch):

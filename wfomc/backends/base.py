@@ -42,6 +42,10 @@ class Backend:
         """How to install it, or None if it is installed."""
         return None
 
+    def accepts_in(self, problem: Problem) -> Feature:
+        """`accepts`, and what it takes as it is only in some problems, such as this one."""
+        return self.accepts
+
     def variants(self, problem: AnyProblem) -> Sequence["Backend"]:
         """Forms of it that have the problem rewritten otherwise, and race beside it."""
         return []

@@ -21,10 +21,11 @@ class Target(Protocol):
     """`Backend` explains these."""
 
     name: str
-    accepts: ClassVar[Feature]
     is_exact: ClassVar[bool]
     gains_from_sums: ClassVar[bool]
     lifts_axioms: ClassVar[bool]
+
+    def accepts_in(self, problem: Problem) -> Feature: ...
 
     def prepare(self, problem: AnyProblem, options: Options) -> Prepared: ...
 

@@ -25,7 +25,7 @@ _Types = Sequence[tuple[int, ...]]
 
 
 def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
-    if not problem.unlabelled or Feature.UNLABELLED in target.accepts:
+    if not problem.unlabelled or Feature.UNLABELLED in target.accepts_in(problem):
         return None
     if not target.is_exact:
         raise UnsupportedError(

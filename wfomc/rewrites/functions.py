@@ -43,7 +43,7 @@ from wfomc.rewrites.base import Equivalent, Prepare, Target
 
 
 def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
-    if not problem.functions or Feature.FUNCTIONS in target.accepts:
+    if not problem.functions or Feature.FUNCTIONS in target.accepts_in(problem):
         return None
     return Equivalent(as_relations(problem), prepare)
 

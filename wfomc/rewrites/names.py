@@ -39,7 +39,7 @@ STAND_IN = "named element "
 
 
 def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
-    if Feature.NAMED_ELEMENTS not in problem.features & ~target.accepts:
+    if Feature.NAMED_ELEMENTS not in problem.features & ~target.accepts_in(problem):
         return None
     if len(problem.individuals) > _MOST_MARKS:
         cause = f"more than {_MOST_MARKS} elements that rules or binary evidence name"

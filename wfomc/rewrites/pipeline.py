@@ -36,7 +36,7 @@ def through_rewrites(
         for rewrite in REWRITES:
             if (prepared := rewrite(problem, target, again)) is not None:
                 return prepared
-        problem.require(target.accepts, f"the back end '{target.name}'")
+        problem.require(target.accepts_in(problem), f"the back end '{target.name}'")
     return finish(problem)
 
 
