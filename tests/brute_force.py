@@ -111,6 +111,7 @@ class Case:
     m: int | None = None
     axioms: list = field(default_factory=list)  # keyword, predicate, and a condition or None
     equations: list = field(default_factory=list)  # of the evidence: term, element, value
+    atom_weights: dict = field(default_factory=dict)  # by predicate and elements, as in evidence
 
     def _parts(self):
         return [part for conjunct in self.conjuncts for part in parts_of(conjunct)]
@@ -118,6 +119,7 @@ class Case:
     def _terms(self):
         found = [term for left, right, _ in self.equations for term in (left, right)]
         found += [term for _, terms, _ in self.evidence for term in terms]
+        found += [term for _, terms in self.atom_weights for term in terms]
         for kind, *rest in self._parts():
             found += rest[1] if kind == "atom" else rest if kind == "=" else []
         for term in found:  # which grows
@@ -185,6 +187,8 @@ class Case:
                 parts += [text_of(typed, several)] * (name in FUNCTIONS or not self._is_typed(name))
         lines = [" &\n".join(parts), f"V = {self.n}", *[f"K = {self.m}"] * several]
         lines += [f"{true} {false} {name}" for name, (true, false) in self.weights.items()]
+        for atom, (true, false) in self.atom_weights.items():
+            lines.append(f"{true} {false} {text_of(('atom', *atom))}")
         for terms, comparison, per_element, constant in self.constraints:
             left = " ".join(f"{c:+} |{name}|" for c, name in terms)
             right = f"{per_element}{'|V|' if several else 'n'} {constant:+}"
@@ -274,14 +278,27 @@ class Case:
         return _COUNTS[key]
 
     def _unlabelled_count(self):
-        signature, total = self.signature(), 0
+        total = 0
         for structure, *_ in self.classes():
+            true_atoms = {(name, tuple(e for _, e in arguments)) for name, arguments in structure}
             weight = 1
-            for name, (true, false) in self.weights.items():
-                k = sum(fact[0] == name for fact in structure)
-                weight *= true**k * false ** (len(self.tuples(signature[name])) - k)
+            for atoms, true, false in self.weight_groups():
+                k = len(true_atoms.intersection(atoms))
+                weight *= true**k * false ** (len(atoms) - k)
             total += weight
         return total
+
+    def weight_groups(self):
+        """Atoms that weigh alike, with the weight of a true one and of a false one."""
+        signature = self.signature()
+        own = {
+            (name, tuple(term if isinstance(term, int) else term[1] for term in terms)): pair
+            for (name, terms), pair in self.atom_weights.items()
+        }
+        return [([atom], *pair) for atom, pair in own.items()] + [
+            ([(name, e) for e in self.tuples(signature[name]) if (name, e) not in own], *pair)
+            for name, pair in self.weights.items()
+        ]
 
 
 class _World:
@@ -298,7 +315,10 @@ class _World:
         return result
 
     def weigh(self, models):
-        groups = [(self.atoms_of(name), *pair) for name, pair in self.case.weights.items()]
+        groups = [
+            ([self.atom(*atom) for atom in atoms], *pair)
+            for atoms, *pair in self.case.weight_groups()
+        ]
         return self.tables.weigh(models, groups)
 
     def facts(self):

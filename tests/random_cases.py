@@ -126,7 +126,8 @@ def sentence(seed, is_liftable=False, most_atoms=18, sizes=(0, 1, 2, 2, 3, 3, 3,
 
 
 def unweighted(case):
-    return replace(case, weights={})
+    """With the same models, and the same elements named."""
+    return replace(case, weights={}, atom_weights=dict.fromkeys(case.atom_weights, (1, 1)))
 
 
 def ground_case(seed, only_clauses):

@@ -83,7 +83,9 @@ def test_the_race_knows_no_back_end_from_inside():
     assert used == {"backends.base", "backends.registry"}
 
 
-RICH = wfomc.parse("Linear[R] & \\forall X: (P(X) | Q(X))\nV = 3\n2 1 P\n|P| < n\nP(V0)\nClosed[Q]")
+RICH = wfomc.parse(
+    "Linear[R] & \\forall X: (P(X) | Q(X))\nV = 3\n2 1 P\n3 1 P(V0)\n|P| < n\nP(V0)\nClosed[Q]"
+)
 RICH = replace(RICH, soft=(("Q", Fraction(1)),))
 # These follow from the other fields, or do not bear on the count.
 DERIVED = {"predicates", "named", "doubts", "origin"}

@@ -18,6 +18,7 @@ class Feature(Flag):
     UNLABELLED = auto()
     A_PERMUTATION = auto()  # that the models must be fixed by
     A_CUT = auto()  # of a domain into blocks and layers, which forbids some arcs
+    ATOM_WEIGHTS = auto()  # of single ground atoms, in the place of their predicates' weights
 
     def where(self, is_present: bool) -> "Feature":
         return self if is_present else Feature(0)

@@ -20,6 +20,7 @@ DEALT: dict[str, Callable[[Any], Iterable[str]]] = {
     "functions": lambda function: [function.name],
     "axioms": lambda axiom: axiom.predicates,
     "weighted": lambda row: [row[0]],
+    "atom_weights": lambda atom: [atom.predicate],
     "constraints": lambda constraint: [name for _, name in constraint.terms],
     "evidence": lambda fact: [fact.predicate],
     "closed": lambda name: [name],

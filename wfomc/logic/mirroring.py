@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from wfomc.logic.formula import Atom, Equals, Formula, children, with_children
-from wfomc.logic.problem import Fact, Problem
+from wfomc.logic.problem import GroundRow, Problem
 from wfomc.logic.restrictions import Cut
 from wfomc.logic.terms import Application, Term
 
@@ -26,8 +26,8 @@ def mirrored(problem: Problem) -> Problem:
         step = 1 if isinstance(old, Atom) and old.predicate in kept else -1
         return replace(old, terms=tuple(map(term, old.terms[::step])))
 
-    def fact(old: Fact) -> Fact:
-        arguments = len(old.elements) - (old.predicate in functions)
+    def ground(old: GroundRow) -> GroundRow:
+        arguments: int = len(old.elements) - (old.predicate in functions)
         turned = (*old.elements[:arguments][::-1], *old.elements[arguments:])
         return old if old.predicate in kept else replace(old, elements=turned)
 
@@ -36,5 +36,6 @@ def mirrored(problem: Problem) -> Problem:
         sentence=formula(problem.sentence),
         predicates=tuple(p._replace(domains=p.domains[::-1]) for p in reversed(problem.predicates)),
         functions=tuple(f._replace(domains=f.domains[::-1]) for f in reversed(problem.functions)),
-        evidence=tuple(map(fact, problem.evidence)),
+        atom_weights=tuple(map(ground, problem.atom_weights)),
+        evidence=tuple(map(ground, problem.evidence)),
     )

@@ -1,12 +1,13 @@
 """A counting problem: a sentence over a signature, with axioms, weights and evidence."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import reduce
+from itertools import chain
 from math import prod
 from operator import call, or_
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from wfomc.arithmetic.exact import Exact, symbols_of
 from wfomc.errors import (
@@ -60,6 +61,21 @@ class Fact:
     place: Place | None = field(default=None, compare=False, repr=False)
 
 
+@dataclass(frozen=True, slots=True)
+class AtomWeight:
+    """The weights of one ground atom, in the place of its predicate's. It has arguments."""
+
+    predicate: str
+    elements: tuple[int, ...]
+    true: Exact
+    false: Exact
+    place: Place | None = field(default=None, compare=False, repr=False)
+
+
+# Something that is said of one ground atom.
+GroundRow = TypeVar("GroundRow", Fact, AtomWeight)
+
+
 class Origin(NamedTuple):
     """What a problem was read from. More evidence can add elements, so it is then read again."""
 
@@ -84,13 +100,15 @@ class Problem:
     functions: tuple[Function, ...] = ()
     axioms: tuple[Axiom, ...] = ()
     weighted: tuple[tuple[str, Exact, Exact], ...] = ()
+    # At most one for each atom.
+    atom_weights: tuple[AtomWeight, ...] = ()
     constraints: tuple[Cardinality, ...] = ()
     evidence: tuple[Fact, ...] = ()
     closed: tuple[str, ...] = ()
     # Predicates whose true atoms weigh e to the given power: the soft rules of a Markov network.
     soft: tuple[tuple[str, Fraction], ...] = ()
-    # The elements that the sentence or the evidence names, in order. One stays here when a rewrite
-    # takes out its last mention, and so does one that only a query names.
+    # The elements that the sentence, the evidence or an atom's weights name, in order. One stays
+    # here when a rewrite takes out its last mention, and so does one that only a query names.
     named: tuple[Element, ...] = ()
     # Each isomorphism class counts once. An isomorphism fixes the elements in `named`.
     unlabelled: bool = False
@@ -115,7 +133,7 @@ class Problem:
 
     def name_supply(self, *formulas: Formula) -> NameSupply:
         """For a pass that needs names which neither this problem nor these formulas have."""
-        marks = symbols_of(weight for _, *pair in self.weighted for weight in pair)
+        marks = symbols_of(self.all_weights())
         bound = (name for formula in (self.sentence, *formulas) for name in variables_in(formula))
         symbols = (name for formula in formulas for name in symbols_in(formula))
         return NameSupply([*self.signature, *bound, *symbols, *marks])
@@ -197,7 +215,13 @@ class Problem:
         return {predicate: (true, false) for predicate, true, false in self.weighted}
 
     def weights_of(self, predicate: str) -> tuple[Exact, Exact]:
+        """Of its atoms that have no weights of their own."""
         return self._weights.get(predicate, (1, 1))
+
+    def all_weights(self) -> Iterator[Exact]:
+        """Every weight that is stated, for a predicate or for an atom."""
+        yield from (weight for _, *pair in self.weighted for weight in pair)
+        yield from (weight for atom in self.atom_weights for weight in (atom.true, atom.false))
 
     @cached_property
     def orders(self) -> tuple[Order, ...]:
@@ -250,20 +274,23 @@ class Problem:
         return replace(self, restriction=restriction)
 
     def with_named_afresh(self) -> "Problem":
-        """With `named` made from the sentence and the evidence alone."""
-        return replace(self, named=()).fixing(elements_in(self.sentence), self.evidence)
+        """With `named` made from the sentence, the evidence and the atoms' weights alone."""
+        atoms: Iterable[Fact | AtomWeight] = chain(self.evidence, self.atom_weights)
+        return replace(self, named=()).fixing(elements_in(self.sentence), atoms)
 
-    def fixing(self, elements: Iterable[Element], facts: Iterable[Fact] = ()) -> "Problem":
-        """With these elements in `named` too, and those of the facts.
+    def fixing(
+        self, elements: Iterable[Element], atoms: Iterable[Fact | AtomWeight] = ()
+    ) -> "Problem":
+        """With these elements in `named` too, and the arguments of the atoms.
 
         Each keeps the place of its first mention. Evidence can be huge, so the keys are plain.
         """
         places: dict[tuple[str, int], Place | None] = {}
         for element in (*self.named, *elements):
             places.setdefault((element.domain, element.index), element.place)
-        for fact in facts:
-            for key in zip(self.signature[fact.predicate], fact.elements, strict=True):
-                places.setdefault(key, fact.place)
+        for atom in atoms:
+            for key in zip(self.signature[atom.predicate], atom.elements, strict=True):
+                places.setdefault(key, atom.place)
         return replace(self, named=tuple(Element(*key, places[key]) for key in sorted(places)))
 
     def with_facts(self, facts: Sequence[Fact]) -> "Problem":
@@ -320,6 +347,7 @@ _FEATURES: dict[str, Callable[[Problem], Feature]] = {
     "functions": lambda _: Feature.FUNCTIONS,
     "axioms": lambda problem: reduce(or_, (axiom.feature for axiom in problem.axioms)),
     "weighted": lambda _: Feature.WEIGHTS,
+    "atom_weights": lambda _: Feature.ATOM_WEIGHTS,
     "constraints": lambda _: Feature.CARDINALITY_CONSTRAINTS,
     "evidence": _features_of_evidence,
     "closed": lambda _: Feature.EVIDENCE,

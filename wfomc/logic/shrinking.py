@@ -1,10 +1,11 @@
 """Smaller copies of a problem, on which ways of counting can be compared cheaply."""
 
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from wfomc.logic.formula import elements_in, with_terms
-from wfomc.logic.problem import Cardinality, Problem
+from wfomc.logic.problem import Cardinality, GroundRow, Problem
 from wfomc.logic.signature import Domain
 from wfomc.logic.terms import Application, Element, Term
 
@@ -39,8 +40,8 @@ def least_size(problem: Problem) -> int:
 def cut_down(problem: Problem, size: int) -> Problem:
     """With no more than `size` elements in any domain, whichever elements the problem names.
 
-    The named ones move to the front, first those of the sentence, and the evidence about any that
-    are left over is dropped. Precondition: the size is at least `least_size`.
+    The named ones move to the front, first those of the sentence, and the evidence and weights
+    about any that are left over are dropped. Precondition: the size is at least `least_size`.
     """
     if size >= problem.size:
         return problem
@@ -56,15 +57,17 @@ def cut_down(problem: Problem, size: int) -> Problem:
             return replace(term, terms=tuple(map(moved, term.terms)))
         return replace(term, index=places[term]) if isinstance(term, Element) else term
 
-    evidence = []
-    for fact in problem.evidence:
-        elements = list(map(Element, problem.signature[fact.predicate], fact.elements))
-        if places.keys() >= set(elements):
-            evidence.append(replace(fact, elements=tuple(map(places.__getitem__, elements))))
+    def kept(rows: Iterable[GroundRow]) -> Iterator[GroundRow]:
+        for row in rows:
+            elements = list(map(Element, problem.signature[row.predicate], row.elements))
+            if places.keys() >= set(elements):
+                yield replace(row, elements=tuple(map(places.__getitem__, elements)))
+
     return replace(
         problem,
         sentence=with_terms(problem.sentence, moved),
         domains=tuple(Domain(name, min(old, size)) for name, old in problem.sizes.items()),
-        evidence=tuple(evidence),
+        atom_weights=tuple(kept(problem.atom_weights)),
+        evidence=tuple(kept(problem.evidence)),
         restriction=None,
     ).with_named_afresh()

@@ -84,6 +84,9 @@ def fingerprint(problem: Problem, digits: int, resized: Collection[str] | None =
         parts.append(["declared", idle])
     if any(domain.joined for domain in problem.domains):
         parts.append(["joined", [len(domain.joined) for domain in problem.domains]])
+    if atoms := problem.atom_weights:
+        rows = ([a.predicate, list(a.elements), text_of(a.true), text_of(a.false)] for a in atoms)
+        parts.append(["atom weights", sorted(rows)])
     if problem.unlabelled:
         parts.append("unlabelled")
     return digest(json.dumps(parts))

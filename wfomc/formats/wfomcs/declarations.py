@@ -18,7 +18,7 @@ from wfomc.formats.numbers import read_integer
 from wfomc.formats.wfomcs.weights import read_weights, weight_words
 from wfomc.logic.axioms import Axiom
 from wfomc.logic.formula import Formula
-from wfomc.logic.problem import Fact, Problem
+from wfomc.logic.problem import AtomWeight, Fact, Problem
 from wfomc.logic.signature import Domain
 
 
@@ -28,6 +28,7 @@ class Declarations:
         self._lines: list[Any] = [_as_evidence(line, constants) for line in node.children]
         self.facts = [item for line in self._of("evidence") for item in line.children]
         self._weights = [weight_words(line.children[0], context) for line in self._of("weights")]
+        self.weighted_atoms = self._of("atom_weights")
 
     def _of(self, *kinds: str) -> list[Any]:
         return [line for line in self._lines if line.data in kinds]
@@ -85,12 +86,30 @@ class Declarations:
         problem = replace(
             vocabulary.problem(sentence, axioms),
             constraints=tuple(read_constraint(line, vocabulary) for line in self._of("constraint")),
+            atom_weights=self._atom_weights(vocabulary),
             evidence=tuple(evidence),
             closed=tuple(dict.fromkeys(closed)),
         ).with_weights(weights)
         check_symbols(problem, used, self._context)
         check_successor(vocabulary, problem)
         return problem
+
+    def _atom_weights(self, vocabulary: Vocabulary) -> tuple[AtomWeight, ...]:
+        found: dict[tuple[str, tuple[int, ...]], AtomWeight] = {}
+        for weights, atom in (line.children for line in self.weighted_atoms):
+            true, false = weight_words(weights, self._context)
+            name, tokens = _ground_application(atom)
+            place = vocabulary.place(name)
+            vocabulary.known_predicate(name, place)
+            key = vocabulary.use(name, len(tokens)), _elements(tokens, vocabulary)
+            if not tokens:
+                raise InputError(f"'{name}' has no arguments; leave out the parentheses", place)
+            if (earlier := found.get(key)) and earlier.place:
+                text, line = f"{name}({','.join(tokens)})", earlier.place.line
+                message = f"'{text}' already has weights in line {line}; keep one line"
+                raise InputError(message, place)
+            found[key] = AtomWeight(*key, *read_weights(true, false, self._context), place)
+        return tuple(found.values())
 
 
 def _as_evidence(line: Any, constants: Set[str]) -> Any:
@@ -103,13 +122,23 @@ def _as_evidence(line: Any, constants: Set[str]) -> Any:
 
 def read_fact(item: Any, vocabulary: Vocabulary) -> Fact:
     is_value = item.data == "value"
-    name, arguments = application(item.children[0 if is_value else -1])
-    tokens: list[Any] = [argument.children[0] for argument in arguments]
+    name, tokens = _ground_application(item.children[0 if is_value else -1])
     symbol = vocabulary.use(name, len(tokens), is_function=is_value)
-    elements = []
-    for token in (*tokens, *item.children[2:]):
-        if (element := vocabulary.element(token)) is None:
-            raise vocabulary.unknown_element(token)
-        elements.append(element.index)
+    elements = _elements([*tokens, *item.children[2:]], vocabulary)
     is_true = item.children[1] == "=" if is_value else len(item.children) == 1
-    return Fact(symbol, tuple(elements), is_true, vocabulary.place(name))
+    return Fact(symbol, elements, is_true, vocabulary.place(name))
+
+
+def _ground_application(node: Node) -> tuple[Token, list[Any]]:
+    """A symbol, and the names of the elements that it is applied to."""
+    name, arguments = application(node)
+    return name, [argument.children[0] for argument in arguments]
+
+
+def _elements(names: Iterable[Token], vocabulary: Vocabulary) -> tuple[int, ...]:
+    indices = []
+    for name in names:
+        if (element := vocabulary.element(name)) is None:
+            raise vocabulary.unknown_element(name)
+        indices.append(element.index)
+    return tuple(indices)

@@ -35,5 +35,5 @@ def read_names(
     database.declare(domains := Domains(declared), [domain.name for domain in declared])
     vocabulary = Vocabulary(context, domains.at_size(n, context.options.sizes))
     declare_constants(vocabulary, constants)
-    infer_domains(vocabulary, [*formulas, *declarations.facts])
+    infer_domains(vocabulary, [*formulas, *declarations.facts, *declarations.weighted_atoms])
     return declarations, vocabulary

@@ -1,4 +1,4 @@
-"""A weight line: two polynomials and a predicate, with white space between them."""
+"""A weight line: two polynomials and a predicate or an atom, with white space between them."""
 
 import re
 from fractions import Fraction
@@ -14,7 +14,8 @@ from wfomc.formats.numbers import decimal_comma, read_integer, read_number
 from wfomc.formats.propositional import Word
 
 
-def weight_words(line: Token, context: Context) -> tuple[Word, Word, Word]:
+def weight_words(line: Token, context: Context) -> list[Word]:
+    """The two weights, and then the predicate. An atom is not a part of the token."""
     start = line.start_pos or 0
     if comma := re.search("(?<![0-9])[0-9]+,[0-9]+", line):
         raise InputError(decimal_comma(comma[0]), Place(context.source, start + comma.start()))
@@ -26,13 +27,14 @@ def weight_words(line: Token, context: Context) -> tuple[Word, Word, Word]:
         else:
             words.append(Word(match[0], Place(context.source, start + match.start())))
         depth += match[0].count("(") - match[0].count(")")
-    if len(words) != 3 or not re.fullmatch(r"[^\W\d]\w*", words[2].text):
+    ends_in_a_name = len(words) == 3 and re.fullmatch(r"[^\W\d]\w*", words[2].text)
+    if not (ends_in_a_name if line.type == "WEIGHT_LINE" else len(words) == 2):
         raise InputError(
-            "expected two weights and a predicate, with white space between them",
+            "expected two weights and a predicate or a ground atom, with white space between them",
             words[0].place,
             "a weight that has spaces goes in parentheses, as in '(2*w + 1) 1 P'",
         )
-    return words[0], words[1], words[2]
+    return words
 
 
 def read_weights(true: Word, false: Word, context: Context) -> tuple[Exact, Exact]:

@@ -16,6 +16,7 @@ def check_symbols(problem: Problem, used: list[str], context: Context) -> None:
     """A misspelt symbol would be a new one, whose atoms multiply the count."""
     known = {*used, *(name for constraint in problem.constraints for _, name in constraint.terms)}
     weighted = {name for name, _, _ in problem.weighted}
+    weighted.update(atom.predicate for atom in problem.atom_weights)
     has_order = any(map(built_in_role, used))
     for fact in problem.evidence:
         name = fact.predicate
