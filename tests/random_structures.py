@@ -133,6 +133,18 @@ class Maker:
         case.closed = [p for p in names if len(signature[p]) < 3 and rng.random() < 0.04]
         return case
 
+    def weigh_atoms(self, symbols=()):
+        """Some weigh alike, and some predicates are tables of a database: 0 for any other atom."""
+        rng, case = self.rng, self.case
+        signature = case.signature()
+        names = [p for p, ds in sorted(signature.items()) if ds and all(map(case.size, ds))]
+        weights = [*WEIGHTS, 1, 1, *symbols]
+        pairs = [tuple(rng.choices(weights, k=2)) for _ in range(3)]
+        for name in rng.choices(names, k=rng.randint(1, 4)) if names else ():
+            case.atom_weights[name, tuple(map(self.element, signature[name]))] = rng.choice(pairs)
+            if rng.random() < 0.1:
+                case.weights[name] = 0, rng.choice([1, 1, 2])
+
 
 @cache
 def structure(seed, variables=3, most_atoms=16, axioms=(), sizes=(0, 1, 2, 2, 3, 3, 3, 4)):

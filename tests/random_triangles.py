@@ -1,11 +1,11 @@
 """Seeded random universal sentences with three variables, in many wordings, with all features."""
 
 import random
-from dataclasses import replace
 from functools import reduce
 
 import sympy
 from brute_force import ORDER_PREDICATES, domain_of
+from random_cases import unweighted
 from random_structures import Maker
 
 _SIGNATURES = [
@@ -80,6 +80,8 @@ class Triangles(Maker):
         free = sorted(case.signature().keys() - set(ORDER_PREDICATES))
         if free and rng.random() < 0.15:
             case.weights[rng.choice(free)] = sympy.Symbol("w"), rng.choice([1, -2])
+        if rng.random() < 0.25:
+            self.weigh_atoms()
         return case
 
 
@@ -89,7 +91,7 @@ def small_case(seed, most_atoms):
     while True:
         case = Triangles(rng, rng.choice([0, 1, 2, 3, 3, 3, 4, 4, 4]), rng.randint(0, 2)).make()
         fits = len(case.free_atoms()) <= most_atoms
-        if fits and (rng.random() < 0.05 or replace(case, weights={}).count()):
+        if fits and (rng.random() < 0.05 or unweighted(case).count()):
             return case
 
 

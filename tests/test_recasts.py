@@ -10,7 +10,7 @@ from brute_force import Case
 from combinations.problems import ROOTED, SPELLED_OUT, drawn
 from combinations.questions import are_equal
 from combinations.wordings import Wordings
-from random_cases import SCALE, seeds, sentence
+from random_cases import SCALE, seeds, sentence, unweighted
 
 import wfomc
 from wfomc.backends.registry import find_backend
@@ -58,7 +58,7 @@ def checked(case):
     """The descriptions of its recasts, which all have the counts of the truth table."""
     for unlabelled in (False, True):
         for recast in recasts(parsed(case.text(), unlabelled)):
-            if unlabelled and replace(case, weights={}).count() > _MOST_LISTED:
+            if unlabelled and unweighted(case).count() > _MOST_LISTED:
                 continue
             expected = case.unlabelled_count() if unlabelled else case.count()
             found = wfomc.count(recast.problem, unlabelled=unlabelled, jobs=1)

@@ -57,8 +57,9 @@ class Grounder:
         # by slot: its first element, and the size of its domain
         elements: Sequence[int],
         sizes: Sequence[int],
-        # by symbol: the sizes of its domains, its true atoms, its false ones, whether it is closed
-        relations: Sequence[tuple[Sequence[int], _Tuples, _Tuples, bool]],
+        # by symbol: the sizes of its domains, its true atoms, its false ones, and all that can be
+        # true if there is such a list
+        relations: Sequence[tuple[Sequence[int], _Tuples, _Tuples, _Tuples | None]],
         /,
     ) -> None: ...
     def expected_support(self, atom: _Lookup, guards: Sequence[_Lookup], /) -> float: ...

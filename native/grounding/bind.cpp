@@ -16,7 +16,7 @@ namespace {
 
 using InstructionRow =
     std::tuple<int, std::vector<Operand>, Slots, std::vector<Operand>, Symbol, nb::handle>;
-using RelationRow = std::tuple<nb::handle, nb::handle, nb::handle, bool>;
+using RelationRow = std::tuple<nb::handle, nb::handle, nb::handle, std::optional<nb::handle>>;
 using AxiomRow = std::tuple<Symbol, int, bool, nb::handle>;
 
 Clauses clauses_from(nb::handle iterable) {
@@ -81,9 +81,9 @@ Program make_program(const std::vector<InstructionRow>& rows) {
 void make_grounder(Grounder* place, const Program& program, nb::handle values, nb::handle sizes,
                    const std::vector<RelationRow>& rows) {
   std::vector<Relation> relations;
-  for (const auto& [domains, true_atoms, false_atoms, is_closed] : rows)
+  for (const auto& [domains, true_atoms, false_atoms, possible] : rows)
     relations.emplace_back(literals_from(domains), rows_from(true_atoms), rows_from(false_atoms),
-                           is_closed);
+                           possible ? std::optional(rows_from(*possible)) : std::nullopt);
   new (place)
       Grounder(program, {literals_from(values), literals_from(sizes)}, std::move(relations));
 }

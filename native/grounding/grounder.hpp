@@ -30,7 +30,7 @@ class Grounder {
       : program_(program), environment_(std::move(environment)), relations_(std::move(relations)) {}
   Grounder(const Grounder&) = delete;
 
-  // An atom's support is the tuples under which the guards, of closed predicates, are all true.
+  // An atom's support is the tuples under which the guards are all in their lists.
   double expected_support(const Lookup& atom, const std::vector<Lookup>& guards) const {
     return support(atom, guards).expected_turns();
   }

@@ -79,14 +79,17 @@ class TupleMap {
 
 class Relation {
  public:
-  // `sizes` are those of the arguments' domains. A closed predicate has no other true atoms.
+  // `sizes` are those of the arguments' domains. If there is a list of `possible` atoms, no other is
+  // true. For a closed predicate, it has just the true ones.
   Relation(std::vector<Element> sizes, Rows<Element> true_atoms, Rows<Element> false_atoms,
-           bool is_closed)
-      : sizes_(std::move(sizes)), true_(std::move(true_atoms)), false_(std::move(false_atoms)) {
-    for (const Rows<Element>* known : {&true_, &false_})
-      for (const Tuple tuple : *known)
+           std::optional<Rows<Element>> possible)
+      : sizes_(std::move(sizes)),
+        true_(std::move(true_atoms)),
+        false_(std::move(false_atoms)),
+        list_(std::move(possible)) {
+    for (const Rows<Element>* given : {&true_, &false_, list_ ? &*list_ : &true_})
+      for (const Tuple tuple : *given)
         if (!has(tuple)) throw std::invalid_argument("a fact is outside its predicate's domains");
-    if (is_closed) list_ = true_;
   }
 
   const std::vector<Element>& sizes() const { return sizes_; }

@@ -1,12 +1,11 @@
 """Drawing the problems. Each feature is switched on by its own coin, so any two of them meet."""
 
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import sympy
 from brute_force import COMPARE, ORDER_PREDICATES, Case, domain_of
-from random_cases import WEIGHTS
+from random_cases import WEIGHTS, unweighted
 from random_structures import AXIOMS, Maker
 
 from combinations.wordings import Wordings
@@ -41,6 +40,7 @@ class Mix(NamedTuple):
     named_elements: float = 0.35
     order: float = 0.25
     free_form: float = 0.4  # that a conjunct beside an axiom is any formula at all
+    atom_weights: float = 0.3
     wordings: float = 0.1  # that it spells out an order, a lattice, a function or a root
 
 
@@ -70,6 +70,7 @@ _MIXES = (
         named_elements=0,
         order=0,
         free_form=0,
+        atom_weights=0.1,
     ),
     SPELLED_OUT,
     ROOTED,
@@ -179,6 +180,8 @@ class Combiner(Maker):
             case.weights[rng.choice(sorted(signature))] = pair[:: rng.choice([1, 1, -1])]
         for name in case.weights:  # some rewrites need the false atoms to weigh 1
             case.weights[name] = case.weights[name][0], rng.choice([1, case.weights[name][1]])
+        if rng.random() < self.mix.atom_weights:
+            self.weigh_atoms(_SYMBOLS if rng.random() < 0.2 else ())
         return case
 
     def further_sentence(self, case):
@@ -214,7 +217,7 @@ def drawn(rng, mix=None):
         case = (combiner := Combiner(rng, mix)).make()
         if len(case.free_atoms()) > _MOST_ATOMS:
             continue
-        if rng.random() < 0.03 or replace(case, weights={}).count():
+        if rng.random() < 0.03 or unweighted(case).count():
             return case, combiner.further_sentence(case), combiner.further_sentence(case)
 
 

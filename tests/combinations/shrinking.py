@@ -60,7 +60,9 @@ def _smaller_cases(case):
     for name in _LISTS:
         rows = getattr(case, name)
         yield from (replace(case, **{name: rows[:i] + rows[i + 1 :]}) for i in range(len(rows)))
-    yield from (replace(case, weights=_without(case.weights, name)) for name in case.weights)
+    for name in ("weights", "atom_weights"):
+        rows = getattr(case, name)
+        yield from (replace(case, **{name: _without(rows, key)}) for key in rows)
     if case.n:
         yield replace(case, n=case.n - 1)
     if case.m is not None:

@@ -8,6 +8,7 @@ from importlib import import_module
 
 import sympy
 from conftest import EXACT_CNF_COUNTERS
+from random_cases import unweighted
 
 import wfomc
 from combinations.problems import drawn, lookalikes
@@ -30,15 +31,17 @@ def questions(seed):
     rng = random.Random(seed)
     case, query, given = drawn(rng)
     plain = Question("count", case, spelling=lookalikes(rng) if rng.random() < 0.3 else {})
-    has_symbols = any(isinstance(w, sympy.Expr) for pair in case.weights.values() for w in pair)
+    pairs = [*case.weights.values(), *case.atom_weights.values()]
+    has_symbols = any(isinstance(weight, sympy.Expr) for pair in pairs for weight in pair)
     if not has_symbols and rng.random() < 0.3:
         yield replace(plain, command="ground")
     yield replace(plain, command="plain evaluation", options={"unlabelled": rng.random() < 0.5})
     if not has_symbols and case.signature() and rng.random() < 0.15:
         soft = rng.choice(sorted(case.signature()))
-        case = replace(case, weights=case.weights | {soft: (_ROOT_OF_E, 1)})
+        others = {atom: pair for atom, pair in case.atom_weights.items() if atom[0] != soft}
+        case = replace(case, weights=case.weights | {soft: (_ROOT_OF_E, 1)}, atom_weights=others)
         plain = replace(plain, case=case, soft=soft)
-    is_small = replace(case, weights={}).count() <= _MOST_LISTED
+    is_small = unweighted(case).count() <= _MOST_LISTED
     own = ["auto", "symmetric", "lifted", "add", "tables"]
     outside = [name for name in EXACT_CNF_COUNTERS if is_small or name != "sat"]
 

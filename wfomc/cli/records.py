@@ -46,7 +46,7 @@ def competition_lines(problem: AnyProblem, value: Value, options: Options) -> st
         raise UnsupportedError("the competition's lines have no form for a polynomial")
     is_sentence = isinstance(problem, Problem)
     is_weighted = bool(
-        problem.weighted or problem.soft
+        problem.weighted or problem.atom_weights or problem.soft
         if isinstance(problem, Problem)
         else problem.weights or problem.declares_weights
     )

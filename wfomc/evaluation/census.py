@@ -1,5 +1,6 @@
 """The models of a small problem, found by trying every value of every cell."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping
 from itertools import permutations, product
 from typing import NamedTuple
@@ -19,12 +20,10 @@ from wfomc.evaluation.structures import (
     in_any,
 )
 from wfomc.logic.axioms import Order
-from wfomc.logic.features import RELATIONAL, Feature
+from wfomc.logic.features import STATED, Feature
 from wfomc.logic.problem import Problem
 
-_KNOWN = (
-    RELATIONAL | Feature.FUNCTIONS | Feature.GRAPH_AXIOMS | Feature.UNLABELLED | Feature.SOFT_RULES
-)
+_KNOWN = STATED | Feature.UNLABELLED | Feature.SOFT_RULES
 _MOST_STRUCTURES = 1 << 20
 # The sentence is evaluated again when there are this many times the structures that it last left.
 _GROWTH = 8
@@ -52,9 +51,13 @@ class Census:
         if max([problem.size, *map(problem.atoms_of, names)]) > LARGEST_VALUE:
             raise _too_large()
         search = _Search(problem)
-        numbers = search.models().census([search.cells_of(name) for name in names])
-        # The sizes of the predicates, each with its number of models.
-        self.rows = [(dict(zip(names, key, strict=True)), numbers[key]) for key in sorted(numbers)]
+        groups: dict[Hashable, list[Cell]] = {name: search.cells_of(name) for name in names}
+        cells = (Cell(atom.predicate, atom.elements) for atom in problem.atom_weights)
+        groups |= {cell: [cell] for cell in cells}
+        numbers = search.models().census(list(groups.values()))
+        # The sizes of the predicates and the values of the atoms that have their own weights, each
+        # time with the number of such models.
+        self.rows = [(dict(zip(groups, key, strict=True)), numbers[key]) for key in sorted(numbers)]
 
     def counts(self, problem: Problem) -> list[Exact]:
         """Under this problem's weights and constraints: one count, or one for each size of `by`."""
@@ -64,14 +67,23 @@ class Census:
                 bound.at(problem.sizes).holds(sum(c * sizes[name] for c, name in terms))
                 for terms, bound in problem.constraints
             ):
-                factors: list[Exact] = [models]
-                for name, true, false in problem.weighted:
-                    rest = problem.atoms_of(name) - sizes[name]
-                    factors += [exact.power(true, sizes[name]), exact.power(false, rest)]
                 size = 0 if self._by is None else sizes[self._by]
-                totals[size] = totals.get(size, 0) + exact.product(factors)
+                weight = exact.product([models, *_weights(problem, sizes)])
+                totals[size] = totals.get(size, 0) + weight
         last = max((size for size, total in totals.items() if total != 0), default=0)
         return [exact.product([totals.get(size, 0)]) for size in range(last + 1)]
+
+
+def _weights(problem: Problem, sizes: Mapping[Hashable, int]) -> Iterator[Exact]:
+    """The factors of the weight of a model in this row of a census."""
+    done: Counter[tuple[str, int]] = Counter()  # the atoms, by predicate and value
+    for atom in problem.atom_weights:
+        value = sizes[Cell(atom.predicate, atom.elements)]
+        done[atom.predicate, value] += 1
+        yield atom.true if value else atom.false
+    for name, true, false in problem.weighted:
+        yield exact.power(true, sizes[name] - done[name, 1])
+        yield exact.power(false, problem.atoms_of(name) - sizes[name] - done[name, 0])
 
 
 def _too_large() -> LimitError:

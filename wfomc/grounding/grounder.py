@@ -5,10 +5,8 @@ through its stages, and has the size of each checked before it begins.
 """
 
 from collections.abc import Callable
-from itertools import pairwise
 
 from wfomc import _native
-from wfomc.arithmetic.exact import Exact
 from wfomc.grounding.atoms import KnownAtoms
 from wfomc.grounding.clauses import Clauses
 from wfomc.grounding.core import Lookup
@@ -71,12 +69,13 @@ def ground(
         _equate_orbits(grounder, problem)
 
     clauses, constraints, atoms, synonyms = grounder.finish(list(program.symbols))
+    weights, factors = known.weighed(atoms, ends)
     return GroundProblem(
         variables=len(atoms),
         clauses=Clauses(clauses),
         constraints=constraints,
-        weights=_weights(problem, ends),
-        factors=known.factors,
+        weights=weights,
+        factors=factors,
         orders=ordered.orders,
         defined=len(atoms) - ends[-1],
         atoms=atoms,
@@ -116,9 +115,9 @@ def _choose_variables(
     def row(lookup: Lookup) -> tuple[int, tuple[int, ...]]:
         return program.symbols[lookup.predicate], lookup.slots
 
-    sparse = supports(program.rules, known) if known.closed else []
-    dense = problem.signature.keys() - known.closed - {atom.predicate for atom, _, _ in sparse}
-    meter.expect(sum(map(problem.atoms_of, dense)), _WORK_PER_ATOM)
+    sparse = supports(program.rules, known) if known.listed else []
+    dense = problem.signature.keys() - known.listed - {atom.predicate for atom, _, _ in sparse}
+    meter.expect(sum(map(problem.atoms_of, dense)) + len(problem.atom_weights), _WORK_PER_ATOM)
     for atom, value, guards in sparse:
         support = row(atom), [row(guard) for guard in guards]
         meter.expect(grounder.expected_support(*support), _WORK_PER_ATOM)
@@ -150,12 +149,3 @@ def _equate_orbits(grounder: _native.Grounder, problem: Problem) -> None:
     }
     for symbol, (_, domains) in enumerate(problem.predicates):
         grounder.equate_with_images(symbol, [images[domain] for domain in domains])
-
-
-def _weights(problem: Problem, ends: list[int]) -> dict[int, tuple[Exact, Exact]]:
-    """Each predicate's variables come after one of the `ends`, and go up to the next."""
-    weights: dict[int, tuple[Exact, Exact]] = {}
-    for (name, _), (before, last) in zip(problem.predicates, pairwise(ends), strict=True):
-        if (pair := problem.weights_of(name)) != (1, 1):
-            weights |= dict.fromkeys(range(before + 1, last + 1), pair)
-    return weights

@@ -3,6 +3,7 @@
 While no element is named, every order has the same count as 0 < 1 < ... < n-1, so that one is
 pinned and stands for all n!. Unary evidence names elements only up to their classes: the search
 places the classes along the pinned order, and each placement stands for the orders within classes.
+Weights on unary atoms are said as such evidence first.
 
 Renaming one domain leaves the others as they are, so one order can be pinned in each domain. A
 second order of the same domain is not free to be renamed any more, and is grounded in full.
@@ -17,6 +18,7 @@ from math import factorial, prod
 from typing import NamedTuple
 
 from wfomc.arithmetic.condition import Condition
+from wfomc.logic.atom_weights import MOST_CLASSES, number_of_classes, with_weights_as_evidence
 from wfomc.logic.axioms import GraphAxiom, Order, Role, Shape
 from wfomc.logic.bounds import Bound
 from wfomc.logic.features import GROUNDABLE, Feature
@@ -106,13 +108,16 @@ def resolve_orders(problem: Problem, pinning: Pinning) -> Ordered:
 
 
 def _can_pin(problem: Problem, order: Order) -> bool:
-    """Whether the problem tells the order's elements apart by their unary evidence only."""
+    """Whether the problem tells the order's elements apart by unary evidence and weights only."""
     signature, domain = problem.signature, order.domain
     wide = {p for p in problem.closed if len(signature[p]) > 1}
     facts = [fact for fact in problem.evidence if domain in signature[fact.predicate]]
     named = elements_in(problem.sentence) if Feature.NAMED_ELEMENTS in problem.features else ()
+    weighted = _with_own_weights(problem, domain)
     return (
         problem.uses_only(GROUNDABLE)
+        and all(len(signature[name]) == 1 for name in weighted)
+        and number_of_classes(problem, weighted) <= MOST_CLASSES
         and all(element.domain != domain for element in named)
         and wide.isdisjoint(order.predicates)
         and all(len(set(zip(signature[f.predicate], f.elements, strict=True))) == 1 for f in facts)
@@ -120,10 +125,16 @@ def _can_pin(problem: Problem, order: Order) -> bool:
     )
 
 
+def _with_own_weights(problem: Problem, domain: str) -> list[str]:
+    """The predicates over the domain that have an atom with its own weights."""
+    return [p for p, domains in problem.predicates if domain in domains and problem.own_weights(p)]
+
+
 def _with_classes(ordered: Ordered, order: Order) -> Ordered:
     """Pins one more order, and replaces the evidence about its elements by classes of set sizes."""
-    problem = ordered.problem
-    signature, domain = problem.signature, order.domain
+    domain = order.domain
+    problem = with_weights_as_evidence(ordered.problem, _with_own_weights(ordered.problem, domain))
+    signature = problem.signature
     traits: dict[int, set[_Trait]] = defaultdict(set)
     for fact in problem.evidence:
         if domain in signature[fact.predicate]:

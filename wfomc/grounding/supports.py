@@ -1,7 +1,8 @@
 """Predicates that can differ from a default only where closed predicates allow it.
 
 With `Closed[Edge]`, the rule `Matched(X,Y) -> Edge(X,Y)` leaves `Matched` a variable for each edge,
-and none for the other pairs. A soft rule about closed predicates has such a rule too.
+and none for the other pairs. A soft rule about closed predicates has such a rule too. A
+predicate whose true atoms weigh 0, but for a few, serves as a closed one.
 """
 
 from collections.abc import Iterable
@@ -32,7 +33,7 @@ def supports(rules: Iterable[Rule], known: KnownAtoms) -> list[Support]:
         is_general = len(atom.free) == len(atom.slots) > 1 and guard.free <= atom.free
         # `models` shows the atoms that have variables, so only hidden ones may default to true.
         is_open = known.is_open(atom.predicate) and (not sign or is_made_from(RULE, atom.predicate))
-        if is_general and is_open and guard.free and guard.predicate in known.closed:
+        if is_general and is_open and guard.free and guard.predicate in known.listed:
             first, value, guards = found.setdefault(atom.predicate, Support(atom, not sign, []))
             renaming = dict(zip(atom.slots, first.slots, strict=True))
             slots = tuple(renaming.get(slot, slot) for slot in guard.slots)

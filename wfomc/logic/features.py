@@ -39,5 +39,7 @@ RELATIONAL = (
     | Feature.SEVERAL_DOMAINS
     | Feature.GROWING_BOUNDS
 )
+# All that a .wfomcs file can state.
+STATED = RELATIONAL | Feature.ATOM_WEIGHTS | Feature.FUNCTIONS | Feature.GRAPH_AXIOMS
 # What the grounder takes.
-GROUNDABLE = RELATIONAL | Feature.GRAPH_AXIOMS | Feature.A_PERMUTATION | Feature.A_CUT
+GROUNDABLE = STATED & ~Feature.FUNCTIONS | Feature.A_PERMUTATION | Feature.A_CUT

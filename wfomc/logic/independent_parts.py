@@ -5,14 +5,13 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 from typing import Any
 
-from wfomc.logic.features import RELATIONAL, Feature
+from wfomc.logic.features import STATED
 from wfomc.logic.formula import conjunction, symbols_in, under, universal_conjuncts
 from wfomc.logic.partition import Partition
 from wfomc.logic.problem import Problem
 from wfomc.logic.signature import Function, Predicate
 from wfomc.naming import INTERNAL
 
-_KNOWN = RELATIONAL | Feature.FUNCTIONS | Feature.GRAPH_AXIOMS
 # The fields whose rows are dealt out, and the symbols of a row. Every part keeps the other fields.
 DEALT: dict[str, Callable[[Any], Iterable[str]]] = {
     "sentence": lambda conjunct: sorted(symbols_in(conjunct)),
@@ -29,7 +28,7 @@ DEALT: dict[str, Callable[[Any], Iterable[str]]] = {
 
 
 def independent_parts(problem: Problem) -> list[Problem]:
-    if not problem.uses_only(_KNOWN):
+    if not problem.uses_only(STATED):
         return [problem]
     conjuncts = [under(*conjunct) for conjunct in universal_conjuncts(problem.sentence)]
     rows = [

@@ -5,11 +5,11 @@ from collections.abc import Hashable, Iterator
 from itertools import product
 
 from wfomc.logic.formula import elements_in
-from wfomc.logic.problem import Problem
+from wfomc.logic.problem import AtomWeight, Fact, Problem
 
 
 class Orbits:
-    """Two elements are alike if swapping them leaves the sentence and the evidence as they are."""
+    """Two elements are alike if swapping them changes no rule, no evidence and no weight."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -18,11 +18,15 @@ class Orbits:
         said: dict[tuple[str, int], set[Hashable]] = defaultdict(set)
         for element in elements_in(problem.sentence):
             said[element.domain, element.index].add(element.index)
-        for fact in problem.evidence:
-            arguments = list(zip(problem.signature[fact.predicate], fact.elements, strict=True))
+        statements: list[tuple[Fact | AtomWeight, Hashable]] = [
+            *((fact, fact.value) for fact in problem.evidence),
+            *((atom, (atom.true, atom.false)) for atom in problem.atom_weights),
+        ]
+        for atom, what in statements:
+            arguments = list(zip(problem.signature[atom.predicate], atom.elements, strict=True))
             for own in arguments:
                 others = tuple(None if other == own else other for other in arguments)
-                said[own].add((fact.predicate, others, fact.value))
+                said[own].add((atom.predicate, others, what))
         numbers: dict[Hashable, int] = {}
         self._classes = {
             domain: [

@@ -218,6 +218,17 @@ class Problem:
         """Of its atoms that have no weights of their own."""
         return self._weights.get(predicate, (1, 1))
 
+    @cached_property
+    def _own_weights(self) -> dict[str, dict[tuple[int, ...], tuple[Exact, Exact]]]:
+        found: dict[str, dict[tuple[int, ...], tuple[Exact, Exact]]] = {}
+        for atom in self.atom_weights:
+            found.setdefault(atom.predicate, {})[atom.elements] = atom.true, atom.false
+        return found
+
+    def own_weights(self, predicate: str) -> Mapping[tuple[int, ...], tuple[Exact, Exact]]:
+        """Of its atoms that have some, by their arguments."""
+        return self._own_weights.get(predicate, {})
+
     def all_weights(self) -> Iterator[Exact]:
         """Every weight that is stated, for a predicate or for an atom."""
         yield from (weight for _, *pair in self.weighted for weight in pair)
@@ -299,6 +310,17 @@ class Problem:
     def with_weights(self, weights: Mapping[str, tuple[Exact, Exact]]) -> "Problem":
         merged = {**self._weights, **weights}
         return replace(self, weighted=tuple((name, *pair) for name, pair in merged.items()))
+
+    def marked(self, marks: Mapping[str, Exact]) -> "Problem":
+        """With the weight of each true atom of these predicates times the predicate's mark."""
+        pairs = {name: self.weights_of(name) for name in marks}
+        atoms = (
+            replace(a, true=marks[a.predicate] * a.true) if a.predicate in marks else a
+            for a in self.atom_weights
+        )
+        return replace(self, atom_weights=tuple(atoms)).with_weights(
+            {name: (marks[name] * true, false) for name, (true, false) in pairs.items()}
+        )
 
     def hardened(self, exponential: Callable[[Fraction], Exact]) -> "Problem":
         """The problem with ordinary weights for its soft rules."""

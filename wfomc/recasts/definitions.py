@@ -63,6 +63,7 @@ def spoken_of_outside_the_sentence(problem: Problem) -> set[str]:
     return {
         *(name for axiom in problem.axioms for name in axiom.predicates),
         *(name for name, _, _ in problem.weighted),
+        *(atom.predicate for atom in problem.atom_weights),
         *(name for terms, _ in problem.constraints for _, name in terms),
         *(fact.predicate for fact in problem.evidence),
         *problem.closed,

@@ -17,6 +17,7 @@ no polynomials. A search is faster on that, so there the recast goes the other w
 from dataclasses import replace
 from itertools import combinations, permutations
 
+from wfomc.logic.atom_weights import with_weights_as_evidence
 from wfomc.logic.axioms import Shape
 from wfomc.logic.features import Feature
 from wfomc.logic.formula import (
@@ -91,6 +92,7 @@ def with_marks(problem: Problem) -> Problem | None:
         or problem.restriction
     ):
         return None
+    problem = with_weights_as_evidence(problem, problem.signature)
     marked = _with_counts_as_constraints(_Marking(_without_evidence(problem)).result())
     plain, graphs = marked.without(marked.graph_axioms), (a.predicate for a in marked.graph_axioms)
     return marked if any(splits_over_components(plain, graph) for graph in graphs) else None

@@ -36,8 +36,7 @@ def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | No
 
 def check_whole(count: Exact, problem: Problem) -> Exact:
     """Under whole weights, the classes must add up to a whole number. Few faults survive that."""
-    weights = (weight for _, *pair in problem.weighted for weight in pair)
-    if common_denominator(*weights) == 1 and common_denominator(count) != 1:
+    if common_denominator(*problem.all_weights()) == 1 and common_denominator(count) != 1:
         raise BackendError("the sum over cycle types is not a whole number, so a count is wrong")
     return count
 

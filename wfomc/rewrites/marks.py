@@ -15,10 +15,7 @@ class Marks:
     def __init__(self, problem: Problem, predicates: Iterable[str]) -> None:
         supply = problem.name_supply()
         self._symbols = {name: supply.mark(f"|{name}|") for name in sorted(set(predicates))}
-        pairs = {name: problem.weights_of(name) for name in self._symbols}
-        self.marked = problem.with_weights(
-            {p: (symbol(self._symbols[p]) * true, false) for p, (true, false) in pairs.items()}
-        )
+        self.marked = problem.marked({name: symbol(mark) for name, mark in self._symbols.items()})
 
     def reweighed(
         self,

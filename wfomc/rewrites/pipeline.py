@@ -8,7 +8,7 @@ from typing import NoReturn
 from wfomc.jobs import AnyProblem, Prepared
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
-from wfomc.rewrites import blocks, burnside, components, functions, names
+from wfomc.rewrites import atom_weights, blocks, burnside, components, functions, names
 from wfomc.rewrites.base import Prepare, Target
 
 # Each gives None where it does not apply. The first that applies is used, and hands the problems
@@ -18,6 +18,7 @@ REWRITES: tuple[Callable[[Problem, Target, Prepare], Prepared | None], ...] = (
     components.rewrite,
     burnside.rewrite,
     blocks.rewrite,
+    atom_weights.rewrite,
     names.rewrite,
 )
 

@@ -7,6 +7,7 @@ to that. The precision doubles until every digit is certain.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from wfomc.arithmetic.decimals import (
@@ -103,7 +104,7 @@ def _as_decimals(values: list[Any], options: Options) -> list[Value]:
 
 
 def refuse_symbols(problem: Problem) -> None:
-    if symbols := symbols_of(w for _, *pair in problem.weighted for w in pair):
+    if symbols := symbols_of(problem.all_weights()):
         raise UnsupportedError(
             f"the symbolic weight '{symbols[0]}' cannot go with soft rules, whose weights have no "
             "exact form; give it a value, or write the rules' weights as symbols in a .wfomcs file"
@@ -118,7 +119,12 @@ def with_stand_ins(problem: Problem, bits: int) -> Problem:
 def _unsigned(problem: Problem) -> Problem:
     """Precondition: no weight is symbolic."""
     rows: Any = problem.weighted
-    return problem.with_weights({name: (abs(true), abs(false)) for name, true, false in rows})
+    atoms: Any = problem.atom_weights
+    return replace(
+        problem,
+        weighted=tuple((name, abs(true), abs(false)) for name, true, false in rows),
+        atom_weights=tuple(replace(a, true=abs(a.true), false=abs(a.false)) for a in atoms),
+    )
 
 
 def no_probability() -> InputError:

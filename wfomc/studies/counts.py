@@ -101,9 +101,7 @@ def _counts_by(
         return dict(monomial).get(mark, 0), tuple(p for p in monomial if p[0] != mark)
 
     def evaluate(stand_in: StandIn) -> list[Value]:
-        plain = stand_in(problem)
-        true, false = plain.weights_of(predicate)
-        marked = plain.with_weights({predicate: (true * symbol(mark), false)})
+        marked = stand_in(problem).marked({predicate: symbol(mark)})
         # Approximate back ends refuse symbols.
         counts = by_degree(exact(director.run(marked, record, stand_in)), by_size)
         return [counts.get(size, 0) for size in range(max(counts, default=0) + 1)]

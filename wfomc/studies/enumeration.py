@@ -73,6 +73,8 @@ def _graph_writer(problem: AnyProblem, options: Options) -> Callable[[Model, Any
 
 
 def each_true_set(problem: AnyProblem, options: Options) -> Iterator[Model]:
+    if isinstance(problem, Problem):  # or the grounder would leave out models that weigh 0
+        problem = replace(problem, atom_weights=())
     with options.limits.room_to_recurse():
         cnf = Job(groundable(problem), replace(options, order="full")).cnf
     if not isinstance(problem, Problem):

@@ -112,7 +112,8 @@ class _InOnePass:
         weights, supply = dict(grounded.weights), sentence.name_supply()
         probes = {supply.probe(): atoms for atoms in self._orbits}
         for probe, atoms in probes.items():  # an atom without a variable is false
-            true, false = sentence.weights_of(atoms[0][0])
+            name, elements = atoms[0]
+            true, false = sentence.own_weights(name).get(elements, sentence.weights_of(name))
             probed = true * (symbol(probe) + 1), false
             weights |= dict.fromkeys(filter(None, map(variables.get, atoms)), probed)
         grounded = replace(grounded, weights=weights)

@@ -188,8 +188,7 @@ def _told_apart(problem: Problem, domain: str) -> Problem:
 
 
 def _weights(problem: AnyProblem) -> list[Exact]:
-    rows = problem.weighted if isinstance(problem, Problem) else ()
-    return [weight for _, *pair in rows for weight in pair]
+    return list(problem.all_weights()) if isinstance(problem, Problem) else []
 
 
 def _are_congruent(first: Any, second: Any, prime: int) -> bool:

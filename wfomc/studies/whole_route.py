@@ -5,7 +5,7 @@ Here each small copy goes the whole route, and is also evaluated plainly.
 """
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -92,7 +92,7 @@ class WholeRoute:
                 )
 
 
-def _with_bounds_at(problem: Problem, sizes: Mapping[str, int]) -> Problem:
+def _with_bounds_at(problem: Problem, sizes: Mapping[Hashable, int]) -> Problem:
     """With each constraint's bound at the sum that a model of these sizes has.
 
     A bound that was written for the real size tends to allow no small model, or all of them.

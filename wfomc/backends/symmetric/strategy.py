@@ -45,7 +45,8 @@ def _has_global_constraints(problem: AnyProblem) -> bool:
     counting = (
         f for f in subformulas(problem.sentence) if isinstance(f, Exists) and f.bound != SOME
     )
-    has_classes = problem.orders and problem.evidence  # of set sizes, along a pinned order
+    # Those are of set sizes, along a pinned order.
+    has_classes = problem.orders and (problem.evidence or problem.atom_weights)
     return bool(problem.constraints or has_classes or not all(map(free_variables, counting)))
 
 

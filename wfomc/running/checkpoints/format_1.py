@@ -128,6 +128,8 @@ def identity(question: Question) -> str:
     if isinstance(problem, Problem):
         problem = problem.over(problem.domain(name)._replace(size=0) for name in growing or ())
     parts = [problem, growing is not None, by, digits, decimal, approximate_backend or True]
+    if isinstance(problem, Problem) and problem.atom_weights:  # which no problem had then
+        parts.append("atom weights")
     return digest(_text(parts))
 
 
