@@ -3,7 +3,9 @@
 python -m benchmarks.axioms --python PATH --beyond-fol FOLDER --polynomials FOLDER
 
 The folders are clones of dbizzaro/WFOMC-beyond-FOL and l2l7l9p/Polynomials-for-WFOMC, and the
-interpreter has their dependencies. Times are of the count alone, without start-up and imports.
+interpreter has their dependencies. Times are of the count alone, without start-up: the imports,
+and the loading of a grammar. wfomc's include reading the sentence. Polynomials-for-WFOMC builds its
+grammar while it reads, so its times include neither.
 """
 
 import argparse
@@ -60,7 +62,8 @@ from sampling_fo2.parser.wfomcs_parser import parse
 logzero.loglevel(logzero.ERROR)
 n, u, v = {n}, symengine.Symbol("u"), symengine.Symbol("v")
 text = re.sub("= *[0-9]+", f"= {{n}}", open("models/{model}.wfomcs").read(), count=1)
-polynomials = lambda: AdvPolys(WFOMCContext(parse(text)), Pred("E", 2))
+problem = parse(text)
+polynomials = lambda: AdvPolys(WFOMCContext(problem), Pred("E", 2))
 """
 
 
@@ -93,6 +96,7 @@ def main() -> None:
     parser.add_argument("--timeout", type=float, default=60)
     arguments = parser.parse_args()
     peer = partial(by_peer, arguments.python, timeout=arguments.timeout)
+    by_wfomc("P", 1)  # wfomc imports its modules and loads its grammar when they are first needed
     if folder := arguments.beyond_fol:
         rows = [
             (

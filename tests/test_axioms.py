@@ -172,8 +172,8 @@ def test_mistake(text, message):
 @pytest.mark.parametrize(
     ("text", "route"),
     [
-        (f"{GRAPH} & Connected[E]", "the logarithm of the plain counts"),
-        ("Acyclic[E]", "a recurrence that marks the vertices of E"),
+        ("Acyclic[E] & Connected[E]", "the logarithm of the plain counts"),
+        ("Acyclic[E]", "a recurrence"),
         ("Acyclic[E] & \\forall X, Y, Z: (E(X,Y) | E(Y,Z) | ~E(X,Z))", "cut E into layers"),
         ("Tree[E] & E(V3,V4)", "clauses for Tree[E]"),
     ],

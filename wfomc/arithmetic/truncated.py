@@ -74,6 +74,12 @@ class Series(Wrapped):
             raw = self.raw * (other.raw if self.cut is None else 0)
         return Series(raw, self.cut, low if len(raw) else 0)
 
+    def __pow__(self, exponent: int) -> "Series":
+        low = self.low * exponent
+        if low < (self.cut or 0) and hasattr(self.raw, "pow_trunc"):
+            return Series(self.raw.pow_trunc(exponent, self.cut - low), self.cut, low)
+        return super().__pow__(exponent)
+
     __radd__ = __add__
     __rmul__ = __mul__
 

@@ -8,54 +8,38 @@ Every choice of a few named elements has the same labelled count. So they become
 elements may have, and the count is divided by the number of choices.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
-from math import comb, perm, prod
-from typing import NamedTuple
+from functools import cache
+from math import perm
 
+from wfomc.arithmetic.assemblies import Assemblies
 from wfomc.arithmetic.condition import Condition
-from wfomc.arithmetic.exact import Exact, power, product, terms_of
+from wfomc.arithmetic.euler import Unlabelled
+from wfomc.arithmetic.exact import Exact, product
+from wfomc.arithmetic.ring import Element
+from wfomc.arithmetic.series import Labelled, Series
 from wfomc.budgets import Budget
 from wfomc.jobs import Explanation, Job, Outlook, Prepared
 from wfomc.logic.axioms import GraphAxiom, Shape
-from wfomc.logic.bounds import Bound
+from wfomc.logic.bounds import SOME, Bound
 from wfomc.logic.features import Feature
+from wfomc.logic.formula import Exists, subformulas
 from wfomc.logic.locality import splits_over_components
 from wfomc.logic.problem import Cardinality, Problem
-from wfomc.logic.signature import Domain
 from wfomc.recasts.roots import with_marks
-from wfomc.rewrites.base import Prepare, Target, exact
+from wfomc.rewrites.base import Prepare, Target
 from wfomc.rewrites.burnside import check_whole
 from wfomc.rewrites.colouring import coloured
 from wfomc.rewrites.marks import Marks
+from wfomc.rewrites.plain_counts import PlainCounts
 
 _KNOWN = (
     Feature.WEIGHTS | Feature.CARDINALITY_CONSTRAINTS | Feature.GRAPH_AXIOMS | Feature.UNLABELLED
 )
 # These hold in a graph exactly when they hold in each part of it that no arc leaves or enters.
 _LOCAL = (Shape.FOREST, Shape.BIPARTITE, Shape.ACYCLIC)
-
-# The work of the transform: for each product, and for each pair of monomials in it.
-_WORK_PER_PRODUCT, _WORK_PER_MONOMIAL = 200, 150
-
-
-class _Plain(NamedTuple):
-    """What the transform has for one count."""
-
-    # Counts the plain problem at a size, with its weights raised to an exponent.
-    at: Callable[[int, int], Exact]
-    budget: Budget
-
-    def total(self, terms: Iterable[Sequence[Exact]]) -> Exact:
-        """The sum of the products."""
-        total: Exact = 0
-        for factors in terms:
-            monomials = prod(len(terms_of(factor)) for factor in factors)
-            self.budget.announce(_WORK_PER_PRODUCT + _WORK_PER_MONOMIAL * monomials)
-            total = total + product(factors)
-        return total
 
 
 def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
@@ -71,7 +55,7 @@ def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | No
         shapes |= {Shape.STRONG}
         # Marks make long polynomials, which its own recurrence does without.
         shapes -= set() if problem.unlabelled else {Shape.FOREST}
-        if problem.constraints and not problem.unlabelled:
+        if not problem.unlabelled and _is_better_lifted_whole(problem):
             return None
     wide = (name for name, domains in problem.predicates if domains[1:])
     if any(problem.weights_of(name)[1] != 1 for name in wide):  # the atoms across must weigh 1
@@ -84,6 +68,17 @@ def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | No
         if is_local and is_plain and splits_over_components(rest, graph):
             return _Components(problem, taken, prepare, target.lifts_axioms or is_rooted)
     return None
+
+
+def _is_better_lifted_whole(problem: Problem) -> bool:
+    """A back end that lifts axioms can take the logarithm itself, in its own faster arithmetic.
+
+    But that is for one graph, and it has more ways with counting quantifiers in a plain sentence.
+    """
+    axioms, parts = problem.graph_axioms, subformulas(problem.sentence)
+    is_alone = len({(a.predicate, a.shape is Shape.ACYCLIC) for a in axioms}) == 1
+    has_counters = any(isinstance(part, Exists) and part.bound != SOME for part in parts)
+    return bool(problem.constraints) or (is_alone and not has_counters)
 
 
 def _caps(problem: Problem) -> dict[str, int]:
@@ -107,7 +102,7 @@ class _Components(Prepared):
     def __init__(
         self, problem: Problem, axioms: list[GraphAxiom], prepare: Prepare, keeps_caps: bool
     ) -> None:
-        self._problem, self._prepare = problem, prepare
+        self._problem = problem
         self._graph = axioms[0].predicate
         self._shapes = {axiom.shape for axiom in axioms}
         self._bounds = [axiom.bound for axiom in axioms if axiom.shape is Shape.COMPONENTS]
@@ -124,28 +119,16 @@ class _Components(Prepared):
         self._marks = Marks(
             plain, [*self._counted, *[self._graph] * (Shape.FOREST in self._shapes)]
         )
-        self._plain = self._marks.marked
-        self._inner: dict[object, tuple[Problem, Prepared]] = {}
-        self._known: dict[object, Exact] = {}
-        self._by_components: list[list[Exact]] = []  # and by size
-        self._raised(1)
+        self._plain = PlainCounts(self._marks.marked, prepare, self._trimmed)
+        self._assemblies = self._unlabelled() if problem.unlabelled else self._labelled()
 
     def count(self, job: Job, budget: Budget) -> Exact:
         problem, n = job.sentence, job.sentence.size
         conditions = [bound.at(problem.sizes) for bound in self._bounds]
         conditions += [Condition("=", 1)] * (Shape.STRONG in self._shapes)
         self.outlook(job, budget)  # a limit is met before the small sizes
-        plain = _Plain(partial(self._plain_count, job, budget), budget)
-        for size in range(1, n + 1):  # in order, which keeps the recursions shallow
-            self._allowed(plain, size, 1)
-        allowed = {k for k in range(n + 1) if all(c.holds(k) for c in conditions)}
-        others = set(range(n + 1)) - allowed
-        if max(allowed, default=0) <= max(others, default=0):
-            exactly = self._with_exactly(plain, max(allowed, default=0), n)
-            total = plain.total([exactly[k]] for k in allowed)
-        else:
-            exactly = self._with_exactly(plain, max(others, default=0), n)
-            total = plain.total([[self._with_any(plain, n)], *([-1, exactly[k]] for k in others)])
+        with self._plain.serving(job, budget):
+            total = product([self._assemblies.count(n, conditions)])
 
         def meets_constraints(sizes: Mapping[str, int]) -> int:
             return all(
@@ -157,111 +140,51 @@ class _Components(Prepared):
         return check_whole(product([total, Fraction(1, perm(n, len(problem.named)))]), problem)
 
     def outlook(self, job: Job, budget: Budget) -> Outlook:
-        return self._raised(1)[1].outlook(self._job(job, job.sentence.size, 1), budget)
+        inner, plain = self._plain.at(job, job.sentence.size)
+        return inner.outlook(plain, budget)
 
     def explain(self, job: Job) -> Explanation:
         transform = "inverse Euler transform" if self._problem.unlabelled else "logarithm"
         why = f"the sentence splits over the components of {self._graph}"
         yield "route", f"the {transform} of the plain counts, since {why}"
-        yield from self._raised(1)[1].explain(self._job(job, job.sentence.size, 1))
+        inner, plain = self._plain.at(job, job.sentence.size)
+        yield from inner.explain(plain)
 
-    def _raised(self, exponent: int) -> tuple[Problem, Prepared]:
-        weights = tuple(
-            (p, power(a, exponent), power(b, exponent)) for p, a, b in self._plain.weighted
-        )
-        if weights not in self._inner:
-            problem = replace(self._plain, weighted=weights)
-            self._inner[weights] = problem, self._prepare(problem)
-        return self._inner[weights]
-
-    def _job(self, job: Job, n: int, exponent: int) -> Job:
-        return job.about(self._raised(exponent)[0].over([Domain(self._plain.domains[0].name, n)]))
-
-    def _remembered(self, key: tuple[str, int, int], compute: Callable[[], Exact]) -> Exact:
-        key = key if self._plain.weighted else (*key[:2], 1)
-        if key not in self._known:
-            self._known[key] = self._marks.capped(compute(), self._caps)
-        return self._known[key]
-
-    def _plain_count(self, job: Job, budget: Budget, n: int, exponent: int) -> Exact:
-        return exact(self._raised(exponent)[1].count(self._job(job, n, exponent), budget))
-
-    def _all(self, plain: _Plain, n: int, exponent: int) -> Exact:
-        return self._remembered(
-            ("all", n, exponent),
-            lambda: plain.at(n, exponent) if n else 1,
+    def _labelled(self) -> Assemblies:
+        labelled, plain = Labelled(self._plain.charge, trimmed=self._trimmed), self._plain.series(1)
+        allowed = self._allowed(labelled.logarithm(plain), 1)
+        return Assemblies(
+            allowed, lambda rest, n: labelled.pointed(allowed, rest(1), n), self._known_total()
         )
 
-    def _connected(self, plain: _Plain, n: int, exponent: int) -> Exact:
-        """All models, less those in which a chosen element has a smaller component."""
+    def _unlabelled(self) -> Assemblies:
+        is_weighted = bool(self._marks.marked.weighted)
+        unlabelled = Unlabelled(self._plain.charge, is_weighted, self._trimmed)
+        connected = unlabelled.inverse(self._plain.series)
+        allowed = cache(lambda exponent: self._allowed(connected(exponent), exponent))
+        return Assemblies(
+            allowed(1), lambda rest, n: unlabelled.pointed(allowed, rest, n, n), self._known_total()
+        )
 
-        def labelled() -> Exact:
-            return self._all(plain, n, 1) + plain.total(
-                [-comb(n - 1, k - 1), self._connected(plain, k, 1), self._all(plain, n - k, 1)]
-                for k in range(1, n)
-            )
+    def _known_total(self) -> Series | None:
+        """Where any connected model may be a component, the plain counts are those of all."""
+        return self._plain.series(1) if self._shapes == {Shape.COMPONENTS} else None
 
-        def unlabelled() -> Exact:
-            smaller = plain.total(
-                [
-                    k,
-                    self._connected(plain, k, exponent * copies),
-                    self._all(plain, n - k * copies, exponent),
-                ]
-                for k in range(1, n)
-                for copies in range(1, n // k + 1)
-            )
-            return product([self._all(plain, n, exponent) + product([smaller, Fraction(-1, n)])])
-
-        compute = unlabelled if self._problem.unlabelled else labelled
-        return self._remembered(("connected", n, exponent), compute)
-
-    def _allowed(self, plain: _Plain, n: int, exponent: int) -> Exact:
+    def _allowed(self, connected: Series, exponent: int) -> Series:
         """The connected models that the axioms allow as components."""
 
-        def compute() -> Exact:
-            count = self._connected(plain, n, exponent)
+        def allowed(n: int) -> Element:
+            count = connected(n)
             if Shape.FOREST in self._shapes:
                 arcs = 2 * (n - 1) * exponent
                 count = self._marks.reweighed(
                     count, lambda sizes: sizes[self._graph] == arcs, self._counted
                 )
-            halved = Fraction(1, 2) if Shape.BIPARTITE in self._shapes else 1
-            return product([count, halved, -1 if Shape.STRONG in self._shapes else 1])
+            if Shape.BIPARTITE in self._shapes:
+                count = self._plain.for_arithmetic(product([count, Fraction(1, 2)]))
+            return count * -1 if Shape.STRONG in self._shapes else count
 
-        return self._remembered(("allowed", n, exponent), compute)
+        return cache(allowed)
 
-    def _first_components(self, plain: _Plain, n: int) -> Iterable[tuple[int, int, Exact]]:
-        """Ways to take equal components off n elements: their size, their number, their weight."""
-        for k in range(1, n + 1):
-            for copies in range(1, n // k + 1 if self._problem.unlabelled else 2):
-                ways = Fraction(k, n) if self._problem.unlabelled else comb(n - 1, k - 1)
-                yield k, copies, product([self._allowed(plain, k, copies), ways])
-
-    def _with_any(self, plain: _Plain, n: int) -> Exact:
-        def compute(size: int) -> Exact:
-            ways = self._first_components(plain, size)
-            return (
-                plain.total([w, self._known["any", size - k * c, 1]] for k, c, w in ways)
-                if size
-                else 1
-            )
-
-        return [self._remembered(("any", m, 1), partial(compute, m)) for m in range(n + 1)][-1]
-
-    def _with_exactly(self, plain: _Plain, most: int, n: int) -> list[Exact]:
-        """The counts with 0, 1, … `most` components."""
-        rows = self._by_components
-        rows += [[] for _ in range(len(rows), most + 1)]
-        for number, row in enumerate(rows[: most + 1]):
-            for size in range(len(row), n + 1):
-                if number <= 1 or size < number:
-                    row.append(
-                        self._allowed(plain, size, 1)
-                        if number == 1 <= size
-                        else int(number == size)
-                    )
-                    continue
-                ways = (way for way in self._first_components(plain, size) if way[1] <= number)
-                row.append(plain.total([w, rows[number - c][size - k * c]] for k, c, w in ways))
-        return [row[n] for row in rows[: most + 1]]
+    def _trimmed(self, count: Exact) -> Exact:
+        return self._marks.capped(count, self._caps)

@@ -6,6 +6,9 @@ The marks say which arcs an element may still have. There are two ways to hand t
   marks the next one, which may not be empty.
 - `Exploring` goes through the components one by one. An element is marked once an edge has reached
   it, and the marked ones go first.
+
+These take any sentence and any evidence. `axiom_recurrence` prefers the series of `components.py`
+and `layers.py` where those apply.
 """
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
@@ -13,9 +16,12 @@ from enum import IntEnum
 from typing import Any, NamedTuple
 
 from wfomc.arithmetic.condition import Condition
-from wfomc.arithmetic.ring import Element
+from wfomc.arithmetic.ring import Element, Ring
+from wfomc.arithmetic.series import Series
 from wfomc.backends.lifted.cells import APART, DOWNSTREAM, FAR, Position
+from wfomc.backends.lifted.components import by_components, splits, strongly_connected
 from wfomc.backends.lifted.graph import Graph, summed
+from wfomc.backends.lifted.layers import layered_sums
 from wfomc.backends.lifted.machine import Machine, Step
 from wfomc.backends.lifted.removal import BIRTH, Unborn
 from wfomc.forking import cached_property
@@ -209,13 +215,32 @@ class Exploring(_MarkedRemoval):
         return 0 if state == _TICKET else super().last(state)
 
 
+class _OneClass:
+    """A series as a recurrence."""
+
+    def __init__(self, series: Series, ring: Ring) -> None:
+        self._series, self._ring = series, ring
+
+    def count(self, sizes: Sequence[int]) -> Element:
+        return self._ring.one * self._series(sizes[0])
+
+
 def axiom_recurrence(
     graph: Graph, in_graph: Sequence[bool], shapes: set[Shape], components: Sequence[Condition]
-) -> Layering | Exploring:
-    """Without counters, a layer's elements have one way to leave, and an explorer has many."""
+) -> Layering | Exploring | _OneClass:
+    """Where all elements are alike, a series is far shorter than the list of marked censuses."""
+    is_one_class = list(in_graph) == [True]
+    if shapes & {Shape.ACYCLIC, Shape.ALTERNATING}:
+        if is_one_class and graph.is_static and (sums := layered_sums(graph, *shapes)):
+            return _OneClass(sums, graph.ring)
+        return Layering(graph, in_graph, *shapes)
+    if is_one_class and splits(graph):
+        if shapes != {Shape.STRONG}:
+            return _OneClass(by_components(graph, shapes, components), graph.ring)
+        alternating = axiom_recurrence(graph, in_graph, {Shape.ALTERNATING}, ())
+        return _OneClass(strongly_connected(graph, lambda n: alternating.count([n])), graph.ring)
+    # Without counters, a layer's elements have one way to leave, and an explorer has many.
     is_connected = shapes == {Shape.COMPONENTS} and set(components) == {Condition("=", 1)}
-    if shapes & {Shape.ACYCLIC, Shape.ALTERNATING, Shape.STRONG} or (
-        is_connected and graph.is_static
-    ):
+    if Shape.STRONG in shapes or (is_connected and graph.is_static):
         return Layering(graph, in_graph, *shapes)
     return Exploring(graph, in_graph, shapes, components)
