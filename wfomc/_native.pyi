@@ -333,5 +333,7 @@ class CensusMachine:
         moves: Sequence[tuple[int, int, int, int, Any]],
         /,
     ) -> None: ...
+    def add_stage(self, renamings: Sequence[Sequence[int]], labels: Sequence[int], /) -> None:
+        """One more stage of symmetries, as in native/lifted/symmetries.hpp."""
     def count(self, census: Sequence[tuple[int, int]], did: Callable[[int], None], /) -> Any:
         """`did` is told now and then how many more steps are done."""

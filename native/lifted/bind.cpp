@@ -1,7 +1,7 @@
 // The census machine as Python sees it. It computes with Python's objects, so it keeps the
 // interpreter lock, and takes integers of any length, polynomials and balls alike.
 #include "../python.hpp"
-#include "census.hpp"
+#include "machine.hpp"
 
 namespace wfomc::lifted {
 namespace {
@@ -68,12 +68,18 @@ void construct(Machine* machine, const std::vector<KindRow>& kinds,
   new (machine) Machine(std::move(rules));
 }
 
+void add_stage(Machine& machine, const std::vector<Symmetries::Renaming>& renamings,
+               const std::vector<uint64_t>& labels) {
+  machine.symmetries().add_stage(renamings, labels);
+}
+
 constexpr uint64_t kStepsPerReport = 10'000;
 
 nb::object count(Machine& machine, const std::vector<std::pair<Kind, uint32_t>>& groups,
                  nb::handle did) {
   Census census;
-  for (const auto& [kind, size] : groups) census.push_back({kind, size});
+  for (const auto& [kind, size] : groups)
+    if (size != 0) census.push_back({kind, size});
   uint64_t steps = 0;
   const auto poll = [&](uint64_t more) {
     if (PyErr_CheckSignals() != 0) throw nb::python_error();
@@ -89,5 +95,8 @@ nb::object count(Machine& machine, const std::vector<std::pair<Kind, uint32_t>>&
 
 void wfomc::bind_lifted(nb::module_& module) {
   using namespace lifted;
-  nb::class_<Machine>(module, "CensusMachine").def("__init__", &construct).def("count", &count);
+  nb::class_<Machine>(module, "CensusMachine")
+      .def("__init__", &construct)
+      .def("add_stage", &add_stage)
+      .def("count", &count);
 }

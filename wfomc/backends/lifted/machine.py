@@ -1,15 +1,20 @@
-"""Building the rules of a census machine, which native/lifted/census.hpp explains and runs.
+"""Building the rules of a census machine, which native/lifted/machine.hpp explains and runs.
 
 Kinds and states are any hashable values here. Only those that can be reached get a number.
 """
 
-from collections.abc import Hashable, Iterable, Sequence
-from functools import partial
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from math import inf
 from typing import Any, NamedTuple, Protocol
 
 from wfomc import _native
 from wfomc.arithmetic.ring import Element, Ring
+from wfomc.backends.lifted.symmetries import Stage
 from wfomc.backends.lifted.work import MACHINE, did
+
+# The search for symmetries costs about as much as this many of the machine's steps for each move.
+# It is put off until the machine has done as many, so that short counts never pay for it.
+_STEPS_BEFORE_SYMMETRIES = 200
 
 
 class Step(NamedTuple):
@@ -34,7 +39,17 @@ class Rules(Protocol):
 
 
 class Machine:
-    def __init__(self, rules: Rules, first_kinds: Sequence[Hashable], ring: Ring) -> None:
+    def __init__(
+        self,
+        rules: Rules,
+        first_kinds: Sequence[Hashable],
+        ring: Ring,
+        find_symmetries: Callable[[], list[Stage]] = list,
+    ) -> None:
+        """The symmetries rename the kinds that are integers, and leave the others as they are.
+
+        They must keep the count of every census that a step can lead to.
+        """
         self._one = ring.one
         kinds, states = _Numbering(first_kinds), _Numbering([])
         steps: list[Step] = []
@@ -55,7 +70,8 @@ class Machine:
             i: rank
             for rank, i in enumerate(sorted(range(len(steps)), key=lambda i: steps[i].urgency))
         }
-        self.kinds = len(kinds)
+        self._kinds, self._find_symmetries = kinds, find_symmetries
+        self._steps_before_symmetries: float = _STEPS_BEFORE_SYMMETRIES * len(moves)
         self._native = _native.CensusMachine(
             [
                 (ranks[i], actors[i], step.leaves, rules.needs(kinds.items[i]))
@@ -67,7 +83,24 @@ class Machine:
 
     def count(self, census: Iterable[tuple[int, int]]) -> Element:
         """The census has positions in `first_kinds`, each with a number of elements."""
-        return self._one * self._native.count(list(census), partial(did, work_of_each=MACHINE))
+        return self._one * self._native.count(list(census), self._did)
+
+    def _did(self, steps: int) -> None:
+        did(steps, MACHINE)
+        self._steps_before_symmetries -= steps
+        if self._steps_before_symmetries <= 0:
+            for stage in self._find_symmetries():
+                self._add(stage)
+            self._steps_before_symmetries = inf
+
+    def _add(self, stage: Stage) -> None:
+        """A renaming is left out if it leads to a kind that the machine cannot reach."""
+        kinds = self._kinds.items
+        images = ([new[k] if isinstance(k, int) else k for k in kinds] for new in stage.renamings)
+        self._native.add_stage(
+            [[*map(self._kinds.number, image)] for image in images if set(image) == set(kinds)],
+            [stage.labels[k] if isinstance(k, int) else 0 for k in kinds],
+        )
 
 
 class _Numbering:

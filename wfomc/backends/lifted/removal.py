@@ -6,6 +6,9 @@ does: half-served elements then stay few, and so do the censuses that occur.
 
 For the same reason an element gets its cell as late as it can. Where every cell weighs the same in
 a join that changes nothing, it stays without one until a join does change something.
+
+Censuses that differ only by a symmetry of the cell graph, such as an exchange of two colours, have
+the same count, and the machine finds it once.
 """
 
 from collections.abc import Hashable, Iterable, Sequence
@@ -15,6 +18,7 @@ from wfomc.arithmetic.ring import Element
 from wfomc.backends.lifted.cells import FAR
 from wfomc.backends.lifted.graph import Graph, summed
 from wfomc.backends.lifted.machine import Machine, Step
+from wfomc.backends.lifted.symmetries import Stage, symmetries
 from wfomc.forking import cached_property
 
 
@@ -37,7 +41,11 @@ class Removal:
     @cached_property
     def _machine(self) -> Machine:
         first = [Unborn(start) for start in range(len(self._graph.starts))]
-        return Machine(self, first, self._graph.ring)
+        return Machine(self, first, self._graph.ring, self._symmetries)
+
+    def _symmetries(self) -> list[Stage]:
+        """Starts that cannot wait are gone after the first step, so they need not be kept."""
+        return symmetries(self._graph, [start for start, can in enumerate(self._can_wait) if can])
 
     @cached_property
     def _can_wait(self) -> list[bool]:
