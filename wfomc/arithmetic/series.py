@@ -26,7 +26,7 @@ Series: TypeAlias = Callable[[int], Element]
 # From this many elements on, a jump is faster than the recurrence, and repays the import of FLINT.
 _SHORTEST_JUMP = 80
 # A jump to the n-th term takes as long as about n² / this many products of the recurrence.
-_GAIN_OF_A_JUMP = 16
+_GAIN_OF_A_JUMP = 10
 
 
 def terms(series: Series, number: int) -> list[Element]:
@@ -54,8 +54,8 @@ class Labelled:
         `trimmed` may drop those monomials of a term that are too high to matter.
         """
         self._report, self._trimmed = report, trimmed
-        self.across_power: Series = cache(lambda exponent: across**exponent)
         self._across = across
+        self.across_power: Series = cache(lambda exponent: across**exponent)
 
     def product(self, left: Sequence[Element], right: Sequence[Element]) -> Element:
         """Its n-th term, from the terms 0 to n of both factors."""
@@ -127,7 +127,7 @@ class _Jump:
         self._scales = list(accumulate(self._steps, mul, initial=fmpz(1)))
 
     def last_of_quotient(self, above: list[Any], below: list[Any]) -> Any:
-        inverse = self._inverse(self._polynomial(below))
+        inverse = _inverse(self._polynomial(below), self._half)
         quotient = (self._polynomial(above) * inverse).truncate(self._half)
         product = self._labelled.product
         return product(self._counts(inverse), above) - product(
@@ -146,11 +146,12 @@ class _Jump:
         numerators, denominator = polynomial.numer(), polynomial.denom()
         return [numerators[k] * scale // denominator for k, scale in enumerate(self._scales)]
 
-    def _inverse(self, polynomial: Any, length: int = 0) -> Any:
-        length = length or self._half
-        if length == 1:
-            return polynomial.truncate(1)
-        known = (length + 1) // 2
-        rough = self._inverse(polynomial, known)
-        error = (polynomial.truncate(length) * rough).truncate(length).right_shift(known)
-        return rough - (rough * error).truncate(length - known).left_shift(known)
+
+def _inverse(polynomial: Any, length: int) -> Any:
+    """So many coefficients of the inverse of a power series that starts with 1, by doubling."""
+    if length == 1:
+        return polynomial.truncate(1)
+    known = (length + 1) // 2
+    rough = _inverse(polynomial, known)
+    error = (polynomial.truncate(length) * rough).truncate(length).right_shift(known)
+    return rough - (rough * error).truncate(length - known).left_shift(known)

@@ -71,9 +71,11 @@ def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | No
 
 
 def _is_better_lifted_whole(problem: Problem) -> bool:
-    """A back end that lifts axioms can take the logarithm itself, in its own faster arithmetic.
+    """Whether to leave the axioms to a back end that lifts them, and takes the logarithm itself.
 
-    But that is for one graph, and it has more ways with counting quantifiers in a plain sentence.
+    Its arithmetic is faster, above all for constraints. But it cannot take the axioms of two
+    graphs, nor `Acyclic` beside another. And it has faster ways with counting quantifiers in a
+    sentence that has no axiom.
     """
     axioms, parts = problem.graph_axioms, subformulas(problem.sentence)
     is_alone = len({(a.predicate, a.shape is Shape.ACYCLIC) for a in axioms}) == 1

@@ -35,7 +35,10 @@ def splits(graph: Graph) -> bool:
 
 
 def by_components(graph: Graph, shapes: set[Shape], conditions: Sequence[Condition]) -> Series:
-    """The number of components meets the conditions. The graph `splits`, and has one class."""
+    """The models whose number of components meets the conditions.
+
+    Precondition: the graph `splits`, and has one class.
+    """
     labelled, total = _arithmetic(graph), None
     if Shape.FOREST in shapes:
         connected: Series = _Trees(graph, labelled).count
