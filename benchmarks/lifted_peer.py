@@ -20,8 +20,10 @@ import mpmath
 import wfomc
 from benchmarks.measuring import Timed, example, example_text, heading, row, time_call, time_wfomc
 from wfomc.arithmetic.exact import integer_from, text_of
+from wfomc.studies.peer import Peer, peer_at
 
-ALGORITHMS = ("fastv2", "incremental3", "incremental", "recursive")
+# As far as the peer's branch has them.
+ALGORITHMS = ("fastv2", "boundary-profile", "incremental3", "incremental", "recursive")
 # Each with the algorithm to try first: the others then get only as long as it took.
 PROBLEMS = [
     ("no-isolated", 2500, "fastv2"),
@@ -46,19 +48,19 @@ NETWORKS = [
 _START_UP = 3
 
 
-def run_peer(peer: str, text: str, format: str, algorithm: str, timeout: float) -> Timed:
+def run_peer(peer: Peer, text: str, format: str, algorithm: str, timeout: float) -> Timed:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, f"in.{format}").write_text(text)
-        command = [peer, "-i", f"in.{format}", "-a", algorithm, "-o", "log"]
+        command = peer.command(f"in.{format}", algorithm)
         try:
             run = subprocess.run(
                 command, cwd=folder, capture_output=True, text=True, timeout=timeout
             )
         except subprocess.TimeoutExpired:
             return Timed(None, timeout)
-    count = re.search(r"arbitrary precision\): (\S+)", run.stdout)
-    seconds = re.search(r"WFOMC time: ([0-9.e-]+)", run.stdout + run.stderr)
-    return Timed(count[1], float(seconds[1])) if count and seconds else Timed(None, timeout)
+    count = re.search(rf"{peer.before_count(algorithm)}(\S+)", run.stdout)
+    seconds = peer.solve_time(run.stdout + run.stderr)
+    return Timed(count[1], seconds) if count and seconds is not None else Timed(None, timeout)
 
 
 def agree(printed: str | None, count: Any) -> bool:
@@ -79,6 +81,7 @@ def main() -> None:
     parser.add_argument("--only", default="", help="a pattern for the names of the problems")
     parser.add_argument("files", nargs="*", type=Path, help="more problems, at their own sizes")
     arguments = parser.parse_args()
+    peer = peer_at(str(arguments.peer.absolute()))
     cases = [(f"{name} {n}", example_text(name, n), first) for name, n, first in PROBLEMS]
     cases += [(path.name, path.read_text(), "incremental") for path in arguments.files]
     for name, n, first in NETWORKS if arguments.models else ():
@@ -91,10 +94,8 @@ def main() -> None:
         format = "mln" if ".mln" in name else "wfomcs"
         ours = time_call(partial(wfomc.count, wfomc.parse(text, format), backend="lifted"), 60)
         best, winner = Timed(None, 60), "none"
-        for algorithm in dict.fromkeys([first, *ALGORITHMS]):
-            run = run_peer(
-                str(arguments.peer.absolute()), text, format, algorithm, best.seconds + _START_UP
-            )
+        for algorithm in (a for a in dict.fromkeys([first, *ALGORITHMS]) if a in peer.algorithms):
+            run = run_peer(peer, text, format, algorithm, best.seconds + _START_UP)
             if agree(run.result, ours.result) and run.seconds < best.seconds:
                 best, winner = run, algorithm
         ratios += [best.seconds / ours.seconds] if best.result else []

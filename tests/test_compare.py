@@ -2,14 +2,46 @@
 
 import csv
 import os
+import subprocess
 from importlib.util import find_spec
 
 import pytest
 from conftest import example
 
 import wfomc
+from wfomc.studies.peer import peer_at
 
 POSETS = example("posets")
+# Stand-ins for the lifted peer's two commands. They know two counts: for an order, and without one.
+PEER = """
+import argparse
+parser = argparse.ArgumentParser()
+parser.add_argument('--input', '-i')
+{flags}
+arguments = parser.parse_args()
+has_order = 'LEQ' in open(arguments.input).read()
+assert arguments.input.endswith('.wfomcs') and not (has_order and arguments.algo == 'fastv2')
+count = 120 if has_order else 41
+{printing}"""
+OLDER_PEER = PEER.format(
+    flags="""
+parser.add_argument('--output_dir', '-o', default='check-points')
+parser.add_argument('--algo', '-a', choices=['standard', 'fastv2', 'incremental'])""",
+    printing="""
+os.mkdir(arguments.output_dir)
+print('INFO | WFOMC time: 0.25', file=sys.stderr)
+print('WFOMC (arbitrary precision):', count); print('WFOMC (round): 40 (exp(3.71))')""",
+)
+NEWER_PEER = PEER.format(
+    flags="""
+parser.add_argument('--algo', choices=['standard', 'fastv2', 'incremental3', 'boundary-profile'])
+parser.add_argument('-v', '--verbose', action='count')""",
+    printing="""
+if arguments.verbose:
+    print('INFO engine: Compiled domain-free problem: elapsed_ms=3.000', file=sys.stderr)
+    print('INFO engine: Solved problem: domain=4 branches=1 elapsed_ms=250.000', file=sys.stderr)
+print(f'WFOMC ({arguments.algo}): {count}')""",
+)
 
 
 def rows_of(path):
@@ -78,21 +110,19 @@ def test_a_template_never_meets_a_shell(run, program, write, tmp_path):
     assert not (tmp_path / "hacked").exists()
 
 
-def test_the_lifted_peers_preset(run, program, tmp_path):
-    body = """
-assert sys.argv[3:5] == ['-a', 'fastv2'] and sys.argv[2].endswith('.wfomcs')
-os.mkdir(sys.argv[6])
-print('WFOMC (arbitrary precision): 41'); print('WFOMC (round): 41 (exp(3.71))')"""
-    done = run(
-        "compare",
-        example("no-isolated"),
-        "--backends",
-        "auto,peer:fastv2",
-        "--peer",
-        program("peer", body),
-    )
+@pytest.mark.parametrize(
+    ("body", "algorithm"), [(OLDER_PEER, "fastv2"), (NEWER_PEER, "boundary-profile")], ids=[1, 2]
+)
+def test_both_commands_of_the_lifted_peer(body, algorithm, run, program, tmp_path):
+    files, peer = [example("no-isolated"), example("head-tail")], program("peer", body)
+    assert run("compare", *files, "--backends", "auto", "--peer", peer).stdout.count("yes") == 2
+    done = run("compare", files[0], "--backends", f"auto,peer:{algorithm}", "--peer", peer)
     assert done.stdout.splitlines()[1].endswith("yes")
     assert os.listdir(tmp_path) == ["peer"]
+
+    found = peer_at(peer)
+    log = subprocess.run(found.command(files[0], algorithm), cwd=tmp_path, capture_output=True)
+    assert found.solve_time(log.stderr.decode()) == 0.25
 
 
 @pytest.mark.skipif("WFOMC_TEST_PEER" not in os.environ, reason="needs the lifted peer's path")
@@ -119,14 +149,18 @@ def test_names_stay_text(run, write, tmp_path):
     assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_a_peer_without_incremental3(run, program):
-    body = """
-if sys.argv[4] == 'incremental3':
-    sys.exit("wfomc: error: argument --algo/-a: invalid Algo value: 'incremental3'")
-print('WFOMC (arbitrary precision):', {'fastv2': 41, 'incremental': 120}[sys.argv[4]])"""
-    files, peer = [example("no-isolated"), example("head-tail")], program("peer", body)
-    assert run("compare", *files, "--backends", "auto", "--peer", peer).stdout.count("yes") == 2
-    run("compare", files[0], "--backends", "peer:incremental3", "--peer", peer, exits=1)
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        (OLDER_PEER, "'peer:incremental3'; choose from standard, fastv2, incremental"),
+        ("print('usage: wfomc count FILE')", "is not the lifted peer's command"),
+    ],
+    ids=["another branch", "another program"],
+)
+def test_a_peer_that_cannot_do_it(body, message, run, program):
+    peer = program("peer", body)
+    done = run("compare", POSETS, "--backends", "peer:incremental3", "--peer", peer, exits=2)
+    assert message in done.stderr
 
 
 @pytest.mark.skipif(not find_spec("matplotlib"), reason="needs the plot extra")

@@ -20,9 +20,9 @@ from wfomc.jobs import AnyProblem, Value
 from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
 from wfomc.options import CHOICES, Options
+from wfomc.studies.peer import Peer, peer_at
 
 PEER = "peer"
-_PEER_ALGORITHMS = ("fastv2", "incremental", "incremental3", "recursive")
 _NUMBER = r"-?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?(?://?[0-9]+)?"
 # Other programs round a Markov network's weights to doubles.
 _SOFT_DIGITS = 10
@@ -100,22 +100,19 @@ class Command:
 class LiftedPeer:
     """yuanhong-wang/WFOMC. Without an algorithm, the best that its branch has."""
 
-    program: str
+    peer: Peer
     algorithm: str | None
 
     def run(self, entry: Entry, n: int | None, options: Options) -> tuple[Value, float]:
-        try:
-            return self._command(self.algorithm or "incremental3").run(entry, n, options)
-        except BackendError as error:
-            if self.algorithm is not None or not re.search("invalid.*incremental3", error.message):
-                raise
-        has_order = isinstance(entry.problem, Problem) and entry.problem.orders
-        return self._command("incremental" if has_order else "fastv2").run(entry, n, options)
+        algorithm = self.algorithm or self._best_for(entry.problem)
+        pattern = f"{self.peer.before_count(algorithm)}({_NUMBER})"
+        command = Command(self.peer.command("{file}", algorithm), pattern, in_scratch=True)
+        return command.run(entry, n, options)
 
-    def _command(self, algorithm: str) -> Command:
-        # It writes a log folder, so it runs in a folder that is removed afterwards.
-        words = (self.program, "-i", "{file}", "-a", algorithm, "-o", "log")
-        return Command(words, rf"WFOMC \(arbitrary precision\): ({_NUMBER})", in_scratch=True)
+    def _best_for(self, problem: AnyProblem) -> str:
+        if "incremental3" in self.peer.algorithms:
+            return "incremental3"
+        return "incremental" if isinstance(problem, Problem) and problem.orders else "fastv2"
 
 
 Contender = OwnBackend | Command | LiftedPeer
@@ -129,11 +126,12 @@ def contender(spec: str, peer: str | None, commands: dict[str, str]) -> Contende
     if name == PEER:
         if peer is None:
             raise InputError("give the path of the lifted peer's wfomc command with --peer")
-        if details[1:] or not set(details) <= set(_PEER_ALGORITHMS):
+        found = peer_at(_program(peer))
+        if details[1:] or not set(details) <= set(found.algorithms):
             raise InputError(
-                f"unknown algorithm in '{spec}'; choose from {', '.join(_PEER_ALGORITHMS)}"
+                f"unknown algorithm in '{spec}'; choose from {', '.join(found.algorithms)}"
             )
-        return LiftedPeer(_program(peer), next(iter(details), None))
+        return LiftedPeer(found, next(iter(details), None))
     find_backend(name)
     encodings = [detail for detail in details if detail in CHOICES["encoding"]]
     orders = [detail for detail in details if detail in CHOICES["order"]]
