@@ -38,7 +38,7 @@ def read_number(text: str, place: Place, limits: Limits) -> Rational:
     digits = integer_from(sign + whole + decimals)
     if shift == 0 and divisor == 1:
         return digits
-    return simplest(Fraction(digits, divisor) * Fraction(10) ** shift)
+    return simplest(Fraction(digits * 10 ** max(shift, 0), divisor * 10 ** max(-shift, 0)))
 
 
 def read_integer(text: str, place: Place, limits: Limits) -> int:

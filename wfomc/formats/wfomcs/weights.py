@@ -13,6 +13,8 @@ from wfomc.formats.first_order.syntax import parse_part
 from wfomc.formats.numbers import decimal_comma, read_integer, read_number
 from wfomc.formats.propositional import Word
 
+_PLAIN_NUMBER = re.compile("[0-9]{1,20}([./][0-9]{1,20})?")
+
 
 def weight_words(line: Token, context: Context) -> list[Word]:
     """The two weights, and then the predicate. An atom is not a part of the token."""
@@ -44,7 +46,14 @@ def read_weights(true: Word, false: Word, context: Context) -> tuple[Exact, Exac
             "write the sign next to its weight",
             false.place,
         )
-    return _Polynomials(true, context).value, _Polynomials(false, context).value
+    return _read_weight(true, context), _read_weight(false, context)
+
+
+def _read_weight(word: Word, context: Context) -> Exact:
+    """A database has many thousand plain numbers, and the grammar takes ten times as long."""
+    if _PLAIN_NUMBER.fullmatch(word.text):
+        return read_number(word.text, word.place, context.limits)
+    return _Polynomials(word, context).value
 
 
 class _Polynomials:
