@@ -12,6 +12,10 @@ _DOMAIN_LINE = re.compile(r"^[ \t]*\w+[ \t]*=[ \t]*[-0-9{]", re.MULTILINE)
 _DECLARATION = re.compile(
     r"\s*([-+]?[\w./]+[ \t]+[-+]?[\w./]+[ \t]+\w+\s*$|[-\d ]*\|\w+\||Closed\[)"
 )
+_WEIGHTED_VALUE = re.compile(r"\s*([-+]?[\w./]+[ \t]+){2}\w+(\([^()]*\))?\s*=")
+_NO_WEIGHT = (
+    "a function's value has no weights; define a predicate by the equation, and weigh its atom"
+)
 _FORMULA_START = re.compile(r"[\\∀∃(~¬]|[^\W\d]")
 _COMMENT = re.compile(r"#[^\n]*")
 _MISSING_DOMAIN = "the domain line is missing; add one such as 'V = 10' after the {}"
@@ -205,7 +209,7 @@ def _layout(
         before, at_end = code[:at].rstrip(), False
     on_domain_line = domain is not None and domain.start() == line_start
     if domain is not None and domain.start() < line_start:
-        return None
+        return (_NO_WEIGHT, line_start) if _WEIGHTED_VALUE.match(place.line_text) else None
 
     dangling = code[:at].rstrip() if at_end else before if on_domain_line else ""
     if connective := re.search(r"(<->|->|[&|∧∨→↔])$", dangling[-3:]):

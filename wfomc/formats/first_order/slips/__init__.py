@@ -5,7 +5,7 @@ is a way to write the input that draws no warning.
 """
 
 from wfomc.formats.context import Context
-from wfomc.formats.first_order.slips.evidence import check_consistency
+from wfomc.formats.first_order.slips.evidence import check_closed_weights, check_consistency
 from wfomc.formats.first_order.slips.isomorphisms import check_isomorphisms
 from wfomc.formats.first_order.slips.symbols import check_plus, check_quantifiers
 from wfomc.logic.problem import Problem
@@ -16,5 +16,6 @@ def check_problem(problem: Problem, context: Context) -> None:
     check_quantifiers(problem.sentence, problem, context)
     check_plus(problem, context)
     check_consistency(problem, context)
+    check_closed_weights(problem, context)
     if context.options.unlabelled:
         check_isomorphisms(problem, context)

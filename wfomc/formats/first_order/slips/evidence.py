@@ -1,4 +1,4 @@
-"""Warnings about evidence: a symbol that nothing else uses, and facts that cannot both hold."""
+"""Warnings about evidence: unused symbols, facts that cannot both hold, and idle weights."""
 
 from collections.abc import Iterator
 
@@ -30,6 +30,20 @@ def check_symbols(problem: Problem, used: list[str], context: Context) -> None:
                     f"the count{hint or '; remove the evidence, or use the predicate'}",
                     fact.place,
                 )
+
+
+def check_closed_weights(problem: Problem, context: Context) -> None:
+    """In a probabilistic database, "closed" means that only the atoms with weights can be true."""
+    closed = [atom for atom in problem.atom_weights if atom.predicate in problem.closed]
+    known = {(fact.predicate, fact.elements) for fact in problem.evidence} if closed else set()
+    for atom in closed:
+        if (name := atom.predicate, atom.elements) not in known and atom.place is not None:
+            context.warn(
+                f"'{name}' is closed, so {problem.atom_text(name, atom.elements)} is false; to "
+                f"rule out only the atoms that have no weights, write '0 1 {name}' instead",
+                atom.place,
+            )
+            return
 
 
 def check_consistency(problem: Problem, context: Context) -> None:
