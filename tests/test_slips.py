@@ -232,12 +232,6 @@ def test_doubtful_flags(arguments, message, run):
     assert run(*command, "--strict", exits=2).stdout == ""
 
 
-def test_a_second_by_is_refused(run):
-    command = ["count", "-", "--by", "A", "--by"]
-    assert run(*command, "A", "--strict", input="A | B\nV = 1").stdout == "1, 2\n"
-    assert "--by takes one predicate" in run(*command, "B", input="A | B\nV = 1", exits=2).stderr
-
-
 def test_isomorphisms_are_checked_on_the_command_line(run, write):
     write("ring.wfomcs", RING + BEADS)
     write("ring.in", "V x V y (CIRCULAR_PRED(x, y) | B(x))")

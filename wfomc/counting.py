@@ -142,7 +142,7 @@ def _warning_unless_swept(job: Job) -> Iterator[None]:
 
 @contextmanager
 def directing(
-    problem: AnyProblem, options: Options, is_a_sequence: bool = False, by: str | None = None
+    problem: AnyProblem, options: Options, is_a_sequence: bool = False, by: tuple[str, ...] = ()
 ) -> Iterator[Director]:
     """A director with the checkpoint that the options ask for.
 

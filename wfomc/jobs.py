@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 AnyProblem: TypeAlias = Problem | GroundProblem
 Value: TypeAlias = Exact | Rounded
+# A count, split by the numbers of true atoms of some predicates. With none, its only key is ().
+Counts: TypeAlias = dict[tuple[int, ...], Value]
 # What `explain` prints: labels, each with its text.
 Explanation: TypeAlias = Iterator[tuple[str, str]]
 

@@ -24,7 +24,7 @@ class Question:
     command: str
     case: Case
     options: dict = field(default_factory=dict)
-    by: str | None = None
+    by: str | tuple | None = None
     query: Case | None = None
     given: Case | None = None
     spelling: dict = field(default_factory=dict)
@@ -59,7 +59,7 @@ class Question:
 
     def __str__(self):
         sentences = {"query": self.text_of(self.query), "given": self.text_of(self.given)}
-        asked = self.options | sentences | {"by": self.by and self.spelled(self.by)}
+        asked = self.options | sentences | {"by": self.by and self.spelled(str(self.by))}
         settings = ", ".join(f"{key}={value!r}" for key, value in asked.items() if value)
         return f"{self.command}: {settings}\n{self.text()}"
 
@@ -116,8 +116,7 @@ class PlainEvaluation(Count):
 
     def found(self, question):
         problem = replace(question.problem(), unlabelled=question.unlabelled)
-        (count,) = Census(problem).counts(problem)
-        return public(count)
+        return public(Census(problem).counts(problem).get((), 0))
 
 
 class CountBy:
@@ -135,6 +134,29 @@ class CountBy:
         while question.soft is not None and row[1:] and row[-1] == 0:
             row.pop()
         return row
+
+
+class JointCount:
+    def expected(self, question):
+        counts = Counter()
+        for world, models in question.case.worlds(question.unlabelled):
+            parts = {(): models}
+            for name in question.by:
+                sums = world.tables.sums((1, table) for table in world.atoms_of(name))
+                parts = {
+                    (*sizes, size): both
+                    for sizes, where in parts.items()
+                    for size, exactly in sums.items()
+                    if (both := where & exactly)
+                }
+            counts.update({sizes: world.weigh(where) for sizes, where in parts.items()})
+        return {sizes: count for sizes, count in counts.items() if not _is_zero(count)}
+
+    def found(self, question):
+        by = tuple(map(question.spelled, question.by))
+        counts = wfomc.count(question.problem(), by=by, **question.options)
+        # As in a row, a network's 0 stays where it cannot be certified.
+        return {sizes: c for sizes, c in counts.items() if question.soft is None or c != 0}
 
 
 class Sequence:
@@ -255,6 +277,7 @@ COMMANDS = {
     "plain evaluation": PlainEvaluation(),
     "ground": Ground(),
     "count --by": CountBy(),
+    "count --by --by": JointCount(),
     "sequence": Sequence(),
     "query": Query(),
     "marginals": Marginals(),

@@ -52,7 +52,7 @@ def questions(seed):
             options["branching"] = rng.choice(CHOICES["branching"])
         if backend in outside:
             options["encoding"] = rng.choice(CHOICES["encoding"])
-        if command in ("count", "count --by") and rng.random() < 0.02:
+        if command.startswith("count") and rng.random() < 0.02:
             options["verify"] = True
         if backend in ("lifted", *outside) or (backend == "add" and case.functions()):
             options["timeout"] = _SECONDS * (1 + 9 * ("verify" in options))
@@ -70,6 +70,8 @@ def questions(seed):
     if predicates := sorted(case.signature()):
         by, unlabelled = rng.choice(predicates), rng.random() < 0.4
         yield from (asked("count --by", backend, unlabelled, by=by) for backend in some(2))
+        joint = tuple(rng.choices(predicates, k=rng.choice([2, 2, 3])))
+        yield from (asked("count --by --by", backend, unlabelled, by=joint) for backend in some(1))
     if is_small:
         yield replace(plain, command="models", options={"unlabelled": rng.random() < 0.5})
 

@@ -10,7 +10,7 @@ from dataclasses import fields
 from typing import Any
 
 from wfomc import __version__
-from wfomc.errors import InputError, InputWarning
+from wfomc.errors import InputWarning
 from wfomc.formats.context import voice
 from wfomc.formats.detection import FORMATS
 from wfomc.limits import DEFAULT_LIMITS, MEANINGS, Limits, flag_of
@@ -89,7 +89,7 @@ def build_parser() -> ArgumentParser:
         "--by",
         action="append",
         metavar="PREDICATE",
-        help="the counts for 0, 1, 2, ... true atoms of it",
+        help="the counts for 0, 1, 2, ... true atoms of it; repeat it for joint counts",
     )
     add("--json", action="store_true", help="add the back end, encoding, sizes and times")
     add("--competition", action="store_true", help="print the Model Counting Competition's lines")
@@ -112,7 +112,7 @@ def build_parser() -> ArgumentParser:
         "--by",
         action="append",
         metavar="PREDICATE",
-        help="a triangle: a row for each size, by its true atoms",
+        help="a triangle: a row for each size, by its true atoms; repeat it for joint counts",
     )
     add(
         "--against",
@@ -275,14 +275,18 @@ def options_of(arguments: Namespace) -> Options:
     )
 
 
+def predicates_by(arguments: Namespace) -> tuple[str, ...]:
+    """Those of `--by`. One that is only repeated counts once."""
+    names = tuple(arguments.by or ())
+    return names[:1] if len(set(names)) == 1 else names
+
+
 def keep_one_value(arguments: Namespace, options: Options) -> None:
     """These flags take one value, though a user may well expect several to be combined.
 
     The parser collects all, so that none is dropped silently.
     """
-    if len(set(getattr(arguments, "by", None) or ())) > 1:
-        raise InputError("--by takes one predicate; for two, give them symbolic weights instead")
-    cures = {"by": "", "given": "join the sentences in one", "against": "run once for each file"}
+    cures = {"given": "join the sentences in one", "against": "run once for each file"}
     for name, cure in cures.items():
         if values := getattr(arguments, name, None):
             if len(set(values)) > 1:

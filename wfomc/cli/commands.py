@@ -8,19 +8,21 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from wfomc.backends.registry import installed_backend
-from wfomc.cli.records import competition_lines, json_record, plain_text
+from wfomc.cli.arguments import predicates_by
+from wfomc.cli.records import competition_lines, json_record
 from wfomc.cli.terminal import Terminal
 from wfomc.counting import at_size
 from wfomc.errors import InputError, printable
 from wfomc.formats.detection import format_by_suffix
 from wfomc.formats.reading import read_problem
 from wfomc.formats.text import read_source
-from wfomc.jobs import AnyProblem, Record
+from wfomc.jobs import AnyProblem, Counts, Record
 from wfomc.options import Options
 from wfomc.running import processes
-from wfomc.studies.counts import check_by, rows
+from wfomc.studies.counts import checked_by, rows
+from wfomc.studies.distributions import counts_text, joint_lines, joint_records
 from wfomc.studies.flags import check_backend_flags, check_command_flags
-from wfomc.studies.values import sentence_only, value_text
+from wfomc.studies.values import plain_text, sentence_only, value_text
 
 
 def _output(
@@ -42,21 +44,27 @@ def count(arguments: Namespace, options: Options, terminal: Terminal) -> None:
     check_backend_flags(options)
 
     def work(problem: AnyProblem) -> Iterator[str]:
-        check_by(problem, arguments.by)
-        ((_, values, record),) = rows(problem, [None], arguments.by, options)
-        if not (arguments.json or arguments.competition):
-            yield ", ".join(map(value_text, values)) + "\n"
-            return
-        if arguments.json:
-            texts = list(map(plain_text, values))
-            by = {"by": arguments.by, "counts": texts}
-            yield json_record(problem, by if arguments.by else {"count": texts[0]}, values, record)
+        by = checked_by(problem, predicates_by(arguments))
+        ((_, counts, record),) = rows(problem, [None], by, options)
+        if arguments.competition:
+            yield competition_lines(problem, counts[()], options)
+        elif arguments.json:
+            yield json_record(problem, _count_fields(counts, by), list(counts.values()), record)
+        elif by[1:]:
+            yield "".join(f"{line}\n" for line in joint_lines(counts))
         else:
-            yield competition_lines(problem, values[0], options)
+            yield counts_text(counts) + "\n"
 
     (text,) = _output(arguments, options, work)
     terminal.write(text)
     _note_if_approximate(text, options, terminal)
+
+
+def _count_fields(counts: Counts, by: tuple[str, ...]) -> dict[str, object]:
+    if by[1:]:
+        return {"by": by, "counts": joint_records(counts)}
+    texts = list(map(plain_text, counts.values()))
+    return {"by": by[0], "counts": texts} if by else {"count": texts[0]}
 
 
 def _note_if_approximate(text: str, options: Options, terminal: Terminal) -> None:

@@ -15,11 +15,6 @@ from wfomc.rewrites.soft_rules import Ratio
 from wfomc.studies.values import is_approximate, value_text
 
 
-def plain_text(value: Value | Ratio) -> str:
-    """Numbers are strings, since most JSON readers would round a long one."""
-    return value_text(value).removeprefix("~")
-
-
 def json_record(
     problem: AnyProblem,
     results: Mapping[str, object],

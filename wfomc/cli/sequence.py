@@ -8,6 +8,7 @@ from itertools import islice
 
 from wfomc import notices
 from wfomc.backends.registry import installed_backend
+from wfomc.cli.arguments import predicates_by
 from wfomc.cli.sentence_lists import of_list
 from wfomc.cli.terminal import Terminal
 from wfomc.cli.terms import look_up, sink_for, variant
@@ -20,10 +21,11 @@ from wfomc.formats.results import result_file
 from wfomc.formats.results.corrections import once_miscounted
 from wfomc.formats.results.fingerprints import digest, fingerprint
 from wfomc.formats.text import read_source
-from wfomc.jobs import Value
+from wfomc.jobs import Counts, Value
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
-from wfomc.studies.counts import check_by
+from wfomc.studies.counts import checked_by
+from wfomc.studies.distributions import joint_lines, joint_records
 from wfomc.studies.flags import check_backend_flags
 from wfomc.studies.oeis import Oeis
 from wfomc.studies.published import Published
@@ -51,12 +53,13 @@ def sequence(arguments: Namespace, options: Options, terminal: Terminal) -> int:
 def _of_sentence(
     source: Source, oeis: Oeis | None, arguments: Namespace, options: Options, terminal: Terminal
 ) -> int:
-    sizes, by = Sizes(*arguments.n), arguments.by
+    sizes, by = Sizes(*arguments.n), predicates_by(arguments)
     problem = read_problem(source, arguments.format, options, sizes.first)
     problem = sentence_at_size(sentence_only(problem, "sequence"), sizes.first, options)
-    check_by(problem, by)
+    checked_by(problem, by)
+    layout = _layout(by, arguments)
     published = arguments.against and Published(arguments.against, by, sizes.step, options)
-    if arguments.to == "bfile" and by is None and sizes.step > 1 and not sizes.after(1).is_empty:
+    if arguments.to == "bfile" and not by and sizes.step > 1 and not sizes.after(1).is_empty:
         message = (
             f"the indices of this b-file are the sizes, which go in steps of {sizes.step}, but the "
             "OEIS takes only consecutive ones; renumber them, drop the step, or use --to list"
@@ -64,7 +67,8 @@ def _of_sentence(
         voice(InputWarning(message), options)
     with options.limits.room_to_recurse():
         identity = fingerprint(problem, options.digits, resized_domains(problem, options))
-    identity = variant(identity if by is None else digest(f"{identity}, by {by}"), sizes, options)
+    identity = digest(f"{identity}, by {', '.join(by)}") if by else identity
+    identity = variant(identity, sizes, options)
     known: list[str] = []
 
     def take(n: int, row: list[str]) -> None:
@@ -72,30 +76,41 @@ def _of_sentence(
         for difference in published.compare(n, row) if published else ():
             terminal.note(f"wfomc: {difference}")
 
-    layout = (_LAYOUTS if by is None else _ROW_LAYOUTS)[arguments.to]
     with sink_for(arguments, layout, identity, terminal) as sink:
         stored = sizes._replace(first=sink.first)
         rest = _rest(stored, len(sink.items), sizes, arguments.output, terminal)
-        for n, item in zip(stored.each(), sink.items, strict=False):
+        for n, item in zip(stored.each(), () if by[1:] else sink.items, strict=False):
             take(n, _row_in(item, arguments.to))
         _warn_if_once_miscounted(problem, islice(stored.each(), len(sink.items)), options)
-        if options.verify and known:
+        if options.verify and sink.items:
             terminal.note("wfomc: --verify checks only the terms that this run adds")
         terminal.status = f"n = {rest.first}"
-        for n, values in terms(problem, rest.each(), by, options):
-            row = list(map(value_text, values))
-            if arguments.to == "bfile":
-                _check_for_bfile(n, values, row, known, terminal)
-            sink.append(_item(n, row, sink.first + len(known), arguments))
-            take(n, row)
+        for n, counts in terms(problem, rest.each(), by, options):
+            if by[1:]:
+                sink.append(_joint_item(n, counts, arguments))
+            else:
+                row = list(map(value_text, counts.values()))
+                if arguments.to == "bfile":
+                    _check_for_bfile(n, counts.values(), row, known, terminal)
+                sink.append(_item(n, row, sink.first + len(known), arguments))
+                take(n, row)
             terminal.status = f"n = {n + sizes.step}"
     if sizes.last is None:
         terminal.note(f"wfomc: the time is up; {terminal.reached()}")
     if published:
         published.check_overlap()
         terminal.note(f"wfomc: {published.summary()}")
-    look_up(known, stored if by is None else None, oeis, "", terminal)
+    look_up(known, None if by else stored, oeis, "", terminal)
     return int(bool(published and published.differences))
+
+
+def _layout(by: tuple[str, ...], arguments: Namespace) -> result_file.Layout:
+    if not by[1:]:
+        return (_ROW_LAYOUTS if by else _LAYOUTS)[arguments.to]
+    if arguments.to == "bfile" or arguments.oeis:
+        flag = "--oeis" if arguments.oeis else "--to bfile"
+        raise InputError(f"{flag} takes a sequence or a triangle, and so one --by at most")
+    return result_file.JOINT_JSON if arguments.to == "json" else result_file.JOINT
 
 
 def _rest(stored: Sizes, finished: int, asked: Sizes, path: str, terminal: Terminal) -> Sizes:
@@ -126,7 +141,7 @@ def _warn_if_once_miscounted(problem: Problem, stored: Iterable[int], options: O
 
 
 def _check_for_bfile(
-    n: int, values: list[Value], row: list[str], earlier: list[str], terminal: Terminal
+    n: int, values: Iterable[Value], row: list[str], earlier: list[str], terminal: Terminal
 ) -> None:
     if not all(isinstance(value, int) for value in values):
         raise UnsupportedError(
@@ -151,6 +166,16 @@ def _item(n: int, row: list[str], index: int, arguments: Namespace) -> str:
     if arguments.by is None:
         return f"{n} {row[0]}"
     lines = [f"{i} {term}" for i, term in enumerate(row, index)]
+    return _row_of_lines(n, lines, arguments)
+
+
+def _joint_item(n: int, counts: Counts, arguments: Namespace) -> str:
+    if arguments.to == "json":
+        return json.dumps({"n": n, "counts": joint_records(counts)})
+    return _row_of_lines(n, [f"{n} {line}" for line in joint_lines(counts)], arguments)
+
+
+def _row_of_lines(n: int, lines: list[str], arguments: Namespace) -> str:
     return "\n".join(lines) if arguments.output in (None, "-") else result_file.row_item(n, lines)
 
 

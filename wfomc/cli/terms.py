@@ -29,7 +29,7 @@ class _Stream:
     def append(self, item: str) -> None:
         layout = self._layout
         if layout.separator == layout.closing:  # whole lines, which a pipe can use at once
-            self._terminal.write(item + layout.closing)
+            self._terminal.write(item and item + layout.closing)
             return
         self._terminal.write((layout.separator if self._is_open else layout.opening) + item)
         self._is_open = True

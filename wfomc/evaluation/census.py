@@ -42,12 +42,12 @@ class Census:
     Raises LimitError if there are too many structures to hold.
     """
 
-    def __init__(self, problem: Problem, by: str | None = None) -> None:
+    def __init__(self, problem: Problem, by: tuple[str, ...] = ()) -> None:
         problem.require(_KNOWN, "a plain evaluation")
         self._by = by
         constrained = (name for terms, _ in problem.constraints for _, name in terms)
         weighted = [name for name, _, _ in problem.weighted] + [name for name, _ in problem.soft]
-        names = sorted({*constrained, *weighted, *filter(None, [by])})
+        names = sorted({*constrained, *weighted, *by})
         if max([problem.size, *map(problem.atoms_of, names)]) > LARGEST_VALUE:
             raise _too_large()
         search = _Search(problem)
@@ -59,19 +59,18 @@ class Census:
         # time with the number of such models.
         self.rows = [(dict(zip(groups, key, strict=True)), numbers[key]) for key in sorted(numbers)]
 
-    def counts(self, problem: Problem) -> list[Exact]:
-        """Under this problem's weights and constraints: one count, or one for each size of `by`."""
-        totals: dict[int, Exact] = {}
+    def counts(self, problem: Problem) -> dict[tuple[int, ...], Exact]:
+        """Under this problem's weights and constraints, by the sizes of the predicates `by`."""
+        totals: dict[tuple[int, ...], Exact] = {}
         for sizes, models in self.rows:
             if all(
                 bound.at(problem.sizes).holds(sum(c * sizes[name] for c, name in terms))
                 for terms, bound in problem.constraints
             ):
-                size = 0 if self._by is None else sizes[self._by]
+                key = tuple(sizes[name] for name in self._by)
                 weight = exact.product([models, *_weights(problem, sizes)])
-                totals[size] = totals.get(size, 0) + weight
-        last = max((size for size, total in totals.items() if total != 0), default=0)
-        return [exact.product([totals.get(size, 0)]) for size in range(last + 1)]
+                totals[key] = totals.get(key, 0) + weight
+        return {key: exact.product([total]) for key, total in totals.items()}
 
 
 def _weights(problem: Problem, sizes: Mapping[Hashable, int]) -> Iterator[Exact]:

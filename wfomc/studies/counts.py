@@ -1,27 +1,28 @@
-"""Counts, and counts by the size of a predicate."""
+"""Counts, and counts by the sizes of predicates."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from wfomc.arithmetic.enclosure import by_degree
-from wfomc.arithmetic.exact import Monomial, symbol
+from wfomc.arithmetic.exact import Exact, Monomial, symbol
 from wfomc.counting import Director, at_size, directing, within_limits
 from wfomc.errors import expect
-from wfomc.jobs import AnyProblem, Record, Value
+from wfomc.jobs import AnyProblem, Counts, Record
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 from wfomc.rewrites.base import exact
-from wfomc.rewrites.soft_rules import StandIn, with_soft_rules
+from wfomc.rewrites.soft_rules import StandIn
+from wfomc.studies.distributions import distribution, is_zero
 from wfomc.studies.flags import check_backend_flags
 from wfomc.studies.values import checked, public, sentence_only
 
+By: TypeAlias = str | tuple[str, ...] | None
+
 
 class Row(NamedTuple):
-    """One count or, by a predicate, those up to the largest size that has any."""
-
     n: int | None
-    values: list[Value]
+    counts: Counts  # in the form of `distribution`
     record: Record
 
 
@@ -30,37 +31,43 @@ def count(
     n: int | None = None,
     backend: str = "auto",
     *,
-    by: str | None = None,
+    by: By = None,
     **options: Any,
 ) -> Any:
     """The weighted count over `n` elements, or over the problem's own domain.
 
     It is an int, a Fraction, a SymPy expression for symbolic weights, or a float for a Markov
     network or an approximate back end. With `by`, it is the list of the counts of the models in
-    which that predicate has 0, 1, 2, ... true atoms.
+    which that predicate has 0, 1, 2, ... true atoms. With a tuple of predicates, it is a dict
+    from their numbers of true atoms to the counts that are not 0.
     """
     settings = Options.of(backend=backend, **options)
     check_backend_flags(settings)
     posed = at_size(checked(problem, settings, n, is_a_count=True), n, settings)
-    check_by(posed, by)
-    (row,) = within_limits(lambda: rows(posed, [None], by, settings), settings)
-    return public_row(row.values, by)
+    names = checked_by(posed, by)
+    (row,) = within_limits(lambda: rows(posed, [None], names, settings), settings)
+    return public_row(row.counts, by)
 
 
-def public_row(values: list[Value], by: str | None) -> Any:
-    return public(values[0]) if by is None else list(map(public, values))
+def public_row(counts: Counts, by: By) -> Any:
+    if isinstance(by, tuple):
+        return {sizes: public(value) for sizes, value in counts.items() if not is_zero(value)}
+    return public(counts[()]) if by is None else list(map(public, counts.values()))
 
 
-def check_by(problem: AnyProblem, by: str | None) -> None:
-    expect("by", by, str | None, "a predicate's name")
-    if by is not None:
-        sentence_only(problem, "--by").check_predicate(by)
+def checked_by(problem: AnyProblem, by: By) -> tuple[str, ...]:
+    """The predicates to count by."""
+    names = by if isinstance(by, tuple) else () if by is None else (by,)
+    for name in names:
+        expect("by", name, str, "a predicate's name, or a tuple of them")
+        sentence_only(problem, "--by").check_predicate(name)
+    return names
 
 
 def rows(
     problem: AnyProblem,
     sizes: Iterable[int | None],
-    by: str | None,
+    by: tuple[str, ...],
     options: Options,
     is_a_sequence: bool = False,
 ) -> Iterator[Row]:
@@ -69,42 +76,43 @@ def rows(
     if options.verify:
         from wfomc.studies.verification import Verifier
 
-        def recount(other: AnyProblem, settings: Options) -> list[Value]:
+        def recount(other: AnyProblem, settings: Options) -> Counts:
             (row,) = rows(other, [None], by, replace(settings, verify=False, sizes=()))
-            return row.values
+            return row.counts
 
         verifier = Verifier(recount, options, by)
     with directing(problem, options, is_a_sequence, by) as director:
         for n in sizes:
             posed = at_size(problem, n, options)
             checkpoint, record = director.checkpoint, Record()
-            if (values := checkpoint.result(posed) if checkpoint else None) is None:
-                if by is None:
-                    value, record = director.count(n)
-                    values = [value]
+            if (counts := checkpoint.result(posed) if checkpoint else None) is None:
+                if by:
+                    counts = _counts_by(sentence_only(posed, "--by"), by, director, options, record)
                 else:
-                    values = _counts_by(sentence_only(posed, "--by"), by, director, options, record)
+                    value, record = director.count(n)
+                    counts = {(): value}
                 if checkpoint is not None:
-                    checkpoint.add_result(posed, values)
+                    checkpoint.add_result(posed, counts)
             if verifier is not None:
-                verifier.verify(posed, values, record, "" if n is None else f"n = {n}: ")
-            yield Row(n, values, record)
+                verifier.verify(posed, counts, record, "" if n is None else f"n = {n}: ")
+            yield Row(n, counts, record)
 
 
 def _counts_by(
-    problem: Problem, predicate: str, director: Director, options: Options, record: Record
-) -> list[Value]:
-    """From one count with a symbolic weight."""
-    mark = problem.name_supply().mark("size")
+    problem: Problem, by: tuple[str, ...], director: Director, options: Options, record: Record
+) -> Counts:
+    """From one count, with a symbol in the weights of each predicate's true atoms."""
+    supply = problem.name_supply()
+    marks = {name: supply.mark("size") for name in by}
 
-    def by_size(monomial: Monomial) -> tuple[int, Monomial]:
-        return dict(monomial).get(mark, 0), tuple(p for p in monomial if p[0] != mark)
+    def by_sizes(monomial: Monomial) -> tuple[tuple[int, ...], Monomial]:
+        sizes = tuple(dict(monomial).get(marks[name], 0) for name in by)
+        return sizes, tuple(power for power in monomial if power[0] not in marks.values())
 
-    def evaluate(stand_in: StandIn) -> list[Value]:
-        marked = stand_in(problem).marked({predicate: symbol(mark)})
+    def evaluate(stand_in: StandIn) -> dict[tuple[int, ...], Exact]:
+        marked = stand_in(problem).marked({name: symbol(mark) for name, mark in marks.items()})
         # Approximate back ends refuse symbols.
-        counts = by_degree(exact(director.run(marked, record, stand_in)), by_size)
-        return [counts.get(size, 0) for size in range(max(counts, default=0) + 1)]
+        return by_degree(exact(director.run(marked, record, stand_in)), by_sizes)
 
     with record.timing("total"):
-        return with_soft_rules(problem, evaluate, options)
+        return distribution(problem, by, evaluate, options)

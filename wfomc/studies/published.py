@@ -16,23 +16,25 @@ class Published:
     """A b-file's indices are sizes. The terms of a list, or of a triangle, are taken in order."""
 
     def __init__(
-        self, path: str | os.PathLike[str], by: str | None, step: int | None, options: Options
+        self, path: str | os.PathLike[str], by: tuple[str, ...], step: int | None, options: Options
     ) -> None:
         """`step` is that of the sizes to be counted, if it is known."""
+        if by[1:]:
+            raise InputError("--against takes a sequence or a triangle, and so one --by at most")
         source = read_source(path, options.limits)
         terms = read_terms(source)
         self.differences: list[str] = []
         self._name = source.name
         self._ours: dict[int, str] = {}
-        self._has_rows = by is not None
-        self._is_by_size = terms[0].position is not None and by is None
+        self._has_rows = bool(by)
+        self._is_by_size = terms[0].position is not None and not by
         self._terms: dict[int, str] = {}
         for number, term in enumerate(terms):
             index = (term.position or 0) if self._is_by_size else number
             if index in self._terms:
                 raise InputError(f"{source.name} has an index twice", term.place)
             self._terms[index] = term.text
-        _check_indices(terms, step if by is None else 1, Context(source, options))
+        _check_indices(terms, 1 if by else step, Context(source, options))
 
     def compare(self, n: int, row: list[str]) -> list[str]:
         """The differences that this size adds."""

@@ -12,20 +12,20 @@ from wfomc.errors import BackendError, InputError, Source, WfomcError, expect
 from wfomc.formats.context import Context
 from wfomc.formats.first_order.slips import check_problem
 from wfomc.formats.sentence_lists.reader import read_listed_sentence
-from wfomc.jobs import AnyProblem, Value
+from wfomc.jobs import AnyProblem, Counts, Value
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 from wfomc.running import processes
 from wfomc.running.runners import task_runner
 from wfomc.running.tasks import Task
-from wfomc.studies.counts import check_by, public_row, rows
+from wfomc.studies.counts import By, checked_by, public_row, rows
 from wfomc.studies.flags import check_backend_flags
 from wfomc.studies.published import Published
 from wfomc.studies.values import checked, sentence_only, value_text
 
 # Tasks answer for their own memory, not the process that hands them out.
 _NO_LIMIT = 1 << 62
-_Terms: TypeAlias = Iterator[tuple[int, list[Value]]]  # each with its size
+_Terms: TypeAlias = Iterator[tuple[int, Counts]]  # each with its size
 
 
 def sequence(
@@ -33,11 +33,11 @@ def sequence(
     n: Iterable[int],
     backend: str = "auto",
     *,
-    by: str | None = None,
+    by: By = None,
     against: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Iterator[Any]:
-    """The counts for the sizes in `n`, each as soon as it is known. With `by`, each is a list.
+    """The counts for the sizes in `n`, each as soon as it is known. `by` is as for `count`.
 
     `timeout` is for all of them together. If `n` has no end, as `itertools.count(1)`, the terms
     simply stop then; otherwise LimitError is raised. After the last term, BackendError names those
@@ -50,15 +50,15 @@ def sequence(
         raise InputError("n must be the sizes to count, such as range(1, 11)")
     expect("against", against, str | os.PathLike | None, "a path")
     sentence = sentence_only(checked(problem, settings, is_a_count=True), "sequence")
-    check_by(sentence, by)
+    names = checked_by(sentence, by)
     step = n.step if isinstance(n, range) else None
-    published = None if against is None else Published(against, by, step, settings)
+    published = None if against is None else Published(against, names, step, settings)
 
     def each() -> Iterator[Any]:
-        for size, values in terms(sentence, n, by, settings):
+        for size, counts in terms(sentence, n, names, settings):
             if published is not None:
-                published.compare(size, list(map(value_text, values)))
-            yield public_row(values, by)
+                published.compare(size, list(map(value_text, counts.values())))
+            yield public_row(counts, by)
         if published is not None:
             published.check_overlap()
             if published.differences:
@@ -67,7 +67,7 @@ def sequence(
     return each()
 
 
-def terms(problem: Problem, sizes: Iterable[int], by: str | None, options: Options) -> _Terms:
+def terms(problem: Problem, sizes: Iterable[int], by: tuple[str, ...], options: Options) -> _Terms:
     resized_domains(problem, options)
     # One run holds a checkpoint, so then the sizes take turns, each on all threads or workers.
     is_one_run = options.checkpoint is not None or options.verify
@@ -84,13 +84,15 @@ def terms(problem: Problem, sizes: Iterable[int], by: str | None, options: Optio
             raise
 
 
-def _one_by_one(problem: Problem, sizes: Iterable[int], by: str | None, options: Options) -> _Terms:
+def _one_by_one(
+    problem: Problem, sizes: Iterable[int], by: tuple[str, ...], options: Options
+) -> _Terms:
     found = rows(problem, sizes, by, options, is_a_sequence=True)
-    return ((row.n or 0, row.values) for row in found)
+    return ((row.n or 0, row.counts) for row in found)
 
 
 def _side_by_side(
-    problem: Problem, sizes: Iterable[int], by: str | None, options: Options
+    problem: Problem, sizes: Iterable[int], by: tuple[str, ...], options: Options
 ) -> _Terms:
     with task_runner(options, timeout=None) as runner:
         tasks = (partial(_one_by_one, problem, [n], by, runner.task_options) for n in sizes)
@@ -142,11 +144,11 @@ def listed_terms(lines: list[tuple[Source, Sizes]], options: Options) -> Iterato
     with task_runner(options, options.timeout, workers=options.threads) as runner:
         outcomes = runner.run((task(*line, runner.task_options) for line in lines), are_tiny=True)
         for (line, _), outcome in zip(lines, outcomes, strict=True):
-            yield Line(line, [value for _, (value,) in outcome.items], outcome.error)
+            yield Line(line, [counts[()] for _, counts in outcome.items], outcome.error)
 
 
 def _of_sizes(problem: Problem, sizes: Sizes, options: Options) -> _Terms:
-    return _one_by_one(problem, sizes.each(), None, options)
+    return _one_by_one(problem, sizes.each(), (), options)
 
 
 def _failing(error: WfomcError) -> Iterator[object]:

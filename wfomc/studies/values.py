@@ -23,6 +23,11 @@ def value_text(value: Value | Ratio) -> str:
     return str(value) if isinstance(value, Rounded) else text_of(value)
 
 
+def plain_text(value: Value | Ratio) -> str:
+    """Numbers are strings, since most JSON readers would round a long one."""
+    return value_text(value).removeprefix("~")
+
+
 def is_approximate(value: Value | Ratio) -> bool:
     return isinstance(value, Rounded) and not value.is_certified
 

@@ -9,14 +9,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from wfomc import notices
 from wfomc.arithmetic.decimals import Rounded
 from wfomc.arithmetic.exact import Exact, common_denominator, terms_of
 from wfomc.errors import BackendError, LimitError, UnsupportedError, WfomcWarning
-from wfomc.jobs import AnyProblem, Record, Value
+from wfomc.jobs import AnyProblem, Counts, Record
 from wfomc.logic.formula import Atom, ForAll, Not, Or
 from wfomc.logic.mirroring import mirrored
 from wfomc.logic.problem import Fact, Problem
@@ -25,7 +24,7 @@ from wfomc.logic.signature import Predicate
 from wfomc.logic.terms import Element, variables
 from wfomc.options import Options
 from wfomc.running import processes
-from wfomc.studies.values import value_text
+from wfomc.studies.distributions import counts_text
 from wfomc.studies.whole_route import Recount, WholeRoute
 
 # A check that may be slow gets this share of the count's own time, and at least so many seconds.
@@ -43,7 +42,7 @@ class _Route(NamedTuple):
 class Verifier:
     """For one sentence at growing sizes. A route that has run out of time is not tried again."""
 
-    def __init__(self, recount: Recount, options: Options, by: str | None) -> None:
+    def __init__(self, recount: Recount, options: Options, by: tuple[str, ...]) -> None:
         self._recount = recount
         self._options = replace(
             options, checkpoint=None, scheduler=None, decimal=False, seed=(options.seed + 1) % 2**64
@@ -52,16 +51,16 @@ class Verifier:
         self._whole_route = WholeRoute(recount, replace(self._options, seed=options.seed), by)
         self._hopeless: set[object] = set()
 
-    def verify(self, problem: AnyProblem, values: list[Value], record: Record, label: str) -> None:
+    def verify(self, problem: AnyProblem, counts: Counts, record: Record, label: str) -> None:
         """Notes its checks in the record. Raises BackendError if one fails."""
-        if any(isinstance(value, Rounded) and not value.is_certified for value in values):
+        if any(isinstance(value, Rounded) and not value.is_certified for value in counts.values()):
             raise UnsupportedError("--verify needs an exact count, and this one is approximate")
         seconds = max(_SHARE * record.seconds.get("total", 0), _LEAST_SECONDS)
         notices.emit("verifying")
-        checks = record.checks = dict([self._second_count(problem, values, record, seconds, label)])
+        checks = record.checks = dict([self._second_count(problem, counts, record, seconds, label)])
         if "cycle_types" in record.sizes and common_denominator(*_weights(problem)) == 1:
             checks["Burnside's sum is whole"] = "the whole sum covers most slips in a single term"
-        if primes := list(self._congruences(problem, values, seconds, label)):
+        if primes := list(self._congruences(problem, counts, seconds, label)):
             checks[f"congruences modulo {', '.join(map(str, primes))}"] = (
                 "the congruences cover the count's remainders at this size"
             )
@@ -85,7 +84,7 @@ class Verifier:
         return f"a plain evaluation up to size {reach.size}", covered + doubt
 
     def _second_count(
-        self, problem: AnyProblem, values: list[Value], record: Record, seconds: float, label: str
+        self, problem: AnyProblem, counts: Counts, record: Record, seconds: float, label: str
     ) -> tuple[str, str]:
         options, second = self._second_options, None
         for backend in _OWN_BACKENDS:
@@ -98,11 +97,10 @@ class Verifier:
             route = self._surest_route(problem, record)
             count = partial(self._recount, route.problem, route.options)
             second = processes.call(count, None, options.memory_limit)
-        if second != values:
-            texts = (", ".join(map(value_text, row)) for row in (values, second))
+        if second != counts:
             raise BackendError(
-                f"{label}the count is {next(texts)}, but a second one, by {route.name}, "
-                f"is {next(texts)}"
+                f"{label}the count is {counts_text(counts)}, but a second one, by {route.name}, "
+                f"is {counts_text(second)}"
             )
         return f"a second count by {route.name}", f"the second count covers {covered}"
 
@@ -131,12 +129,12 @@ class Verifier:
         return _Route(f"{first}, mirrored and with another seed", mirrored(problem), options)
 
     def _congruences(
-        self, problem: AnyProblem, values: list[Value], seconds: float, label: str
+        self, problem: AnyProblem, counts: Counts, seconds: float, label: str
     ) -> Iterator[int]:
         """The primes that could be checked."""
         if not isinstance(problem, Problem) or problem.unlabelled:
             return
-        if any(isinstance(value, Rounded) for value in values):
+        if any(isinstance(value, Rounded) for value in counts.values()):
             return
         ordered = {order.domain for order in problem.orders}
         free = {d: len(problem.unnamed(d)) for d in problem.sizes if d not in ordered}
@@ -151,18 +149,17 @@ class Verifier:
             moved = problem.restricted(FixedBy(tuple(cycles)))
             if (fixed := self._tried(prime, moved, options, seconds)) is None:
                 continue
-            if not all(
-                _are_congruent(a, b, prime) for a, b in zip_longest(values, fixed, fillvalue=0)
-            ):
+            pairs = ((counts.get(sizes, 0), fixed.get(sizes, 0)) for sizes in counts | fixed)
+            if not all(_are_congruent(*pair, prime) for pair in pairs):
                 raise BackendError(
-                    f"{label}the count {', '.join(map(value_text, values))} fails a check: modulo "
+                    f"{label}the count {counts_text(counts)} fails a check: modulo "
                     f"{prime}, it must equal the count of the models that a permutation fixes"
                 )
             yield prime
 
     def _tried(
         self, key: object, problem: AnyProblem, options: Options, seconds: float
-    ) -> list[Value] | None:
+    ) -> Counts | None:
         if key not in self._hopeless:
             with suppress(UnsupportedError, LimitError), notices.muted():
                 count = partial(self._recount, problem, options)

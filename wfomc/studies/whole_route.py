@@ -14,17 +14,16 @@ from typing import NamedTuple, TypeAlias
 from wfomc import notices
 from wfomc.errors import BackendError, LimitError, UnsupportedError
 from wfomc.evaluation.census import Census
-from wfomc.jobs import AnyProblem, Value
+from wfomc.jobs import AnyProblem, Counts
 from wfomc.logic.bounds import Bound
 from wfomc.logic.problem import Cardinality, Problem
 from wfomc.logic.shrinking import cut_down, least_size
 from wfomc.options import Options
-from wfomc.rewrites.soft_rules import with_soft_rules
 from wfomc.running import processes
-from wfomc.studies.values import value_text
+from wfomc.studies.distributions import counts_text, distribution
 
-# Counts a problem afresh, with these options: one value, or a row of them.
-Recount: TypeAlias = Callable[[AnyProblem, Options], list[Value]]
+# Counts a problem afresh, with these options, and by the same predicates.
+Recount: TypeAlias = Callable[[AnyProblem, Options], Counts]
 
 
 class Reach(NamedTuple):
@@ -37,7 +36,7 @@ class Reach(NamedTuple):
 class WholeRoute:
     """For one sentence at growing sizes, which have their small copies in common."""
 
-    def __init__(self, recount: Recount, options: Options, by: str | None) -> None:
+    def __init__(self, recount: Recount, options: Options, by: tuple[str, ...]) -> None:
         self._recount, self._options, self._by = recount, options, by
         # By the back ends and a copy's sizes: whether it has models, or None if it is too large.
         self._outcomes: dict[object, bool | None] = {}
@@ -74,8 +73,8 @@ class WholeRoute:
         return bool(census.rows)
 
     def _compare(self, problem: Problem, census: Census, backends: Sequence[str]) -> None:
-        plain = with_soft_rules(
-            problem, lambda stand_in: [*census.counts(stand_in(problem))], self._options
+        plain = distribution(
+            problem, self._by, lambda stand_in: census.counts(stand_in(problem)), self._options
         )
         for backend in backends:
             try:
@@ -85,10 +84,10 @@ class WholeRoute:
                     raise
                 continue  # `auto` used it for one part, and it does not take the whole
             if found != plain:
-                texts = [", ".join(map(value_text, row)) for row in (found, plain)]
                 raise BackendError(
                     f"the count fails a check: on a copy of size {problem.size}, {backend} "
-                    f"gives {texts[0]}, but a plain evaluation gives {texts[1]}"
+                    f"gives {counts_text(found)}, "
+                    f"but a plain evaluation gives {counts_text(plain)}"
                 )
 
 

@@ -14,6 +14,7 @@ from wfomc.errors import InputError
 from wfomc.formats.files import cannot_write, replacing
 
 VERSION = 1
+_CUT_NUMBERS = "[-0-9 ]*"
 
 
 class Layout(NamedTuple):
@@ -27,6 +28,7 @@ class Layout(NamedTuple):
     # Matches one finished item, as its first group, with what follows it.
     item: str
     has_comments: bool = False  # that a user may add, on lines of their own
+    cut_line: str = _CUT_NUMBERS  # matches what a kill can leave of a line within a row
 
 
 def _comment(name: str) -> str:
@@ -44,20 +46,22 @@ ROW_MARK = "# row "
 _BFILE_LINE = r"[0-9]+ -?[0-9]+[ \t\r]*(?:#.*)?"
 _COMMENT_LINE = r"[ \t\r]*(?:#.*)?"
 
+
+def _marked_rows(name: str, title: str, line: str, cut_line: str) -> Layout:
+    """A row starts with a comment that gives its length, so that one which was cut off is seen."""
+    item = rf"({ROW_MARK}.*(?:\n(?:{line}|(?!{ROW_MARK}){_COMMENT_LINE}))*)\n"
+    return Layout(name, _comment(title), "", "\n", "\n", item, True, cut_line)
+
+
 LIST = Layout("list", _comment("list"), "", ", ", "\n", r"([^,\n]+)(?:, ?|\n\Z)")
 BFILE = Layout("bfile", _comment("bfile"), "", "\n", "\n", rf"({_BFILE_LINE})\n", True)
 ROWS = Layout("list", _comment("rows"), "", "\n", "\n", r"([^#\n]+)\n", True)
-# A row starts with a comment that gives its length, so that one which was cut off is seen.
-BFILE_ROWS = Layout(
-    "bfile",
-    _comment("bfile of rows"),
-    "",
-    "\n",
-    "\n",
-    rf"({ROW_MARK}.*(?:\n(?:{_BFILE_LINE}|(?!{ROW_MARK}){_COMMENT_LINE}))*)\n",
-    True,
-)
+BFILE_ROWS = _marked_rows("bfile", "bfile of rows", _BFILE_LINE, _CUT_NUMBERS)
+# Each line has the size of the domain, those of the predicates, and their count.
+JOINT = _marked_rows("list", "joint counts", "[0-9].*", "([0-9].*)?")
 JSON = _json("terms")
+# Its items have objects within them, at whose ends a kill may cut too.
+JOINT_JSON = JSON._replace(item=r"(\{.*\]\})(?:,\n?|\n)")
 SENTENCES = Layout("list", _comment("sentences"), "", "\n", "\n", r"(.*;.*)\n")
 SENTENCES_JSON = _json("sentences")
 
@@ -70,11 +74,11 @@ def bfile_terms(item: str) -> list[str]:
     return re.findall(r"(?m)^[0-9]+ (-?[0-9]+)", item)
 
 
-def _without_cut_row(rest: str, comments: str) -> str:
+def _without_cut_row(rest: str, comments: str, cut_line: str) -> str:
     """A row that a kill has cut off is written again. The comments before it stay."""
     kept = re.match(comments, rest)
     tail = rest[kept.end() if kept else 0 :]
-    is_cut = ROW_MARK.startswith(tail) or re.fullmatch(rf"{ROW_MARK}.*(\n[-0-9 ]*)*", tail)
+    is_cut = ROW_MARK.startswith(tail) or re.fullmatch(rf"{ROW_MARK}.*(\n{cut_line})*", tail)
     return rest.removesuffix(tail) if is_cut else rest
 
 
@@ -170,7 +174,7 @@ class ResultFile:
             self.items.append(item[1])
             position, end = item.end(), item.end(1)
         if comments:
-            text = text[:position] + _without_cut_row(text[position:], comments)
+            text = text[:position] + _without_cut_row(text[position:], comments, layout.cut_line)
             if re.search(r"(?m)^[ \t]*#.*\Z", text[position:]):  # a comment without its line end
                 self._end = len(text.encode("utf-8", "surrogateescape"))
                 self._write("")

@@ -7,7 +7,7 @@ after the files that it lists are on the disk, so the folder always holds one go
 import json
 import os
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from hashlib import sha256
 from typing import Any
@@ -30,6 +30,8 @@ _READABLE = [str(number) for number in range(1, FORMAT + 1)]
 _HEADING = "wfomc checkpoint, format"
 _SAVE_SECONDS = 1  # between quick counts
 
+_Counts = dict[tuple[int, ...], Exact | Rounded]
+
 
 def listed_files(sweep: dict[str, Any]) -> dict[str, Stored]:
     return {name: Stored(name, f["length"], f["crc32"]) for name, f in sweep["files"].items()}
@@ -43,7 +45,7 @@ class Checkpoint:
         self.folder = folder
         self.store = Store(os.path.join(folder, "checkpoint.states"))
         self._manifest = os.path.join(folder, "checkpoint.json")
-        self._question = question.as_json()
+        self._question, self._by = question.as_json(), question.by
         is_used = os.path.lexists(self._manifest) or os.path.lexists(self.store.folder)
         content = self._load(question) if is_used else {}
         self._results: dict[str, list[Any]] = content.get("results", {})
@@ -65,15 +67,20 @@ class Checkpoint:
         """Finished or not, and of any format."""
         return bool(self.sweeps or self.counts or any(self.inherited.values()))
 
-    def result(self, problem: Problem | GroundProblem) -> list[Exact | Rounded] | None:
+    def result(self, problem: Problem | GroundProblem) -> _Counts | None:
         """What the run has found at this problem's sizes."""
-        stored = self._results.get(sizes_text(problem))
-        return None if stored is None else list(map(value_from, stored))
+        if (stored := self._results.get(sizes_text(problem))) is None:
+            return None
+        if self._by[1:]:
+            return {tuple(entry["sizes"]): value_from(entry["count"]) for entry in stored}
+        return {(size,) if self._by else (): value_from(v) for size, v in enumerate(stored)}
 
-    def add_result(
-        self, problem: Problem | GroundProblem, values: Sequence[Exact | Rounded]
-    ) -> None:
-        self._results[sizes_text(problem)] = list(map(as_json, values))
+    def add_result(self, problem: Problem | GroundProblem, counts: _Counts) -> None:
+        """By one predicate, the sizes go without saying: they are 0, 1, 2 and so on."""
+        self._results[sizes_text(problem)] = [
+            {"sizes": sizes, "count": as_json(value)} if self._by[1:] else as_json(value)
+            for sizes, value in counts.items()
+        ]
         if time.monotonic() - self._saved_at > _SAVE_SECONDS:
             self.save()
 

@@ -124,7 +124,8 @@ def _text(value: Any) -> str:
 
 
 def identity(question: Question) -> str:
-    problem, growing, by, digits, decimal, approximate_backend = question
+    problem, growing, _, digits, decimal, approximate_backend = question
+    by = question.stated_by
     if isinstance(problem, Problem):
         problem = problem.over(problem.domain(name)._replace(size=0) for name in growing or ())
     parts = [problem, growing is not None, by, digits, decimal, approximate_backend or True]

@@ -19,10 +19,15 @@ class Question(NamedTuple):
 
     problem: Problem | GroundProblem
     growing: tuple[str, ...] | None  # the domains that a sequence resizes; None for one count
-    by: str | None
+    by: tuple[str, ...]
     digits: int
     decimal: bool
     approximate_backend: str | None
+
+    @property
+    def stated_by(self) -> str | list[str] | None:
+        """As a checkpoint has it: a list only for several predicates."""
+        return list(self.by) if self.by[1:] else next(iter(self.by), None)
 
     def as_json(self) -> dict[str, Any]:
         problem, growing = self.problem, self.growing or ()
@@ -35,7 +40,7 @@ class Question(NamedTuple):
             "command": "count" if self.growing is None else "sequence",
             "problem": identity,
             "sizes": sizes,
-            "--by": self.by,
+            "--by": self.stated_by,
             "--digits": self.digits,
             "--decimal": self.decimal,
             "approximate back end": self.approximate_backend,
