@@ -91,11 +91,11 @@ def test_fingerprints_go_by_the_weights_and_not_by_their_order():
     assert len(set(map(of, others))) == len(others)
 
 
-def database(n):
+def database(n, sign="~"):
     """No two neighbours on a path are both marked and linked."""
     lines = [f"{i + 1}/{n + 1} {n - i}/{n + 1} S(V{i})" for i in range(n)]
     lines += [f"1/{i + 2} {i + 1}/{i + 2} R(V{i},V{i + 1})" for i in range(n - 1)]
-    head = f"~\\exists X, Y: (S(X) & R(X,Y) & S(Y))\nV = {n}\n0 1 R\n"
+    head = f"{sign}\\exists X, Y: (S(X) & R(X,Y) & S(Y))\nV = {n}\n0 1 R\n"
     return wfomc.parse(head + "\n".join(lines))
 
 
@@ -108,6 +108,13 @@ def test_a_database_has_a_variable_for_each_tuple_only():
         chance = Fraction(i + 1, n + 1)
         marked, plain = chance * (plain + marked * i / (i + 1)), (1 - chance) * (plain + marked)
     assert wfomc.count(problem) == marked + plain
+
+
+def test_an_existential_query_is_skolemised(run, write):
+    write("query.wfomcs", database(200, sign="").origin.source.text)
+    done = run("count", "query.wfomcs", "-v")
+    assert "Skolemised) leads" in done.stderr
+    assert Fraction(done.stdout) == 1 - wfomc.count(database(200))
 
 
 def test_a_table_bounds_the_predicates_that_imply_it():

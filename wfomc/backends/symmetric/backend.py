@@ -14,6 +14,7 @@ from wfomc.backends.symmetric.kernel import Kernel, Session
 from wfomc.backends.symmetric.measuring import smaller_sizes
 from wfomc.backends.symmetric.pool import ThrashingError, count_all, count_briefly, count_watched
 from wfomc.backends.symmetric.quotients import Quotients
+from wfomc.backends.symmetric.skolem import is_a_query
 from wfomc.backends.symmetric.strategy import BY_GRAPH, Strategy, strategies
 from wfomc.budgets import Budget
 from wfomc.jobs import AnyProblem, Explanation, Fit, Job, Outlook, Prepared, Sum
@@ -172,9 +173,9 @@ class Searcher(Prepared):
     def outlook(self, job: Job, budget: Budget) -> Outlook:
         """Without symmetry, a sparse formula is best searched by its graph."""
         strategy = self._strategy
-        if job.can_shrink or strategy.skolemises or not strategy.carries:
+        if job.can_shrink or not strategy.carries or strategy.skolemises != is_a_query(job.problem):
             return Outlook()
-        ground = job.grounded(budget, job.unrestricted)
+        ground = job.grounded(budget, strategy.searched(job.unrestricted))
         if ground.atoms and is_sparse(ground) != (strategy.branching in BY_GRAPH):
             return Outlook(Fit.HOPELESS if strategy.branching == "dissection" else Fit.UNKNOWN)
         return Outlook(Fit.GOOD)

@@ -7,6 +7,7 @@ after a decision on each S(x), the long clauses that would join all of x's atoms
 
 from dataclasses import replace
 
+from wfomc.jobs import AnyProblem
 from wfomc.logic.bounds import SOME
 from wfomc.logic.features import GROUNDABLE
 from wfomc.logic.formula import (
@@ -18,6 +19,7 @@ from wfomc.logic.formula import (
     Not,
     Or,
     conjunction,
+    conjuncts,
     free_variables,
     under,
     universal_conjuncts,
@@ -54,6 +56,16 @@ def skolemised(problem: Problem) -> Problem | None:
     predicates = (*marks, *problem.predicates)
     changed = replace(problem, sentence=conjunction(formulas), predicates=predicates)
     return changed.with_weights({mark.name: (1, -1) for mark in marks})
+
+
+def is_a_query(problem: AnyProblem) -> bool:
+    """Whether it asks for some match in a probabilistic database, and so is best Skolemised.
+
+    Otherwise one clause lists all the matches, and no separator splits the formula.
+    """
+    if not isinstance(problem, Problem) or not problem.atom_weights:
+        return False
+    return any(_is_existential(conjunct, True) for conjunct in conjuncts(problem.sentence))
 
 
 def _is_existential(formula: Formula, positive: bool) -> bool:
