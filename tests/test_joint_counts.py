@@ -66,6 +66,17 @@ def test_a_file_cut_anywhere_resumes_to_the_same(to, run, write):
     assert "another problem" in run(*command, "--by", "Q", "--by", "P", exits=2).stderr
 
 
+def test_a_file_of_format_1_resumes(run, write):
+    """Its fingerprint also covers an atom's weights."""
+    old = (
+        "# wfomc joint counts, format 1, problem f17f1a510562496a0b4a210de8d76bdf, from n = 1\n"
+        "# row 1, 2 terms\n1 0 1 1\n1 1 1 w + 1/2\n"
+    )
+    path = write("t", old)
+    run("sequence", "-", "-n", "1..2", *BY, "-o", "t", input=NESTED + "|Q| = 1\nw+1/2 1 P(V0)")
+    assert path.read_text() == old + "# row 2, 2 terms\n2 0 1 2\n2 1 1 w + 3/2\n"
+
+
 def test_a_checkpoint_keeps_them(run):
     command = ["count", "-", "--checkpoint", "kept"]
     assert run(*command, *BY, input=NESTED).stdout == LINES
