@@ -19,7 +19,6 @@ class BallRing(Ring):
         self.zero, self.one = self.embed(0), self.embed(1)
 
     def around(self, element: Element) -> Element:
-        """For an element of the exact ring."""
         return self.from_terms(dict(self.exact.terms(element)))
 
     def from_terms(self, terms: dict[Powers, Any]) -> Element:

@@ -4,7 +4,8 @@ Elements support `+`, `*` and `**`, are hashable, are false when zero, and mix w
 integers. Those of a `BallRing` only do the arithmetic, and are `== 0` when they are certainly zero.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import reduce
 from itertools import islice
 from typing import Any, TypeAlias
 
@@ -14,6 +15,9 @@ from wfomc.naming import NameSupply
 
 Element: TypeAlias = Any
 Powers: TypeAlias = tuple[int, ...]
+
+# The highest degree of a polynomial that is factored.
+_MOST_FACTORED = 64
 
 
 class Ring:
@@ -93,12 +97,29 @@ class Ring:
         """Precondition: it is whole."""
         return coefficient // divisor
 
-    def factors(self, element: Element) -> tuple[int, dict[str, int]]:
-        """Its content, and how often each irreducible polynomial divides it."""
+    def around(self, element: Element) -> Element:
+        """What stands here for an element of the ring `exact`."""
+        return element
+
+    def factors(self, element: Element) -> tuple[int, dict[Element, int]]:
+        """An integer and powers of polynomials whose product it is. Short ones are irreducible."""
         if not self.symbols:
             return int(element), {}
+        if max(max(powers) for powers, _ in self.terms(element)) > _MOST_FACTORED:
+            return 1, {element: 1}
         content, parts = element.raw.factor()
-        return int(content), {"": element.low} | {str(part): int(times) for part, times in parts}
+        found = {type(element)(part, element.cut): int(times) for part, times in parts}
+        if element.low:
+            found[self.from_terms({(1,): 1})] = element.low
+        return int(content), found
+
+    def polynomial(self, coefficients: list[Element]) -> Callable[[Element], Element]:
+        """As a function. The constant term comes first."""
+        if self.symbols or self.integer is int:
+            return lambda x: reduce(lambda total, c: total * x + c, reversed(coefficients))
+        import flint
+
+        return (flint.arb_poly if self.precision else flint.fmpz_poly)(coefficients)
 
     def plain(self, element: Element) -> Element:
         """The element as a plain integer if it is a short constant, since those are faster."""

@@ -14,11 +14,9 @@ from math import prod
 from operator import mul
 from typing import TypeAlias, TypeVar
 
-from wfomc.arithmetic.ball_ring import BallRing
 from wfomc.arithmetic.condition import ALWAYS, Condition
 from wfomc.arithmetic.ring import Element, Ring, is_zero
-from wfomc.backends.lifted.cells import FAR, Cells, Class, Gains, Position, Profile
-from wfomc.backends.lifted.products import traced
+from wfomc.backends.lifted.cells import Cells, Class, Gains, Position, Profile
 from wfomc.backends.lifted.work import PAIR, did
 from wfomc.forking import cached_property
 
@@ -35,7 +33,8 @@ def summed(entries: Iterable[tuple[K, Element]]) -> dict[K, Element]:
     totals: dict[K, Element] = {}
     steps = 1
     for steps, (key, value) in enumerate(entries, 2):
-        totals[key] = totals[key] + value if key in totals else value
+        known = totals.get(key)
+        totals[key] = value if known is None else known + value
         if steps % _BATCH == 0:
             did(_BATCH)
     did(steps % _BATCH)
@@ -159,20 +158,8 @@ class Graph:
                 distances[old] = min(distances[old], distances[new] + 1)
         return distances
 
-    def joins(self) -> tuple[list[list[Element]], Element]:
-        """The weight of joining two kinds from afar, and 1. Their products can be compared.
-
-        Precondition: the graph is static.
-        """
-        graph = self.exact or self
-        zero, table = graph.ring.zero, graph.moves[FAR]
-        joins = [[next(iter(moves.values()), zero) for moves in row] for row in table]
-        return (
-            traced(joins, self.ring) if isinstance(self.ring, BallRing) else (joins, self.ring.one)
-        )
-
     def in_ring(self, ring: Ring) -> "Graph":
-        if not isinstance(ring, BallRing):
+        if not ring.precision:
             return self
 
         def around(weights: dict[K, Element]) -> dict[K, Element]:

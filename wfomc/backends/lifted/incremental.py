@@ -14,6 +14,7 @@ from wfomc.arithmetic.ring import Element
 from wfomc.backends.lifted.cells import FAR, Position
 from wfomc.backends.lifted.graph import Graph, summed
 from wfomc.backends.lifted.joining import Joiner, members, one_of
+from wfomc.backends.lifted.joins import ZERO, Joins
 
 
 class _State(NamedTuple):
@@ -158,32 +159,17 @@ class Incremental:
 
 
 class _Fields:
-    """A field is known by its number, since hashing its long weights is slow."""
-
     empty = 0
 
     def __init__(self, graph: Graph) -> None:
-        self._joins, one = graph.joins()
-        self._fields = [(one,) * graph.size]
-        self._unit = graph.ring.one
-        self._numbers = {self._fields[0]: 0}
-        self._successors: dict[tuple[int, int], int] = {}
+        self._joins = Joins(graph, takes_out_common=False)
 
     def join(self, kind: int, past: Any) -> Iterable[tuple[tuple[int, Any], Element]]:
-        weight = self._fields[past][kind]
-        return [((kind, past), weight * self._unit)] if weight else []
+        code = self._joins.code(past, kind)
+        return [] if code == ZERO else [((kind, past), self._joins.value(code))]
 
     def with_one(self, past: Any, kind: int) -> int:
-        if (past, kind) not in self._successors:
-            field = tuple(
-                [f * w for f, w in zip(self._fields[past], self._joins[kind], strict=True)]
-            )
-            self._successors[past, kind] = number = self._numbers.setdefault(
-                field, len(self._fields)
-            )
-            if number == len(self._fields):
-                self._fields.append(field)
-        return self._successors[past, kind]
+        return self._joins.times(past, self._joins.rows[kind])
 
     def accepts(self, past: Any) -> bool:
         return True

@@ -91,5 +91,5 @@ def choose(
         recurrence = axiom_recurrence(graph, in_graph, shapes, setting.components)
     else:
         graph = graph_at([FAR])
-        recurrence = CellSum(graph, sizes) if graph.is_static and not has_cycles else Removal(graph)
+        recurrence = CellSum(graph) if graph.is_static and not has_cycles else Removal(graph)
     return Chosen(recurrence, graph.ring, scale)

@@ -1,0 +1,295 @@
+"""Choosing the order in which the cells of a class are summed, by its cost.
+
+A plan fills some cells in `stages`, and leaves the others to a tree of `cell_tree`. The cost of
+either is set by how many fields can occur. A field is linear in the sizes of the cells that made
+it, so if that map has rank d, there are about C(n + d, d) fields. Ranks depend only on which cells
+are left, so the cheapest plan is found by a search over those sets.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from math import comb
+from typing import NamedTuple, TypeAlias
+
+from wfomc.backends.lifted.cell_tree import Binomials, Independent, Node, Pivot, Power, Product
+from wfomc.backends.lifted.joins import ZERO, CellWeights, Code, Field, Joins
+from wfomc.backends.lifted.stages import IndependentStage, Stage, TwinStage
+from wfomc.backends.lifted.work import did
+
+_Cells: TypeAlias = tuple[int, ...]
+
+# What one step costs, in about 100 ns: of a stage, of a product of rows, of making a polynomial or
+# a row of powers, of evaluating one, and of finding a row or a power.
+_STAGE, _PRODUCT, _MAKING, _EVALUATING, _LOOKUP = 7, 7, 2, 2, 30
+# And the search, for each set of cells.
+_SEARCHING = 4000
+# Every order of so few cells is tried. Beyond the second number, they are taken as they come.
+_MOST_SEARCHED, _MOST_ORDERED = 10, 40
+# So many fields of the other classes tell the rank of them all.
+_SAMPLE = 12
+
+
+class Plan(NamedTuple):
+    stages: list[Stage]
+    tree: Node
+
+
+class _Option(NamedTuple):
+    cost: int
+    tree: Node
+    twins: tuple[_Cells, ...] = ()  # of each stage
+    independent: _Cells = ()  # the cells of a stage before those
+
+
+def cheapest_plan(
+    joins: Joins, weights: CellWeights, earlier: Sequence[Iterable[Field]], size: int
+) -> Plan:
+    """`earlier` has the fields that the sum starts from, by how many elements they hold."""
+    fields = [field for layer in earlier for field in layer]
+    best = _Search(joins, weights, fields, size).cheapest(starts_empty=len(earlier) == 1)
+    stages = twin_stages(joins, weights, best.twins, best.tree.cells)
+    if best.independent:
+        later = weights.keys() - best.independent
+        stages.insert(0, IndependentStage(joins, _among(weights, best.independent), later))
+    return Plan(stages, best.tree)
+
+
+def twin_stages(
+    joins: Joins, weights: CellWeights, order: Sequence[_Cells], later: Iterable[int]
+) -> list[Stage]:
+    stages: list[Stage] = []
+    for twins in reversed(order):
+        stages.insert(0, TwinStage(joins, _among(weights, twins), later))
+        later = [*twins, *later]
+    return stages
+
+
+def filling_order(joins: Joins, cells: Sequence[int], later: Sequence[int]) -> list[_Cells]:
+    """The cells as sets of twins, in an order that keeps the fields few."""
+    order: list[_Cells] = []
+    left = _twins(joins, cells, [*cells, *later])
+    masks = {twins: joins.mask(twins) for twins in left}
+    later_mask = joins.mask(later)
+
+    def variety(chosen: _Cells) -> int:
+        mask = later_mask | sum(masks[twins] for twins in left if twins != chosen)
+        return len({joins.rows[twins[0]] & mask for twins in (*order, chosen)})
+
+    while left[1:] and len(masks) <= _MOST_ORDERED:
+        order.append(chosen := min(left, key=variety))
+        left.remove(chosen)
+    return [*order, *left]
+
+
+def _twins(joins: Joins, cells: Iterable[int], seen_from: Iterable[int]) -> list[_Cells]:
+    groups: dict[Field, list[int]] = {}
+    mask = joins.mask(seen_from)
+    for cell in cells:
+        groups.setdefault(joins.rows[cell] & mask, []).append(cell)
+    return [*map(tuple, groups.values())]
+
+
+def _among(weights: CellWeights, cells: Iterable[int]) -> CellWeights:
+    return {cell: weights[cell] for cell in cells}
+
+
+def _without(cells: _Cells, others: Iterable[int]) -> _Cells:
+    dropped = set(others)
+    return tuple(cell for cell in cells if cell not in dropped)
+
+
+class _Search:
+    def __init__(self, joins: Joins, weights: CellWeights, fields: list[Field], size: int) -> None:
+        self._joins, self._weights, self._fields, self._size = joins, weights, fields, size
+        self._all = tuple(weights)
+        self._binomials = Binomials(joins.ring)
+        # A few fields multiply the cost of every plan alike.
+        is_many = len(fields) > max(size // 4, _SAMPLE)
+        self._sample = fields[:: len(fields) // _SAMPLE] if is_many else []
+        self._ranks: dict[object, int] = {}
+        self._for_one_size: dict[_Cells, _Option] = {}
+        self._for_all_sizes: dict[_Cells, _Option] = {}
+
+    def cheapest(self, starts_empty: bool) -> _Option:
+        independent = self._independent_sets()
+        plain = self._with_stages_before(independent[0] if independent else ())
+        number = len(self._all)
+        if number < 3 or plain.cost < (_SEARCHING << min(number, _MOST_SEARCHED)) + number**4:
+            return plain
+        options = [plain, self._one_size(self._all)]
+        for cells in independent if starts_empty else ():
+            if rest := _without(self._all, cells):
+                after = self._one_size(rest)
+                cost = _MAKING * len(cells) * self._steps(self._states(rest)) + after.cost
+                options.append(after._replace(cost=cost, independent=cells))
+        return min(options, key=_cost)
+
+    def _with_stages_before(self, independent: _Cells) -> _Option:
+        """The plan that needs no search."""
+        order = filling_order(self._joins, _without(self._all, independent), independent)
+        cost, left = 0, self._all
+        for twins in order[:_MOST_ORDERED]:
+            cost += _STAGE * self._steps(self._states(left) + 1)
+            left = _without(left, twins)
+        cost += _LOOKUP * self._steps(self._states(independent))
+        return _Option(cost, self._leaf(independent), tuple(order))
+
+    def _one_size(self, cells: _Cells) -> _Option:
+        """For the cells that the stages have left, of which only the last entry is asked."""
+        if cells not in self._for_one_size:
+            states = self._states(cells)
+            if self._is_independent(cells):
+                options = [_Option(_LOOKUP * self._steps(states), self._leaf(cells))]
+            else:
+                options = [*self._splits(cells, states + 1)]
+                for twins in self._pivots(cells):
+                    cost, tree, order, _ = self._one_size(_without(cells, twins))
+                    cost += _STAGE * self._steps(states + 1)
+                    options.append(_Option(cost, tree, (twins, *order)))
+            self._for_one_size[cells] = min(options, key=_cost)
+        return self._for_one_size[cells]
+
+    def _all_sizes(self, cells: _Cells) -> _Option:
+        """For a node within the tree. Rows of independent cells are charged to those who ask."""
+        if cells not in self._for_all_sizes:
+            if self._is_independent(cells):
+                options = [_Option(0, self._leaf(cells))]
+            else:
+                options = [*self._splits(cells, self._rows(cells) + 2)]
+                options += [self._pivoted(cells, twins) for twins in self._pivots(cells)]
+            self._for_all_sizes[cells] = min(options, key=_cost)
+        return self._for_all_sizes[cells]
+
+    def _pivoted(self, cells: _Cells, twins: _Cells) -> _Option:
+        rest = self._all_sizes(others := _without(cells, twins))
+        rows = self._rows(cells)
+        tables = min(rows, self._rank(cells, others))
+        making = _MAKING * (1 + isinstance(rest.tree, Independent))
+        cost = _EVALUATING * self._steps(rows + 2) + making * self._steps(tables + 2)
+        node = Pivot(self._leaf(twins), rest.tree, self._binomials, shares=tables < rows)
+        return _Option(cost + _LOOKUP * self._steps(rows + 1) + rest.cost, node)
+
+    def _splits(self, cells: _Cells, loops: int) -> Iterator[_Option]:
+        """As a product, whose sums are so many nested loops, or as a power."""
+        for across, parts in self._parts(cells):
+            alike = self._alike(parts, cells)
+            if len(alike[0]) == len(parts) > 2:
+                cost, first, *_ = self._all_sizes(parts[0])
+                cost += _PRODUCT * self._steps(self._rows(cells) + 2)
+                yield _Option(cost, Power(first, parts, across, self._binomials))
+                continue
+            for group in alike[: _MOST_SEARCHED if len(cells) <= _MOST_SEARCHED else 1]:
+                side = tuple(
+                    sorted(c for part in group[: 1 if len(group) < 3 else None] for c in part)
+                )
+                left, right = self._all_sizes(side), self._all_sizes(_without(cells, side))
+                cost = _PRODUCT * self._steps(loops) + left.cost + right.cost
+                yield _Option(cost, Product(left.tree, right.tree, across, self._binomials))
+
+    def _parts(self, cells: _Cells) -> Iterator[tuple[Code, list[_Cells]]]:
+        """The finest parts, if there are several, between which all joins have one weight.
+
+        That weight is not zero: there the stages are faster than their cost says.
+        """
+        codes = self._joins.codes
+        for across in {codes[cells[0]][cell] for cell in cells[1:]} - {ZERO}:
+            parts, left = [], list(cells)
+            while left:
+                part = [left.pop(0)]
+                for cell in part:  # which grows
+                    part += [other for other in left if codes[cell][other] != across]
+                    left = [other for other in left if codes[cell][other] == across]
+                parts.append(tuple(sorted(part)))
+            if parts[1:]:
+                yield across, parts
+
+    def _alike(self, parts: list[_Cells], cells: _Cells) -> list[list[_Cells]]:
+        """In groups whose parts have the same weights, joins and fields, cell for cell."""
+        joins, outside = self._joins, _without(self._all, cells)
+        if joins.ring.precision:
+            return [[part] for part in parts]
+        groups: dict[object, list[_Cells]] = {}
+        for part in parts:
+            rows = (joins.codes[cell][other] for cell in part for other in (*part, *outside))
+            fields = (joins.code(field, cell) for cell in part for field in self._fields)
+            groups.setdefault((*map(self._weights.get, part), *rows, *fields), []).append(part)
+        return [*groups.values()]
+
+    def _pivots(self, cells: _Cells) -> list[_Cells]:
+        """The sets of twins that are worth trying first."""
+        did(_SEARCHING // 6)
+        options = _twins(self._joins, cells, cells)
+        if len(options) <= _MOST_SEARCHED:
+            return options
+
+        def variety(twins: _Cells) -> int:
+            mask = self._joins.mask(left := _without(cells, twins))
+            return len({self._joins.rows[cell] & mask for cell in _without(self._all, left)})
+
+        return [min(options, key=variety)]
+
+    def _leaf(self, cells: _Cells) -> Independent:
+        return Independent(self._joins, _among(self._weights, cells))
+
+    def _is_independent(self, cells: _Cells) -> bool:
+        return len({self._joins.codes[a][b] for a in cells for b in cells}) <= 1
+
+    def _independent_sets(self) -> list[_Cells]:
+        """Some that cannot be enlarged, the largest first."""
+        codes, found = self._joins.codes, {}
+        for first in self._all:
+            chosen, within = [first], codes[first][first]
+            for cell in self._all:
+                if cell != first and all(codes[cell][c] == within for c in (cell, *chosen)):
+                    chosen.append(cell)
+            # Among equals, cells whose own joins weigh something: at the end, those cost least.
+            found[tuple(sorted(chosen))] = len(chosen), within not in (0, ZERO)
+        return sorted(found, key=found.__getitem__, reverse=True)
+
+    def _steps(self, loops: int) -> int:
+        """Of so many nested loops, whose variables add up to the size at most."""
+        return comb(self._size + loops, loops)
+
+    def _states(self, cells: _Cells) -> int:
+        """The rank of the fields on these cells, together with the number of elements elsewhere."""
+        return self._rank(cells, cells, counts_elements=True)
+
+    def _rows(self, cells: _Cells) -> int:
+        """The rank of the fields on these cells, where a factor of them all does not count."""
+        return self._rank(cells, cells, is_relative=True)
+
+    def _rank(
+        self, left: _Cells, seen: _Cells, counts_elements: bool = False, is_relative: bool = False
+    ) -> int:
+        """Of the fields on the cells `seen`, from all cells but those that are `left`."""
+        if (key := (left, seen, counts_elements, is_relative)) not in self._ranks:
+            joins, mask = self._joins, self._joins.mask(seen)
+            sources = {(joins.rows[c] & mask, counts_elements) for c in _without(self._all, left)}
+            vectors = []
+            for field, count in sources | {(field & mask, False) for field in self._sample}:
+                each = [joins.exponents(joins.code(field, cell)) for cell in seen]
+                base = each[0] if is_relative else [0] * len(each[0]) if each else []
+                vectors.append(
+                    [count, *(a - b for e in each for a, b in zip(e, base, strict=True))]
+                )
+            self._ranks[key] = _rank_of(vectors)
+        return self._ranks[key]
+
+
+def _cost(option: _Option) -> int:
+    return option.cost
+
+
+def _rank_of(vectors: list[list[int]]) -> int:
+    """Modulo a large prime, and no higher than any plan could afford."""
+    prime, rank = (1 << 31) - 1, 0
+    while (vectors := [vector for vector in vectors if any(vector)]) and rank < _SAMPLE:
+        pivot = vectors.pop()
+        place, entry = next((i, entry) for i, entry in enumerate(pivot) if entry)
+        vectors = [
+            [(a * entry - b * v[place]) % prime for a, b in zip(v, pivot, strict=True)]
+            if v[place]
+            else v
+            for v in vectors
+        ]
+        rank += 1
+    return rank

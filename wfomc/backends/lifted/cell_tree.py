@@ -1,0 +1,188 @@
+"""Summing cells out along a tree, where few pairs of them interact.
+
+A node stands for some cells. Given a field, its *row* has, for each m, the weight of all ways to
+put m elements into those cells. Rows are kept by their fields, and a field says only what the other
+cells mean to these. So where a node borders on d other cells, about n^d rows are computed, however
+many cells there are: the nodes are those of a tree decomposition of the cells that interact.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate, repeat
+from math import comb
+from operator import add, getitem, mul
+
+from wfomc.arithmetic.ring import Element, Ring
+from wfomc.backends.lifted.joins import ZERO, CellWeights, Code, Field, Joins
+from wfomc.backends.lifted.work import COLUMN, did
+
+_Row = list[Element]
+# Longer rows of Pascal's triangle would take too much memory to keep.
+_MOST_KEPT = 600
+
+
+class Binomials:
+    """Rows of Pascal's triangle, in a ring's own integers."""
+
+    def __init__(self, ring: Ring) -> None:
+        self._ring = ring
+        self._rows: dict[int, _Row] = {}
+
+    def __call__(self, m: int) -> _Row:
+        if m not in self._rows:
+            ring, one = self._ring, self._ring.integer(1)
+            above = self._rows.pop(m - 1, None) if m > _MOST_KEPT else self._rows.get(m - 1)
+            if above is None:
+                ways = accumulate(
+                    range(m), lambda c, k: ring.quotient(c * (m - k), k + 1), initial=one
+                )
+                self._rows[m] = list(ways)
+            else:
+                self._rows[m] = [one, *map(add, above, above[1:]), one]
+        return self._rows[m]
+
+
+class Node:
+    def __init__(self, joins: Joins, cells: Iterable[int]) -> None:
+        self.joins = joins
+        self.cells = tuple(cells)
+        self.mask = joins.mask(self.cells)
+        self._rows: dict[Field, _Row] = {}
+
+    def row(self, field: Field, size: int) -> _Row:
+        """At least as far as `size`."""
+        field &= self.mask
+        row = self._rows.get(field) or self._rows.setdefault(field, [self.joins.ring.one])
+        if len(row) <= size:
+            sizes = range(len(row), size + 1)
+            # What the field gives to every cell alike is a factor of each element.
+            codes = [(cell, self.joins.code(field, cell)) for cell in self.cells]
+            if shared := self.joins.shared_by(code for _, code in codes):
+                plain = field - self.joins.field((c, shared) for c, code in codes if code != ZERO)
+                did(len(sizes))
+                entries = self.row(plain, size)
+                row += [self.joins.scaled(entries[m], shared, m) for m in sizes]
+            else:
+                row.extend(self._entries(field, sizes))
+        return row
+
+    def at(self, field: Field, size: int) -> Element:
+        """One entry of the row, which may cost less than all those before it."""
+        return self.row(field, size)[size]
+
+    def _entries(self, field: Field, sizes: range) -> Iterable[Element]:
+        raise NotImplementedError
+
+
+class Independent(Node):
+    """Cells whose joins all weigh `within`. Each element picks its cell on its own."""
+
+    def __init__(self, joins: Joins, weights: CellWeights) -> None:
+        super().__init__(joins, weights)
+        self.weights = weights
+        self.within = next((joins.codes[cell][cell] for cell in weights), 0)
+
+    def row(self, field: Field, size: int) -> _Row:
+        did(size + 1, COLUMN)
+        first = self.joins.one_more(field, self.weights)
+        powers = accumulate(repeat(first, size), mul, initial=self.joins.ring.one)
+        if not self.within:
+            return list(powers)
+        return [self.joins.scaled(power, self.within, comb(m, 2)) for m, power in enumerate(powers)]
+
+
+class Pivot(Node):
+    """Sums over how many elements some twin cells have, and leaves the others to `rest`.
+
+    For each m, the sum is a polynomial in the weight of one such element. Where `shares`, many
+    fields differ only in that weight, and the polynomials are kept for them.
+    """
+
+    def __init__(self, twins: Independent, rest: Node, binomials: Binomials, shares: bool) -> None:
+        super().__init__(twins.joins, (*twins.cells, *rest.cells))
+        self._twins, self._rest, self._binomials, self._shares = twins, rest, binomials, shares
+        self._polynomials: dict[Field, list[Callable[[Element], Element]]] = {}
+        self._ways: dict[int, _Row] = {}
+
+    def _entries(self, field: Field, sizes: range) -> Iterator[Element]:
+        point, onward = self.joins.one_more(field, self._twins.weights), field & self._rest.mask
+        if self._shares:
+            known = self._polynomials.setdefault(onward, [])
+            known.extend(self._sums(onward, range(len(known), sizes.stop)))
+            polynomials: Iterable[Callable[[Element], Element]] = known[sizes.start : sizes.stop]
+        else:
+            polynomials = self._sums(onward, sizes)
+        for m, polynomial in zip(sizes, polynomials, strict=True):
+            did(m, COLUMN // 3)
+            yield polynomial(point)
+
+    def _sums(self, field: Field, sizes: range) -> Iterator[Callable[[Element], Element]]:
+        joins, rows = self.joins, []
+        for others in reversed(range(sizes.stop if sizes else 0)):
+            rows.append(self._rest.row(field, others))
+            field = joins.times(field, joins.rows[self._twins.cells[0]])
+        for m in sizes:
+            did(m, COLUMN)
+            entries = map(getitem, rows, range(m, -1, -1))
+            yield joins.ring.polynomial(list(map(mul, entries, self._ways_among(m))))
+
+    def _ways_among(self, m: int) -> _Row:
+        """The weight of picking k of m elements, and of joining those to each other."""
+        if not (within := self._twins.within):
+            return self._binomials(m)
+        if m not in self._ways:
+            joins, one = self.joins, self.joins.ring.one
+            picks = enumerate(self._binomials(m))
+            self._ways[m] = [joins.scaled(one * ways, within, comb(k, 2)) for k, ways in picks]
+        return self._ways[m]
+
+
+class Product(Node):
+    """Two nodes, between whose cells every join weighs `across`."""
+
+    def __init__(self, left: Node, right: Node, across: Code, binomials: Binomials) -> None:
+        super().__init__(left.joins, (*left.cells, *right.cells))
+        self._sides, self._across, self._binomials = (left, right), across, binomials
+
+    def at(self, field: Field, size: int) -> Element:
+        return next(self._entries(field, range(size, size + 1)))
+
+    def _entries(self, field: Field, sizes: range) -> Iterator[Element]:
+        left, right = (side.row(field, sizes[-1]) for side in self._sides)
+        for m in sizes:
+            terms = map(mul, map(mul, left, self._binomials(m)), right[m::-1])
+            yield _over_splits(self.joins, self._across, list(terms))
+
+
+class Power(Node):
+    """Three or more parts that are alike, with joins of weight `across` between any two of them.
+
+    Miller's recurrence takes the time of a single product. For the series P = A^t, it compares the
+    coefficients of A·P' = t·A'·P. Its terms have both signs, so it does not suit balls.
+    """
+
+    def __init__(
+        self, first: Node, parts: Sequence[Sequence[int]], across: Code, binomials: Binomials
+    ) -> None:
+        super().__init__(first.joins, (cell for part in parts for cell in part))
+        self._first, self._times, self._across = first, len(parts), across
+        self._binomials = binomials
+
+    def _entries(self, field: Field, sizes: range) -> Iterator[Element]:
+        part, whole = self._first.row(field, sizes[-1]), self._rows[field]
+        for m in sizes:  # `whole` grows by each entry that is yielded
+            above = self._binomials(m - 1)
+            ways = [self._times * a - b for a, b in zip(above, [*above[1:], 0], strict=True)]
+            terms = map(mul, map(mul, part[1 : m + 1], ways), whole[::-1])
+            yield _over_splits(self.joins, self._across, [self.joins.ring.zero, *terms])
+
+
+def _over_splits(joins: Joins, across: Code, terms: _Row) -> Element:
+    """Adds up the terms for splitting m elements into k and m - k, with the joins across."""
+    did(m := len(terms) - 1)
+    if not across:
+        return sum(terms[1:], terms[0])
+    mirrored = [
+        (terms[k] + terms[m - k] if 2 * k < m else terms[k], k * (m - k))
+        for k in range(m // 2, -1, -1)
+    ]
+    return joins.power_sum(across, mirrored)

@@ -1,0 +1,170 @@
+"""The weights of joining two cells, written so that their products are short and can be compared.
+
+The sums over cells add up all terms whose weights agree. The weights themselves are poor keys: they
+grow long, and balls cannot be compared at all. So each weight is split into coprime factors, and is
+known by its *code*, an integer with one group of bits for each exponent. Codes add as their weights
+multiply.
+
+A *field* tells, for every cell, the weight of joining one element of that cell to some set of
+elements. It is one integer too, with the cells' codes side by side.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cache, partial
+from itertools import repeat
+from math import gcd, prod
+from operator import add, and_, mul, rshift
+from typing import TypeAlias
+
+from wfomc.arithmetic.ring import Element
+from wfomc.backends.lifted.cells import FAR
+from wfomc.backends.lifted.graph import Graph
+
+Code: TypeAlias = int
+Field: TypeAlias = int
+# The weight of one element in each of some cells.
+CellWeights: TypeAlias = Mapping[int, Element]
+
+# The lowest bits of a code: the weight is zero; it is negative; and room for a carry from that.
+ZERO, _NEGATIVE, _CARRY = 1, 2, 4
+_FLAG_BITS = 3
+# Python hashes an integer modulo 2^61 - 1. With 8 bits more, neighbours land side by side in a hash.
+_EXPONENT_BITS = 69
+
+
+class Joins:
+    """Precondition: the graph is static.
+
+    With `takes_out_common`, the codes leave out `common`, the factor that all the joins share.
+    """
+
+    def __init__(self, graph: Graph, takes_out_common: bool = True) -> None:
+        self.ring = ring = graph.ring
+        exact = graph.exact or graph
+        table = [[next(iter(moves.values()), 0) for moves in row] for row in exact.moves[FAR]]
+        factored = {weight: ring.exact.factors(weight) for row in table for weight in row if weight}
+        contents = [abs(content) for content, _ in factored.values()]
+        numbers = sorted(_coprime([*contents, *(2 for content in contents if content % 2 == 0)]))
+        polynomials = list(dict.fromkeys(part for _, parts in factored.values() for part in parts))
+        self._bases = [*map(ring.embed, numbers), *map(ring.around, polynomials)]
+        self._can_shift = numbers[:1] == [2] and not ring.symbols and not ring.precision
+        self._width = _EXPONENT_BITS * max(len(self._bases), 1)  # the last exponent is shorter
+        self._slot = (1 << self._width) - 1
+        self.value = cache(partial(self.scaled, ring.one))
+
+        codes = {
+            weight: _NEGATIVE * (content < 0)
+            + _code([*(_multiplicity(b, content) for b in numbers), *map(parts.get, polynomials)])
+            for weight, (content, parts) in factored.items()
+        }
+        self.common = self.shared_by(codes.values()) if takes_out_common else 0
+        self.codes = [[codes[w] - self.common if w else ZERO for w in row] for row in table]
+        # The field of one element in each cell.
+        self.rows = [self.field(enumerate(row)) for row in self.codes]
+        self._zeros = self.field((cell, ZERO) for cell in range(graph.size))
+        has_flags = any(code & (ZERO | _NEGATIVE) for row in self.codes for code in row)
+        self.times: Callable[[Field, Field], Field] = self._times_with_flags if has_flags else add
+
+    def field(self, codes: Iterable[tuple[int, Code]]) -> Field:
+        return sum(code << self._width * cell for cell, code in codes)
+
+    def mask(self, cells: Iterable[int]) -> int:
+        """`field & mask` keeps what the field says of these cells."""
+        return self.field((cell, self._slot) for cell in set(cells))
+
+    def code(self, field: Field, cell: int) -> Code:
+        return field >> self._width * cell & self._slot
+
+    def column(self, fields: Iterable[Field], cell: int) -> Iterator[Code]:
+        """The cell's code in each of the fields."""
+        return map(and_, map(rshift, fields, repeat(self._width * cell)), repeat(self._slot))
+
+    def _times_with_flags(self, first: Field, second: Field) -> Field:
+        zeros = (first | second) & self._zeros
+        return (first + second) & ~(self._zeros * _CARRY | zeros * self._slot) | zeros
+
+    def raised(self, field: Field, exponent: int) -> Field:
+        flags = field & self._zeros * (ZERO | _NEGATIVE)
+        kept = flags if exponent % 2 else flags & self._zeros if exponent else 0
+        return (field - flags) * exponent | kept
+
+    def exponents(self, code: Code) -> list[int]:
+        code >>= _FLAG_BITS
+        return [code >> _EXPONENT_BITS * i & (1 << _EXPONENT_BITS) - 1 for i in self._places]
+
+    @property
+    def _places(self) -> range:
+        return range(len(self._bases))
+
+    def shared_by(self, codes: Iterable[Code]) -> Code:
+        """The greatest common divisor of the weights that are not zero."""
+        columns = zip(*(self.exponents(code) for code in codes if code != ZERO), strict=True)
+        return _code(map(min, columns))
+
+    def scaled(self, element: Element, code: Code, times: int = 1) -> Element:
+        """The element, multiplied so many times by the weight. Powers of two are only shifts."""
+        if not code or not times:
+            return element
+        if code == ZERO:
+            return self.ring.zero
+        if self._can_shift and code >> _EXPONENT_BITS == 0 == code & _NEGATIVE:
+            return element << (code >> _FLAG_BITS) * times
+        exponents = self.exponents(code)
+        twos = exponents.pop(0) * times if self._can_shift else 0
+        bases = zip(self._bases[self._can_shift :], exponents, strict=True)
+        sign = -1 if code & _NEGATIVE and times % 2 else 1
+        element = element * prod((base ** (e * times) for base, e in bases if e), start=sign)
+        return element << twos if twos else element
+
+    def one_more(self, field: Field, weights: CellWeights) -> Element:
+        """The weight of one more element, in any of these cells."""
+        return next(self.one_more_for_each([field], weights))
+
+    def one_more_for_each(
+        self, fields: Collection[Field], weights: CellWeights
+    ) -> Iterator[Element]:
+        totals: Iterator[Element] | None = None
+        for cell, weight in weights.items():
+            terms: Iterator[Element] = map(self.value, self.column(fields, cell))
+            terms = terms if weight == 1 else map(mul, terms, repeat(weight))
+            totals = terms if totals is None else map(add, totals, terms)
+        return totals or repeat(self.ring.zero, len(fields))
+
+    def power_sum(self, code: Code, terms: Sequence[tuple[Element, int]]) -> Element:
+        """The sum of coefficient * weight^exponent, for exponents that never rise.
+
+        Neighbours are combined in rounds, so that long numbers are multiplied only a few times.
+        """
+        while len(terms) > 1:
+            pairs = zip(terms[::2], terms[1::2], strict=False)
+            odd_one = terms[len(terms) // 2 * 2 :]
+            terms = [*((self.scaled(a, code, i - j) + b, j) for (a, i), (b, j) in pairs), *odd_one]
+        return self.scaled(terms[0][0], code, terms[0][1]) if terms else self.ring.zero
+
+
+def _code(exponents: Iterable[int | None]) -> Code:
+    return sum((e or 0) << _FLAG_BITS + _EXPONENT_BITS * i for i, e in enumerate(exponents))
+
+
+def _multiplicity(base: int, number: int) -> int:
+    times = 0
+    while number % base == 0:
+        number, times = number // base, times + 1
+    return times
+
+
+def _coprime(numbers: Iterable[int]) -> list[int]:
+    """Pairwise coprime numbers, of which each of the given ones is a product."""
+    bases: list[int] = []
+    waiting = list(set(numbers))
+    while waiting:
+        if (number := waiting.pop()) == 1:
+            continue
+        shared = next((base for base in bases if gcd(base, number) > 1), None)
+        if shared is None:
+            bases.append(number)
+        else:
+            bases.remove(shared)
+            common = gcd(shared, number)
+            waiting += [common, shared // common, number // common]
+    return bases
