@@ -30,6 +30,9 @@ class BallRing(Ring):
             return _Balls({powers: +arb(c) for powers, c in terms.items() if c}, self.degrees)
         return Series.of(arb_poly(dense(terms)) * 1, self._length)
 
+    def with_symbol(self, sparse: bool) -> Ring:
+        return BallRing(self.exact.with_symbol(sparse), self.precision)
+
     def quotient(self, coefficient: Any, divisor: Any) -> Any:
         return coefficient / divisor
 

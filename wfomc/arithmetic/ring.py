@@ -7,6 +7,7 @@ integers. Those of a `BallRing` only do the arithmetic, and are `== 0` when they
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import reduce
 from itertools import islice
+from math import inf
 from typing import Any, TypeAlias
 
 from wfomc.arithmetic.exact import LONG_BITS, Exact, symbol, terms_of
@@ -101,6 +102,25 @@ class Ring:
         """What stands here for an element of the ring `exact`."""
         return element
 
+    def divided(self, element: Element, divisor: Any) -> Element:
+        """Precondition: the integer divides each coefficient."""
+        if divisor == 1:
+            return element
+        return self.from_terms({p: self.quotient(c, divisor) for p, c in self.terms(element)})
+
+    def constant(self, element: Element) -> int | None:
+        """The integer that it is, if it has no symbol. Precondition: the ring is exact."""
+        terms = list(islice(self.terms(element), 2))
+        if terms[1:] or (terms and any(terms[0][0])):
+            return None
+        return int(terms[0][1]) if terms else 0
+
+    def with_symbol(self, sparse: bool) -> "Ring":
+        """With a new symbol before the others, which is never cut off."""
+        old = {s: d for s, d in zip(self.symbols, self.degrees, strict=True) if s != self._root}
+        degrees = {name: degree for name, degree in old.items() if degree is not None}
+        return Ring([NameSupply(old).mark("new"), *old], degrees, inf, sparse, self.roots)
+
     def factors(self, element: Element) -> tuple[int, dict[Element, int]]:
         """An integer and powers of polynomials whose product it is. Short ones are irreducible."""
         if not self.symbols:
@@ -124,10 +144,9 @@ class Ring:
     def plain(self, element: Element) -> Element:
         """The element as a plain integer if it is a short constant, since those are faster."""
         if isinstance(element, Wrapped):
-            terms = list(islice(self.terms(element), 2))
-            if terms[1:] or (terms and any(terms[0][0])):
+            if (constant := self.constant(element)) is None:
                 return element
-            element = terms[0][1] if terms else 0
+            element = self.integer(constant)
         return int(element) if element.bit_length() < 63 else element
 
     def terms(self, element: Element) -> Iterator[tuple[tuple[int, ...], Any]]:

@@ -41,11 +41,20 @@ STAND_IN = "named element "
 def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
     if Feature.NAMED_ELEMENTS not in problem.features & ~target.accepts_in(problem):
         return None
-    if len(problem.individuals) > _MOST_MARKS:
+    # It may take the evidence as it is, and need marks only for the elements in the sentence.
+    bare = replace(problem, sentence=truth(True))
+    takes_evidence = Feature.NAMED_ELEMENTS in target.accepts_in(bare)
+    if (
+        len(set(elements_in(problem.sentence)) if takes_evidence else problem.individuals)
+        > _MOST_MARKS
+    ):
         cause = f"more than {_MOST_MARKS} elements that rules or binary evidence name"
         message = f"the {target.name} back end cannot count {cause}; use --backend symmetric"
         raise UnsupportedError.because_of(cause, message)
-    return Equivalent(_Marking(problem).result(), prepare)
+    marked = (
+        without_names_in_the_sentence(problem) if takes_evidence else _Marking(problem).result()
+    )
+    return Equivalent(marked, prepare)
 
 
 def without_names_in_the_sentence(problem: Problem) -> Problem:

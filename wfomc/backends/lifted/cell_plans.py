@@ -45,6 +45,7 @@ def cheapest_plan(
 ) -> Plan:
     """`earlier` has the fields that the sum starts from, by how many elements they hold."""
     fields = [field for layer in earlier for field in layer]
+    size -= next((held for held, layer in enumerate(earlier) if layer), 0)
     best = _Search(joins, weights, fields, size).cheapest(starts_empty=len(earlier) == 1)
     stages = twin_stages(joins, weights, best.twins, best.tree.cells)
     if best.independent:

@@ -4,38 +4,63 @@ The classes of the evidence are filled one after another, in `stages`. The last 
 largest, and follows the cheapest of `cell_plans`.
 """
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from math import comb
 
 from wfomc.arithmetic.ring import Element
 from wfomc.backends.lifted.cell_plans import cheapest_plan, filling_order, twin_stages
 from wfomc.backends.lifted.cell_tree import Independent
+from wfomc.backends.lifted.censuses import Censuses
 from wfomc.backends.lifted.graph import Graph, summed
-from wfomc.backends.lifted.joins import CellWeights, Joins
+from wfomc.backends.lifted.joins import ZERO, CellWeights, Code, Field, Joins
 from wfomc.backends.lifted.stages import Layer, next_layer
 from wfomc.backends.lifted.work import did
 
 
 class CellSum:
-    def __init__(self, graph: Graph) -> None:
+    def __init__(
+        self, graph: Graph, _sizes: object = (), *, censuses: Censuses | None = None
+    ) -> None:
+        """With `censuses`, the first classes have one cell each, and those are their sizes."""
         self._joins = Joins(graph)
-        self._starts = graph.starts
+        self._censuses = {(): graph.ring.one} if censuses is None else censuses
+        self._first_census = next(iter(self._censuses), ())
+        self._fixed = [next(iter(start), None) for start in graph.starts[: len(self._first_census)]]
+        self._starts = graph.starts[len(self._fixed) :]
         # With the sizes of the other classes, since it serves for as long as those stay.
         self._last: tuple[Sequence[int], LastClass] | None = None
 
     def count(self, sizes: Sequence[int]) -> Element:
+        if not self._censuses:
+            return self._joins.ring.zero
         if self._last is None or self._last[0] != sizes[:-1]:
             fields = self._after_classes(sizes[:-1])
             self._last = sizes[:-1], LastClass(self._joins, self._starts[-1], [fields])
-        return self._with_common(self._last[1].total(sizes[-1]), sum(sizes))
+        pairs = comb(sum(sizes) + sum(self._first_census), 2)
+        return self._joins.scaled(self._last[1].total(sizes[-1]), self._joins.common, pairs)
 
-    def _with_common(self, total: Element, n: int) -> Element:
-        return self._joins.scaled(total, self._joins.common, comb(n, 2))
+    def _after_censuses(self) -> Iterator[tuple[Field, Element]]:
+        joins = self._joins
+        mask = joins.mask(chain.from_iterable(self._starts))
+        for census, weight in self._censuses.items():
+            did(3 * len(census))
+            field, powers = 0, Counter[Code]()
+            for cell, size in zip(self._fixed, census, strict=True):
+                if cell is not None:
+                    powers[joins.code(field, cell)] += size
+                    powers[joins.codes[cell][cell]] += comb(size, 2)
+                    field = joins.times(field, joins.raised(joins.rows[cell], size))
+                elif size:
+                    powers[ZERO] = 1
+            for code, times in powers.items():
+                weight = joins.scaled(weight, code, times)
+            yield field & mask, weight
 
     def _after_classes(self, sizes: Sequence[int]) -> Layer:
         """The fields of the first classes, with so many elements in each."""
-        layer = {0: self._joins.ring.one}
+        layer = summed(self._after_censuses())
         for index, (start, size) in enumerate(zip(self._starts, sizes, strict=False)):
             later = list(set(chain.from_iterable(self._starts[index + 1 :])))
             order = filling_order(self._joins, list(start), later)

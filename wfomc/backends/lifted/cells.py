@@ -4,12 +4,13 @@ A cell is an assignment to the atoms about a single element. Only some of those 
 profile, matter to other elements, so cells are summed by profile from the start.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import NamedTuple, TypeAlias
 
-from wfomc.arithmetic.exact import Exact, power
+from wfomc.arithmetic.enclosure import by_degree
+from wfomc.arithmetic.exact import Exact, Monomial, power
 from wfomc.backends.lifted.normal_form import NormalForm
 from wfomc.backends.lifted.propositions import (
     EQUALS,
@@ -23,6 +24,7 @@ from wfomc.backends.lifted.propositions import (
     rewrite,
     tabulate,
 )
+from wfomc.backends.lifted.weights import Pair, Weights, multiplied
 from wfomc.logic.permutations import orbits_over
 from wfomc.logic.problem import Problem
 
@@ -31,15 +33,18 @@ Bits: TypeAlias = tuple[bool, ...]
 Gains: TypeAlias = tuple[int, ...]
 # The weight of a pair's atoms, by the gains of the first element and of the second.
 PairTable: TypeAlias = dict[tuple[Gains, Gains], Exact]
-Weights: TypeAlias = Mapping[str, tuple[Exact, Exact]]
+# An atom about one element or two, with weights of its own.
+Trait: TypeAlias = tuple[Key, Pair]
 
 
 class Class(NamedTuple):
     """Elements that the problem does not tell apart."""
 
     domain: str
-    traits: frozenset[tuple[str, bool]]  # the unary literals that the evidence gives
+    traits: frozenset[Trait] = frozenset()
     length: int = 1  # of the cycles that stand for them; see `cycles`
+    is_unlabelled: bool = False  # so that only the number of them in each cell matters
+    degrees: tuple[tuple[str, int], ...] = ()  # of symbols in their cells' weights; see `groups`
 
 
 class Profile(NamedTuple):
@@ -47,6 +52,7 @@ class Profile(NamedTuple):
     bits: Bits
     length: int = 1
     twists: tuple[int, ...] = ()  # of the counters; see `graph.twisted`
+    is_joined: bool = False  # to all others of which this holds, already; see `arrivals`
 
 
 class Cell(NamedTuple):
@@ -61,6 +67,7 @@ class Position(NamedTuple):
     distance: int | None = None  # None is further than any PREDk reaches
     wraps: bool = False  # they are the first and the last
     absent: tuple[tuple[int, int], ...] = ()  # the arcs between them that may not be there
+    traits: frozenset[Trait] = frozenset()  # of a link
 
 
 FAR = Position()
@@ -72,15 +79,25 @@ class Cells:
     """The tables for one assignment to the nullary predicates."""
 
     def __init__(
-        self, form: NormalForm, nullary: Mapping[Key, bool], weights: Weights, is_alone: bool
+        self,
+        form: NormalForm,
+        nullary: Mapping[Key, bool],
+        weights: Weights,
+        marks: Weights,
+        is_alone: bool,
     ) -> None:
-        """`is_alone` if a circular order has just one element, which then follows itself."""
+        """The weights of every atom are multiplied by the `marks` of its predicate.
+
+        `is_alone` if a circular order has just one element, which then follows itself.
+        """
         self._form = form
-        self._weights = weights
+        self._marks = marks
+        self.weights = {name: multiplied(pair, marks[name]) for name, pair in weights.items()}
         self._is_alone = is_alone
         self._itself = Position(0, wraps=is_alone)
         self._universal = rewrite(junction("and", form.universal), nullary.get)
         self._bodies = [rewrite(counter.body, nullary.get) for counter in form.counters]
+        self._no_gains = (0,) * len(form.counters)
         is_conjunction = not isinstance(self._universal, bool) and self._universal[0] == "and"
         parts = self._universal[1:] if is_conjunction else [self._universal]  # type: ignore[index]
         binary = junction(
@@ -115,7 +132,7 @@ class Cells:
             (power(true, length) + power(false, length), number)
             for predicate, domains in self._open.items()
             if len(domains) > 2
-            for true, false in [self._weights[predicate]]
+            for true, false in [self.weights[predicate]]
             for length, number in self._untouched_orbits(predicate, problem).items()
         ]
 
@@ -137,16 +154,13 @@ class Cells:
         if of not in self._cells:
             form = self._form
             diagonal = [(p, (0,) * len(domains)) for p, domains in self._open.items() if domains]
-            weights = self._weights_among(diagonal, [of.domain])
-            literals = [
-                atom(p, 0) if true else negation(atom(p, 0)) for p, true in sorted(of.traits)
-            ]
+            weights = self._weights_among(diagonal, [of.domain], of.traits)
             fixed, factor = self._decided([(0, 0)], self._itself, [of.domain])
             fixed |= {key: False for key in diagonal if key not in weights}
             constraint, *outputs = (
                 rewrite(renamed(p, (0, 0)), fixed.get)
                 for p in (
-                    junction("and", [*literals, self._universal]),
+                    self._universal,
                     *(atom(p, *[0] * len(form.signature[p])) for p in self._profile),
                     *(atom(counter.head, 0) for counter in form.counters),
                     *self._bodies,
@@ -161,14 +175,30 @@ class Cells:
                 cells[Cell(Profile(of.domain, row[:heads]), owned, row[own:])] = weight * factor
         return self._cells[of]
 
+    def parts(self, of: Class, symbols: tuple[str, ...]) -> list[Class]:
+        """The class, split by the degrees of the symbols. Its parts' weights are without them."""
+
+        def split(monomial: Monomial) -> tuple[Class, Monomial]:
+            degrees = tuple((name, dict(monomial).get(name, 0)) for name in symbols)
+            return of._replace(degrees=degrees), tuple(p for p in monomial if p[0] not in symbols)
+
+        parts: dict[Class, dict[Cell, Exact]] = defaultdict(dict)
+        for cell, weight in self.cells(of).items():
+            for part, share in by_degree(weight, split).items():
+                parts[part][cell] = share
+        self._cells |= parts
+        return list(parts)
+
     def pair(
         self, first: Profile, second: Profile, position: Position, is_mirrored: bool = False
     ) -> PairTable:
         """With `is_mirrored`, each atom is one with its image when the two are swapped."""
+        if first.is_joined and second.is_joined:
+            return {(self._no_gains, self._no_gains): 1}
         if (first, second, position, is_mirrored) not in self._pairs:
             domains = (first.domain, second.domain)
             fixed, factor = self._decided([(0, 1), (1, 0)], position, domains)
-            half = (first, second.domain, position)
+            half = (first, second.domain, position._replace(traits=frozenset()))
             if half not in self._halves:
                 constraint, *outputs = self._pair
                 for axiom in self._form.axioms[:1]:
@@ -178,17 +208,21 @@ class Cells:
                 self._halves[half] = _given([constraint, *outputs], fixed | self._atoms(first, 0))
             formulas = tuple(_given(self._halves[half], self._atoms(second, 1)))
             middle = len(self._bodies)
+            table = self._table(formulas, domains, position.traits, is_mirrored)
             self._pairs[first, second, position, is_mirrored] = {
-                (row[:middle], row[middle:]): weight * factor
-                for row, weight in self._table(formulas, domains, is_mirrored).items()
+                (row[:middle], row[middle:]): weight * factor for row, weight in table.items()
             }
         return self._pairs[first, second, position, is_mirrored]
 
     def _table(
-        self, formulas: tuple[Proposition, ...], domains: tuple[str, str], is_mirrored: bool
+        self,
+        formulas: tuple[Proposition, ...],
+        domains: tuple[str, str],
+        traits: frozenset[Trait],
+        is_mirrored: bool,
     ) -> dict[Bits, Exact]:
-        if (key := (formulas, domains, is_mirrored)) not in self._tables:
-            weights = self._weights_among(self._pair_atoms, domains)
+        if (key := (formulas, domains, traits, is_mirrored)) not in self._tables:
+            weights = self._weights_among(self._pair_atoms, domains, traits)
             if is_mirrored:
                 images = {key: renamed(("atom", key), (1, 0)) for key in weights if key[1][0]}
                 weights = {key: pair for key, pair in weights.items() if key not in images}
@@ -197,11 +231,12 @@ class Cells:
         return self._tables[key]
 
     def _weights_among(
-        self, keys: Sequence[Key], domains: Sequence[str]
-    ) -> dict[Key, tuple[Exact, Exact]]:
+        self, keys: Sequence[Key], domains: Sequence[str], traits: frozenset[Trait]
+    ) -> dict[Key, Pair]:
         """Of those atoms that exist, for elements of these domains."""
+        own = {key: multiplied(pair, self._marks[key[0]]) for key, pair in traits}
         return {
-            (p, args): self._weights[p]
+            (p, args): own.get((p, args), self.weights[p])
             for p, args in keys
             if tuple(domains[i] for i in args) == self._form.signature[p]
         }
@@ -228,7 +263,7 @@ class Cells:
                 value = a <= b and role.distance in (None, position.distance)
             values[predicate, (a, b)] = value
             if domains[a] == domains[b] == form.ordered_domain:
-                weight = weight * self._weights[predicate][not value]
+                weight = weight * self.weights[predicate][not value]
         return values, weight
 
 

@@ -7,30 +7,26 @@ are long enough; then it is started again with room to spare.
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
-from math import gcd, inf, prod
+from math import inf
 from sys import maxsize
 from typing import NamedTuple
 
-from wfomc.arithmetic.condition import ALWAYS, NEVER, Condition
+from wfomc.arithmetic.condition import ALWAYS, AT_LEAST_ONE, NEVER, Condition
 from wfomc.arithmetic.enclosure import enclosed, precisions
-from wfomc.arithmetic.exact import (
-    LONG_BITS,
-    Exact,
-    bits_of,
-    common_denominator,
-    product,
-    symbol,
-    symbols_of,
-)
+from wfomc.arithmetic.exact import LONG_BITS, Exact, symbol
 from wfomc.arithmetic.ring import Ring
-from wfomc.arithmetic.tally import Tally, Total, Window, dimension, windows
+from wfomc.arithmetic.tally import Total, Window, dimension, windows
 from wfomc.backends.lifted import work
-from wfomc.backends.lifted.cells import Cells, Weights
+from wfomc.backends.lifted.cells import Cells
 from wfomc.backends.lifted.classes import Classes
 from wfomc.backends.lifted.cycles import CycleCells
-from wfomc.backends.lifted.normal_form import NormalForm
+from wfomc.backends.lifted.groups import Grouping, is_worth_solving, with_stand_ins
+from wfomc.backends.lifted.individuals import WIDEST
+from wfomc.backends.lifted.normal_form import NormalForm, outside
 from wfomc.backends.lifted.propositions import Key, atom, junction, keys_of, tabulate
-from wfomc.backends.lifted.recurrences import Chosen, Setting, choose
+from wfomc.backends.lifted.recurrences import Chooser, Chosen, Setting
+from wfomc.backends.lifted.tallies import Tallies, tallies_of
+from wfomc.backends.lifted.weights import Weights, WholeWeights
 from wfomc.budgets import Budget
 from wfomc.jobs import Explanation, Fit, Job, Outlook, Prepared
 from wfomc.limits import Limits
@@ -40,12 +36,14 @@ from wfomc.logic.problem import Problem
 from wfomc.naming import NameSupply
 from wfomc.rewrites.names import is_a_mark
 
-# A tally counts false atoms instead of true ones if that lowers its degree by this much.
-_WORTH_MIRRORING = 8
 # A bound or a distance above this is first checked against the domain size.
 _SMALL_BOUND = 8
 _FEW_ELEMENTS = 12
+# Links of this width cost about as little as none.
+_NARROW = 3
 _WORK_TO_START = 12_000
+# The counters' conditions that Skolemisation does away with.
+_WITHOUT_COUNTING = {ALWAYS, NEVER, AT_LEAST_ONE, Condition("=", 0), Condition("<=", 0)}
 
 
 class _Run(NamedTuple):
@@ -62,6 +60,7 @@ class _Term(NamedTuple):
     powers: list[tuple[Exact, int]]
     coefficients: int
     sizes: tuple[int, ...]  # of the classes
+    quotas: list[Condition]
 
 
 class LiftedCounter(Prepared):
@@ -70,14 +69,18 @@ class LiftedCounter(Prepared):
     def __init__(self, problem: Problem, limits: Limits) -> None:
         self._form = form = NormalForm(problem)
         self._limits = limits
-        self._scales = {p: common_denominator(*problem.weights_of(p)) for p in form.signature}
-        self._weights = {
-            p: (product([true, scale]), product([false, scale]))
-            for p, scale in self._scales.items()
-            for true, false in [problem.weights_of(p)]
-        }
-        self._symbols = symbols_of(w for pair in self._weights.values() for w in pair)
-        self._classes = Classes(problem, form.ordered_domain)
+        self._weights = WholeWeights(problem, form.signature)
+        self._classes = Classes(problem, self._weights.own, form.ordered_domain)
+        self._individuals = self._classes.individuals
+        if self._individuals.width > WIDEST:
+            raise outside(f"binary evidence whose graph is wider than {WIDEST}", None)
+        # The weights that the cells are made with, and what their new symbols stand for.
+        self._cell_weights: Weights = self._weights.usual
+        self._stand_ins: dict[str, Exact] = {}
+        if problem.unlabelled:
+            unary = {p: pair for p, pair in self._weights.usual.items() if form.signature[p]}
+            marked, self._stand_ins = with_stand_ins(unary, NameSupply(self._weights.symbols))
+            self._cell_weights = self._weights.usual | marked
         self._cases: list[dict[Key, bool]] | None = None
         self._cells: dict[object, Cells] = {}
         self._has_cycles = Feature.A_PERMUTATION in problem.features
@@ -85,7 +88,7 @@ class LiftedCounter(Prepared):
         self._runs: dict[Setting, dict[object, _Run]] = {}
 
     def count(self, job: Job, budget: Budget) -> Exact:
-        bits = self._bits(job.sentence)
+        bits = self._weights.bits(job.sentence)
         job.record.add_backend("lifted")
         try:
             with work.charging(budget):
@@ -97,30 +100,27 @@ class LiftedCounter(Prepared):
 
     def _count(self, problem: Problem, bits: int, precision: int) -> Exact:
         total = Total(precision)
-        for chosen, window, powers, length, sizes in self._terms(problem, bits, precision):
+        for chosen, window, powers, length, sizes, quotas in self._terms(problem, bits, precision):
             work.computing_with(length * (precision or bits) / 64)
-            ring, value = chosen.ring, chosen.recurrence.count(sizes)
+            ring, value = chosen.ring, chosen.total(sizes, quotas)
             for base, exponent in powers:
                 value = value * ring.embed(base) ** exponent
-            total.add(
-                ring,
-                value,
-                window.sign,
-                window.conditions,
-                ring.integer(chosen.scale) ** sum(sizes),
-            )
-        return total.over(((s, self._atoms(problem, p)) for p, s in self._scales.items()), bits)
+            scales = ring.integer(chosen.scale) ** (sum(sizes) + len(self._individuals))
+            total.add(ring, value, window.sign, window.conditions, scales * chosen.divisor)
+        return total.over(self._weights.denominators(problem), bits)
 
     def outlook(self, job: Job, budget: Budget) -> Outlook:
         """On a few elements, a polynomial of high degree is no better than a search."""
         problem, why = job.sentence, "two variables, so polynomial in n"
-        bits = self._bits(problem)
+        bits = self._weights.bits(problem)
         self._check_digits(bits, next(precisions(job.accuracy, bits), 0))
-        # Each element that a rule names has a mark, which can double the work.
-        marks = [fact.predicate for fact in problem.evidence if is_a_mark(fact.predicate)]
-        if sum(problem.sizes.values()) - len(marks) > _FEW_ELEMENTS:
+        # Each element that a rule names has a mark, which can double the work. So can each element
+        # of the links' widest bag.
+        marks = sum(is_a_mark(fact.predicate) for fact in problem.evidence)
+        is_wide = self._individuals.width > _NARROW
+        if sum(problem.sizes.values()) - marks - is_wide * len(self._individuals) > _FEW_ELEMENTS:
             return Outlook(Fit.SURE, why)
-        return Outlook(Fit.POOR if marks else Fit.GOOD, why)
+        return Outlook(Fit.POOR if marks or is_wide else Fit.GOOD, why)
 
     def _check_digits(self, bits: int, precision: int) -> None:
         digits = 0 if precision else bits * 3 // 10
@@ -129,37 +129,50 @@ class LiftedCounter(Prepared):
     def explain(self, job: Job) -> Explanation:
         for axiom in self._form.axioms[:1]:
             yield "route", f"a recurrence that marks the vertices of {axiom.predicate}"
+        if self._individuals.links:
+            yield (
+                "route",
+                f"a tree decomposition of the evidence, of width {self._individuals.width}",
+            )
+        if job.sentence.unlabelled:
+            yield "route", "a count of multisets, since no predicate has two arguments"
         yield "back end", "lifted"
-
-    def _atoms(self, problem: Problem, predicate: str) -> int:
-        return problem.tuples_over(self._form.signature[predicate])
-
-    def _bits(self, problem: Problem) -> int:
-        """An upper bound on the length of the count, and of its denominator."""
-        return problem.size + sum(
-            (1 + max(map(bits_of, (*self._weights[p], self._scales[p])))) * self._atoms(problem, p)
-            for p in self._form.signature
-        )
 
     def _terms(self, problem: Problem, bits: int, precision: int) -> Iterator[_Term]:
         self._check_digits(bits, precision)
         setting, sizes = self._setting(problem, bits, precision)
         self._runs = {setting: self._runs.pop(setting, {})} | dict(islice(self._runs.items(), 1))
-        n = sum(sizes)
         for index, case in enumerate(self._nullary_cases()):
-            weights, tallies = self._with_tallies(case, problem)
-            if any(tally.condition.verdict(tally.largest) is False for tally in tallies):
+            supply = NameSupply([*self._weights.symbols, *self._stand_ins])
+            if (tallies := tallies_of(problem, self._form, case, supply)) is None:
                 continue
-            key = (index, tuple(weights.values()), setting.is_alone)
-            if key not in self._cells:
+            if (key := (index, *tallies.marks.values(), setting.is_alone)) not in self._cells:
                 self._cells[key] = (CycleCells if self._has_cycles else Cells)(
-                    self._form, case, weights, setting.is_alone
+                    self._form, case, self._cell_weights, tallies.marks, setting.is_alone
                 )
             cells = self._cells[key]
-            powers = [*cells.untouched_atoms(problem), *self._nullary_weights(case, weights)]
-            for window in windows([t for t in tallies if t.condition.verdict(t.largest) is None]):
-                run = self._run(cells, setting, window, n, any(t.is_sparse for t in tallies))
-                yield _Term(run.chosen, window, powers, dimension(tallies), sizes)
+            powers = [*cells.untouched_atoms(problem), *self._nullary_weights(case, cells.weights)]
+            grouping = self._grouping(problem, tallies, cells, setting)
+            solved = tallies.unary if grouping else []
+            carried = [tally for tally in tallies.open if tally not in solved]
+            quotas, is_sparse = [t.condition for t in solved], any(t.is_sparse for t in carried)
+            for window in windows(carried):
+                run = self._run(cells, setting, grouping, window, sum(sizes), is_sparse)
+                yield _Term(run.chosen, window, powers, dimension(carried), sizes, quotas)
+
+    def _grouping(
+        self, problem: Problem, tallies: Tallies, cells: Cells, setting: Setting
+    ) -> Grouping | None:
+        """None if the constraints on unary predicates are carried as symbols, as the others are."""
+        form, quotas = self._form, tuple(tally.symbol for tally in tallies.unary)
+        if problem.unlabelled:
+            others = {t.symbol: symbol(t.symbol) for t in tallies.open if t.symbol not in quotas}
+            return Grouping(quotas, tuple((self._stand_ins | others).items()))
+        if form.order or self._has_cycles or self._individuals:
+            return None
+        is_static = not form.axioms and set(setting.conditions) <= _WITHOUT_COUNTING
+        is_solved = is_worth_solving(tallies.unary, cells, setting.classes[-1], is_static)
+        return Grouping(quotas) if is_solved else None
 
     def _nullary_cases(self) -> list[dict[Key, bool]]:
         """The assignments to the nullary predicates that occur, as far as they are allowed."""
@@ -182,36 +195,6 @@ class LiftedCounter(Prepared):
                 value = case.get((predicate, ()))
                 yield true + false if value is None else true if value else false, 1
 
-    def _with_tallies(self, case: dict[Key, bool], problem: Problem) -> tuple[Weights, list[Tally]]:
-        """The weights with a symbol for each cardinality constraint."""
-        constraints = [(terms, bound.at(problem.sizes)) for terms, bound in problem.constraints]
-        for head, predicate, bound in self._form.closed_counts:
-            condition = bound.at(problem.sizes)
-            constraints.append(
-                (((1, predicate),), condition if case[head, ()] else condition.negated())
-            )
-        weights = dict(self._weights)
-        tallies, supply = [], NameSupply(self._symbols)
-        for index, (terms, condition) in enumerate(constraints):
-            divisor = gcd(*(c for c, _ in terms)) or 1
-            terms = tuple((c // divisor, predicate) for c, predicate in terms)
-            # A negative coefficient on the true atoms is a positive one on the false atoms.
-            spans = [c * self._atoms(problem, predicate) for c, predicate in terms]
-            largest = sum(map(abs, spans))
-            condition = condition.after(divisor * sum(min(span, 0) for span in spans))
-            condition = condition.divided(divisor)
-            is_mirrored = not condition.modulus and 2 * condition.bound > largest + _WORTH_MIRRORING
-            name = supply.mark(index)
-            condition = condition.mirrored(largest) if is_mirrored else condition
-            values = prod(self._atoms(problem, predicate) + 1 for _, predicate in terms)
-            tallies.append(Tally(name, condition, largest, values))
-            for coefficient, predicate in terms:
-                true, false = weights[predicate]
-                mark = symbol(name, abs(coefficient))
-                on_true = (coefficient > 0) != is_mirrored
-                weights[predicate] = (true * mark, false) if on_true else (true, false * mark)
-        return weights, tallies
-
     def _setting(
         self, problem: Problem, bits: int, precision: int
     ) -> tuple[Setting, tuple[int, ...]]:
@@ -222,7 +205,7 @@ class LiftedCounter(Prepared):
         classes, sizes = zip(*found, strict=True)
         setting = Setting(
             classes,
-            () if is_open or form.axioms else sizes[:-1],
+            sizes[:-1] if form.order else (),
             tuple(_within_reach(counter.bound.at(problem.sizes), n) for counter in form.counters),
             tuple(a.bound.at(problem.sizes) for a in form.axioms if a.shape is Shape.COMPONENTS),
             form.reach(max(n, _SMALL_BOUND)),
@@ -236,11 +219,12 @@ class LiftedCounter(Prepared):
         self,
         cells: Cells,
         setting: Setting,
+        grouping: Grouping | None,
         window: Window,
         n: int,
         sparse: bool,
     ) -> _Run:
-        key = cells, tuple(window.degrees), sparse
+        key = cells, grouping, tuple(window.degrees), sparse
         degrees, horizon = window.degrees, n
         if (old := self._runs[setting].get(key)) is not None:
             degrees = {
@@ -250,11 +234,13 @@ class LiftedCounter(Prepared):
                 return old
             horizon = 2 * n
         # Only an order's recurrence gains from knowing how many of the last class will come.
-        horizon = horizon if self._form.order and setting.sizes else maxsize
+        horizon = horizon if setting.sizes else maxsize
         ring = partial(
-            Ring, [*self._symbols, *degrees], degrees, inf if setting.is_long else 0, sparse
+            Ring, [*self._weights.symbols, *degrees], degrees, inf if setting.is_long else 0, sparse
         )
-        chosen = choose(self._form, cells, setting, ring, horizon)
+        chosen = Chooser(self._form, cells, setting, ring).choose(
+            self._individuals, grouping, horizon
+        )
         self._runs[setting][key] = _Run(chosen, horizon, degrees)
         return self._runs[setting][key]
 

@@ -121,6 +121,7 @@ class Graph:
     # By the second element's position after the first, then by the two kinds.
     moves: dict[Position, list[list[Moves]]]
     exact: "Graph | None" = None  # the one whose weights these balls are around
+    kinds: Sequence[Kind] = ()  # for each number, one that it stands for
 
     @property
     def size(self) -> int:
@@ -166,7 +167,7 @@ class Graph:
             return {key: ring.around(weight) for key, weight in weights.items()}
 
         moves = {p: [list(map(around, row)) for row in table] for p, table in self.moves.items()}
-        return Graph(ring, list(map(around, self.starts)), self.accepts, moves, self)
+        return Graph(ring, list(map(around, self.starts)), self.accepts, moves, self, self.kinds)
 
     def simplified(self) -> "Graph":
         graph = self
@@ -232,6 +233,7 @@ class Graph:
                 p: [[mapped(table[a][b]) for b in kept] for a in kept]
                 for p, table in self.moves.items()
             },
+            kinds=[self.kinds[kind] for kind in kept] if self.kinds else (),
         )
 
 
@@ -256,7 +258,8 @@ def build_graph(
     def outcomes(
         first: Kind, second: Kind, position: Position
     ) -> Iterator[tuple[tuple[int, int], Element]]:
-        (domain, _, length, twists), (other_domain, _, other_length, others) = first[0], second[0]
+        domain, _, length, twists, _ = first[0]
+        other_domain, _, other_length, others, _ = second[0]
         if longest and domain == other_domain and length + other_length > max(longest[domain], 2):
             return
         table = cells.pair(first[0]._replace(twists=()), second[0]._replace(twists=()), position)
@@ -281,4 +284,5 @@ def build_graph(
         [{numbers[kind]: weight for kind, weight in start.items()} for start in starts],
         [is_met(demands) for _, demands in kinds],
         {p: [[found[p, a, b] for b in every] for a in every] for p in positions},
+        kinds=kinds,
     ).simplified()

@@ -28,7 +28,8 @@ CellWeights: TypeAlias = Mapping[int, Element]
 # The lowest bits of a code: the weight is zero; it is negative; and room for a carry from that.
 ZERO, _NEGATIVE, _CARRY = 1, 2, 4
 _FLAG_BITS = 3
-# Python hashes an integer modulo 2^61 - 1. With 8 bits more, neighbours land side by side in a hash.
+# Python hashes an integer modulo 2^61 - 1. With 8 bits more, neighbours land side by side in a
+# hash.
 _EXPONENT_BITS = 69
 
 

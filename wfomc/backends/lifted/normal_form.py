@@ -106,19 +106,12 @@ class NormalForm:
             self._require(formula, outer)
 
     def _read_evidence(self, problem: Problem) -> None:
-        """All but the literals about one element, which sort the elements into classes."""
-        for fact in problem.evidence:
-            if not fact.elements:
-                literal = atom(fact.predicate)
-                self.closed.append(literal if fact.value else negation(literal))
-        true = {fact.predicate for fact in problem.evidence if fact.value}
-        for predicate in problem.closed:
-            domains = self.signature[predicate]
-            if len(domains) > 2:
-                raise outside(f"Closed[{predicate}], which has {len(domains)} arguments", None)
-            if predicate not in true:
-                slots = [_Slot(*pair) for pair in enumerate(domains)]
-                self._assert(negation(atom(predicate, *range(len(domains)))), slots)
+        """What it says of nullary predicates. The rest is among the `weights`."""
+        facts = [(fact.predicate, fact.value) for fact in problem.evidence if not fact.elements]
+        facts += [
+            (p, False) for p in problem.closed if not self.signature[p] and (p, True) not in facts
+        ]
+        self.closed += [atom(name) if value else negation(atom(name)) for name, value in facts]
 
     def _assert(self, proposition: Proposition, slots: list[_Slot]) -> None:
         guarded = junction("or", [*(negation(self._guard(slot)) for slot in slots), proposition])

@@ -98,6 +98,8 @@ def tabulate(
     for key in occurring:
         decided: dict[tuple[Proposition, ...], Exact] = {}
         for value, weight in zip((True, False), weights[key], strict=True):
+            if weight == 0:
+                continue
             replace = {key: value}.get
             for (rest, *others), total in rows.items():
                 did(len(mentions), MENTION)

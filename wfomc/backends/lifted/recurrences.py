@@ -2,35 +2,40 @@
 
 from collections.abc import Callable, Sequence
 from math import lcm, prod
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, TypeAlias
 
 from wfomc.arithmetic.ball_ring import BallRing
 from wfomc.arithmetic.condition import ALWAYS, Condition
 from wfomc.arithmetic.ring import Element, Ring
 from wfomc.backends.lifted.cell_sum import CellSum
 from wfomc.backends.lifted.cells import FAR, Cells, Class, Position
+from wfomc.backends.lifted.censuses import Censuses, OverCensuses, Recurrence
+from wfomc.backends.lifted.couplings import by_coupling
 from wfomc.backends.lifted.cycles import CycleCells
 from wfomc.backends.lifted.graph import Graph, Kind, build_graph, starting_kinds, twisted
 from wfomc.backends.lifted.graph_axioms import POSITIONS, axiom_recurrence
+from wfomc.backends.lifted.groups import Grouping
 from wfomc.backends.lifted.incremental import Incremental, positions
+from wfomc.backends.lifted.individuals import Individuals
+from wfomc.backends.lifted.links import sum_individuals
 from wfomc.backends.lifted.normal_form import NormalForm
+from wfomc.backends.lifted.quota_sums import EachSolution, QuotaSum
 from wfomc.backends.lifted.removal import Removal
 from wfomc.backends.lifted.rows import Rows, factored_pairs
 
+_Starts: TypeAlias = list[dict[Kind, Element]]
+# A count, given the sizes of the classes and the conditions of a grouping's quotas.
+_Total: TypeAlias = Callable[[Sequence[int], Sequence[Condition]], Element]
+
 # With more roots of unity than this, their polynomials cost more than counters do.
 _MOST_ROOTS = 12
-
-
-class Recurrence(Protocol):
-    def count(self, sizes: Sequence[int]) -> Element:
-        """With so many elements in each class."""
 
 
 class Setting(NamedTuple):
     """What a recurrence takes from n. Sizes with the same setting can share one."""
 
     classes: tuple[Class, ...]
-    sizes: tuple[int, ...]  # of all classes but the last, unless any sizes can be asked for
+    sizes: tuple[int, ...]  # under an order, of all classes but the last
     conditions: tuple[Condition, ...]  # of the counters
     components: tuple[Condition, ...]  # on their number
     reach: int
@@ -40,56 +45,117 @@ class Setting(NamedTuple):
 
 
 class Chosen(NamedTuple):
-    recurrence: Recurrence
+    total: _Total
     ring: Ring
-    scale: int = 1  # each element makes the recurrence's count this many times too large
+    scale: int = 1  # each element makes the count this many times too large
+    divisor: int = 1  # and so do the links, all together
 
 
-def choose(
-    form: NormalForm,
-    cells: Cells,
-    setting: Setting,
-    ring_with: Callable[[int], Ring],
-    horizon: int,
-) -> Chosen:
+class Chooser:
     """`ring_with` makes the exact ring, with so many roots of unity."""
-    classes, sizes, conditions = setting.classes, setting.sizes, setting.conditions
-    has_cycles = isinstance(cells, CycleCells)
 
-    def starts_in(ring: Ring) -> list[dict[Kind, Element]]:
-        return [starting_kinds(cells, of, conditions, ring) for of in classes]
+    def __init__(
+        self, form: NormalForm, cells: Cells, setting: Setting, ring_with: Callable[[int], Ring]
+    ) -> None:
+        self._form, self._cells, self._setting, self._ring_with = form, cells, setting, ring_with
+        self._has_cycles = isinstance(cells, CycleCells)
+        self._exact, self._scale = ring_with(1), 1
+        self._has_rows = False
 
-    def working(exact: Ring) -> Ring:
-        return BallRing(exact, setting.precision) if setting.precision else exact
+    def choose(self, individuals: Individuals, grouping: Grouping | None, horizon: int) -> Chosen:
+        """Precondition: there are not both individuals and a grouping."""
+        if grouping is not None:
+            return self._in_groups(grouping)
+        starts, divisor = self._starts([*individuals.classes, *self._setting.classes]), 1
+        if individuals:
+            links = dict.fromkeys([FAR, *individuals.links.values()])
+            kinds, censuses, divisor = sum_individuals(
+                self._graph(starts, list(links)), individuals
+            )
+            others = starts[len(individuals.classes) :]
+            recurrence = self._unordered([{k: self._exact.one} for k in kinds] + others, censuses)
+        elif self._form.order:
+            recurrence = self._ordered(starts, horizon)
+        else:
+            recurrence = self._for_any_sizes(starts, self._setting.classes)
+        return Chosen(lambda sizes, _: recurrence.count(sizes), self._ring, self._scale, divisor)
 
-    starts = starts_in(ring := ring_with(1))
-    demands = {demand for start in starts for _, each in start for demand in each}
-    has_rows = not (
-        form.order or form.axioms or has_cycles or demands <= {ALWAYS, Condition("=", 0)}
-    )
-    if has_rows and (factors := factored_pairs(cells, starts, ring)) is not None:
-        return Chosen(Rows(*factors, ring := working(ring)), ring)
+    def _in_groups(self, grouping: Grouping) -> Chosen:
+        classes, groups = (
+            len(self._setting.classes),
+            grouping.groups(self._cells, self._setting.classes),
+        )
+        starts, bins = self._starts([group.part for group in groups]), [g.bin for g in groups]
+        unlabelled = {}
+        for index, (part, _, weight) in enumerate(groups):
+            if part.is_unlabelled:
+                unlabelled[index] = self._ring.embed(weight)
+            elif weight != 1:
+                starts[index] = {k: w * self._exact.embed(weight) for k, w in starts[index].items()}
+        count: _Total
+        if (
+            not self._form.axioms
+            and not self._has_rows
+            and (graph := self._graph(starts)).is_static
+        ):
+            count = QuotaSum(graph, bins, classes, unlabelled).count
+        else:
+            recurrence = self._for_any_sizes(starts, [group.part for group in groups])
+            count = EachSolution(recurrence, bins, classes, self._ring).count
+        return Chosen(count, self._ring, self._scale)
 
-    roots, scale = lcm(*(demand.modulus or 1 for demand in demands)), 1
-    if 1 < roots <= (2 if setting.precision else _MOST_ROOTS):
+    @property
+    def _ring(self) -> Ring:
+        precision = self._setting.precision
+        return BallRing(self._exact, precision) if precision else self._exact
+
+    def _starts(self, classes: Sequence[Class]) -> _Starts:
+        """It also settles the ring: congruences become roots of unity, unless rows count them."""
+        form, cells, conditions = self._form, self._cells, self._setting.conditions
+        starts = [starting_kinds(cells, of, conditions, self._exact) for of in classes]
+        demands = {demand for start in starts for _, each in start for demand in each}
+        if not (
+            form.order or form.axioms or self._has_cycles or demands <= {ALWAYS, Condition("=", 0)}
+        ):
+            self._has_rows = factored_pairs(cells, starts, self._exact) is not None
+        roots = lcm(*(demand.modulus or 1 for demand in demands))
+        if self._has_rows or not 1 < roots <= (2 if self._setting.precision else _MOST_ROOTS):
+            return starts
         moduli = [c.modulus if c.modulus and roots % c.modulus == 0 else 0 for c in conditions]
-        ring, scale = ring_with(roots), prod(filter(None, moduli))
-        starts = [twisted(start, moduli, ring) for start in starts_in(ring)]
-    longest = {of.domain: of.length for of in classes} if has_cycles and not form.order else None
+        self._exact, self._scale = (ring := self._ring_with(roots)), prod(filter(None, moduli))
+        return [
+            twisted(starting_kinds(cells, of, conditions, ring), moduli, ring) for of in classes
+        ]
 
-    def graph_at(places: Sequence[Position]) -> Graph:
-        return build_graph(cells, starts, places, ring, longest).in_ring(working(ring))
+    def _graph(self, starts: _Starts, places: Sequence[Position] = (FAR,)) -> Graph:
+        has_lengths = self._has_cycles and not self._form.order
+        longest = {of.domain: of.length for of in self._setting.classes} if has_lengths else None
+        return build_graph(self._cells, starts, places, self._exact, longest).in_ring(self._ring)
 
-    recurrence: Recurrence
-    if form.order:
-        graph = graph_at(positions(setting.reach, form.is_circular))
-        unordered = sum(of.domain != form.ordered_domain for of in classes)
-        recurrence = Incremental(graph, sizes, unordered, horizon, setting.reach, form.is_circular)
-    elif form.axioms:
-        graph, shapes = graph_at(POSITIONS), {axiom.shape for axiom in form.axioms}
-        in_graph = [of.domain == form.axioms[0].domain for of in classes]
-        recurrence = axiom_recurrence(graph, in_graph, shapes, setting.components)
-    else:
-        graph = graph_at([FAR])
-        recurrence = CellSum(graph) if graph.is_static and not has_cycles else Removal(graph)
-    return Chosen(recurrence, graph.ring, scale)
+    def _ordered(self, starts: _Starts, horizon: int) -> Recurrence:
+        form, setting = self._form, self._setting
+        graph = self._graph(starts, positions(setting.reach, form.is_circular))
+        unordered = sum(of.domain != form.ordered_domain for of in setting.classes)
+        return Incremental(
+            graph, setting.sizes, unordered, horizon, setting.reach, form.is_circular
+        )
+
+    def _for_any_sizes(self, starts: _Starts, classes: Sequence[Class]) -> Recurrence:
+        if not (axioms := self._form.axioms):
+            return self._unordered(starts)
+        in_graph = [of.domain == axioms[0].domain for of in classes]
+        shapes, components = {axiom.shape for axiom in axioms}, self._setting.components
+        return axiom_recurrence(self._graph(starts, POSITIONS), in_graph, shapes, components)
+
+    def _unordered(self, starts: _Starts, censuses: Censuses | None = None) -> Recurrence:
+        """With `censuses`, the first classes have one kind each, and those are their sizes."""
+        recurrence: Recurrence
+        if self._has_rows and (factors := factored_pairs(self._cells, starts, self._exact)):
+            recurrence = Rows(*factors, self._ring)
+        elif self._has_cycles:
+            recurrence = Removal(self._graph(starts))
+        elif (graph := self._graph(starts)).is_static:
+            return CellSum(graph, censuses=censuses)
+        else:
+            recurrence = by_coupling(graph, Removal) or Removal(graph)
+        return recurrence if censuses is None else OverCensuses(recurrence, censuses, self._ring)
