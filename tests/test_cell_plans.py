@@ -1,0 +1,149 @@
+"""Every plan for the sum over cells, against that sum written out."""
+
+import random
+from collections import Counter
+from fractions import Fraction
+from itertools import combinations_with_replacement
+from math import comb, factorial, prod
+
+import pytest
+import sympy
+from random_cases import seeds
+
+import wfomc
+from wfomc.arithmetic import enclosure
+from wfomc.arithmetic.decimals import ball_of, precision
+from wfomc.backends.lifted import cell_plans, cell_sum
+from wfomc.backends.lifted.counting import LiftedCounter
+from wfomc.budgets import Budget
+from wfomc.jobs import Job
+from wfomc.options import Options
+
+# What may hold between two types, and its weight if a true atom weighs w.
+JOINS = {
+    "~E(X,Y)": lambda w: 1,
+    "(E(X,Y) <-> E(Y,X))": lambda w: 1 + w * w,
+    "(E(X,Y) <-> ~E(Y,X))": lambda w: 2 * w,
+    "(E(X,Y) | ~E(X,Y))": lambda w: (1 + w) ** 2,
+    "X = Y": lambda w: 0,
+}
+
+
+class Typed:
+    """Elements of some types, with one of the `JOINS` for each pair of types."""
+
+    def __init__(self, rng, w=None):
+        self.types = range(rng.randint(3, 7))
+        self.w = rng.choice([1, 1, 2, -3, -1, Fraction(1, 2)]) if w is None else w
+        usual, other, within = rng.choices(list(JOINS), [5, 4, 1, 1, 0.3], k=3)
+        density, is_plain = rng.choice([0, 0.25, 0.5]), rng.random() < 0.6
+        pairs = combinations_with_replacement(self.types, 2)
+        self.joins = {
+            (a, b): within if a == b else other if rng.random() < density else usual
+            for a, b in pairs
+        }
+        if rng.random() < 0.2:  # a ring
+            self.joins |= {(a, a + 1): other for a in self.types[:-1]} | {
+                (0, self.types[-1]): other
+            }
+        for pair in () if is_plain else rng.sample(list(self.joins), 2):
+            self.joins[pair] = rng.choice(list(JOINS))
+        self.weights = [1 if is_plain else rng.choice([1, 2, -1]) for _ in self.types]
+        # Each of the first elements is known to have one type, or not to have it.
+        self.known = [
+            (rng.choice(self.types), rng.random() < 0.5) for _ in range(rng.choice([0, 0, 1, 2]))
+        ]
+
+    def problem(self):
+        rules = [
+            rf"\forall X, Y: (X != Y & (T{a}(X) & T{b}(Y) | T{b}(X) & T{a}(Y)) -> {join})"
+            for (a, b), join in self.joins.items()
+        ]
+        types = ", ".join(f"T{t}" for t in self.types)
+        lines = [" & ".join([r"\forall X: ~E(X,X)", f"ExactlyOne[{types}]", *rules]), "V = 2"]
+        lines += [f"{self.w} 1 E", *(f"{w} 1 T{t}" for t, w in enumerate(self.weights))]
+        lines += [f"{'~' * (not value)}T{t}(V{i})" for i, (t, value) in enumerate(self.known)]
+        return wfomc.parse("\n".join(lines))
+
+    def count(self, n):
+        ways = Counter()
+        for chosen in combinations_with_replacement(self.types, n - len(self.known)):
+            ways[chosen] = factorial(len(chosen)) // prod(map(factorial, Counter(chosen).values()))
+        for known, value in self.known:
+            before, ways = ways, Counter()
+            for chosen, number in before.items():
+                for t in (t for t in self.types if (t == known) == value):
+                    ways[tuple(sorted([*chosen, t]))] += number
+        return sum(number * self._weight(Counter(chosen)) for chosen, number in ways.items())
+
+    def _weight(self, sizes):
+        return prod(self.weights[t] ** k for t, k in sizes.items()) * prod(
+            JOINS[self.joins[a, b]](self.w)
+            ** (comb(sizes[a], 2) if a == b else sizes[a] * sizes[b])
+            for a, b in combinations_with_replacement(sorted(sizes), 2)
+        )
+
+
+@pytest.fixture
+def any_plan(monkeypatch):
+    """Gives the plans' steps random costs. It returns the kinds of step that were then chosen."""
+    rng, used = random.Random(0), Counter()
+
+    def note(node):
+        used[type(node).__name__] += 1
+        for part in (*vars(node).values(), *getattr(node, "_sides", ())):
+            if isinstance(part, cell_plans.Node):
+                note(part)
+
+    def plan(joins, weights, earlier, size):
+        for cost in "_STAGE", "_PRODUCT", "_MAKING", "_EVALUATING", "_LOOKUP":
+            monkeypatch.setattr(cell_plans, cost, 100 ** rng.randrange(3))
+        chosen = cell_plans.cheapest_plan(joins, weights, earlier, size + 30)
+        for step in (*chosen.stages, chosen.tree):
+            note(step)
+        return chosen
+
+    monkeypatch.setattr(cell_plans, "_SEARCHING", 0)
+    monkeypatch.setattr(cell_sum, "cheapest_plan", plan)
+    return used
+
+
+@pytest.mark.parametrize("batch", seeds(80, batches=2))
+def test_random_types(batch, any_plan):
+    for seed in batch:
+        typed = Typed(random.Random(seed))
+        counts = dict(wfomc.sequence(typed.problem(), [3, 4, 6], backend="lifted"))
+        assert counts == {n: typed.count(n) for n in counts}, seed
+    assert any_plan.keys() >= {"Pivot", "Product", "Power", "TwinStage", "IndependentStage"}
+
+
+def test_with_a_symbol_and_with_balls(any_plan, monkeypatch):
+    monkeypatch.setattr(enclosure, "precisions", lambda accuracy, bits: [200])
+    w = sympy.Symbol("w")
+    for seed in seeds(12, batches=1)[0]:
+        typed = Typed(random.Random(seed), w)
+        assert (wfomc.count(typed.problem(), 4, "lifted") - typed.count(4)).expand() == 0, seed
+        typed = Typed(random.Random(seed))
+        problem = typed.problem().at_size(5)
+        counter = LiftedCounter(problem, Options().limits)
+        value = counter.count(Job(problem, Options(), accuracy=2), Budget())
+        with precision(2000):
+            assert enclosure.ball_around(value).overlaps(ball_of(typed.count(5))), seed
+    assert any_plan["Product"]
+
+
+def test_types_along_a_path_at_a_size_that_needs_the_tree():
+    n, types = 90, range(8)
+    allowed = " | ".join(f"T{t}(X) & T{t + 1}(Y) | T{t + 1}(X) & T{t}(Y)" for t in types[:-1])
+    problem = wfomc.parse(
+        rf"ExactlyOne[{', '.join(f'T{t}' for t in types)}] & "
+        rf"\forall X, Y: (E(X,Y) -> E(Y,X) & ({allowed}))"
+    )
+    # By the size of the latest type and of all so far.
+    ways = {(0, 0): 1}
+    for _ in types:
+        before, ways = ways, Counter()
+        for (latest, placed), number in before.items():
+            for size in range(n - placed + 1):
+                ways[size, placed + size] += number * comb(n - placed, size) << latest * size
+    assert wfomc.count(problem, n) == sum(ways[size, n] for size in range(n + 1))
