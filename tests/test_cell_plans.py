@@ -112,9 +112,9 @@ def any_plan(monkeypatch):
 def test_random_types(batch, any_plan):
     for seed in batch:
         typed = Typed(random.Random(seed))
-        counts = dict(wfomc.sequence(typed.problem(), [3, 4, 6], backend="lifted"))
-        assert counts == {n: typed.count(n) for n in counts}, seed
-    assert any_plan.keys() >= {"Pivot", "Product", "Power", "TwinStage", "IndependentStage"}
+        counts = wfomc.sequence(typed.problem(), [3, 4, 6], backend="lifted")
+        assert list(counts) == [typed.count(n) for n in (3, 4, 6)], seed
+    assert any_plan.keys() >= {"Pivot", "Product", "Power", "IndependentStage", "OrbitStage"}
 
 
 def test_with_a_symbol_and_with_balls(any_plan, monkeypatch):

@@ -25,7 +25,7 @@ def with_unary_constraints(seed, arities, sizes):
                 (rng.choice([1, 1, 2, -1]), p) for p in rng.choices(unary, k=rng.randint(1, 2))
             ]
             comparison = rng.choice([*sorted(COMPARE), "=", "mod"])
-            case.constraints.append((terms, comparison, rng.random() < 0.2, rng.randint(0, 2)))
+            case.constraints.append((terms, comparison, int(rng.random() < 0.2), rng.randint(0, 2)))
         if unary and n and rng.random() < 0.2:
             case.atom_weights = {(unary[0], (rng.randrange(n),)): tuple(rng.choices(WEIGHTS, k=2))}
         if known.get("E") == 2 and rng.random() < 0.2:

@@ -12,7 +12,8 @@ from typing import NamedTuple, TypeAlias
 
 from wfomc.backends.lifted.cell_tree import Binomials, Independent, Node, Pivot, Power, Product
 from wfomc.backends.lifted.joins import ZERO, CellWeights, Code, Field, Joins
-from wfomc.backends.lifted.stages import IndependentStage, Stage, TwinStage
+from wfomc.backends.lifted.stages import IndependentStage, OrbitStage, Stage, TwinStage
+from wfomc.backends.lifted.symmetries import small_group
 from wfomc.backends.lifted.work import did
 
 _Cells: TypeAlias = tuple[int, ...]
@@ -26,6 +27,8 @@ _SEARCHING = 4000
 _MOST_SEARCHED, _MOST_ORDERED = 10, 40
 # So many fields of the other classes tell the rank of them all.
 _SAMPLE = 12
+# Fewer symmetries do not repay the renaming, and more make each renaming too slow.
+_FEWEST_SYMMETRIES, _MOST_SYMMETRIES = 3, 48
 
 
 class Plan(NamedTuple):
@@ -49,8 +52,16 @@ def cheapest_plan(
     best = _Search(joins, weights, fields, size).cheapest(starts_empty=len(earlier) == 1)
     stages = twin_stages(joins, weights, best.twins, best.tree.cells)
     if best.independent:
-        later = weights.keys() - best.independent
-        stages.insert(0, IndependentStage(joins, _among(weights, best.independent), later))
+        own, later = _among(weights, best.independent), weights.keys() - best.independent
+        group = small_group(joins.graph, _MOST_SYMMETRIES) if fields == [0] else []
+        group = [new for new in group if all(new[cell] in own for cell in own)]
+        is_symmetric = len(group) >= _FEWEST_SYMMETRIES
+        stages.insert(
+            0,
+            OrbitStage(joins, own, later, group)
+            if is_symmetric
+            else IndependentStage(joins, own, later),
+        )
     return Plan(stages, best.tree)
 
 

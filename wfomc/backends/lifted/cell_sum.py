@@ -20,9 +20,7 @@ from wfomc.backends.lifted.work import did
 
 
 class CellSum:
-    def __init__(
-        self, graph: Graph, _sizes: object = (), *, censuses: Censuses | None = None
-    ) -> None:
+    def __init__(self, graph: Graph, censuses: Censuses | None = None) -> None:
         """With `censuses`, the first classes have one cell each, and those are their sizes."""
         self._joins = Joins(graph)
         self._censuses = {(): graph.ring.one} if censuses is None else censuses

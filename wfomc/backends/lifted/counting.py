@@ -128,7 +128,7 @@ class LiftedCounter(Prepared):
 
     def explain(self, job: Job) -> Explanation:
         for axiom in self._form.axioms[:1]:
-            yield "route", f"a recurrence that marks the vertices of {axiom.predicate}"
+            yield "route", f"a recurrence for the axiom on {axiom.predicate}"
         if self._individuals.links:
             yield (
                 "route",

@@ -40,6 +40,7 @@ class Joins:
     """
 
     def __init__(self, graph: Graph, takes_out_common: bool = True) -> None:
+        self.graph = graph
         self.ring = ring = graph.ring
         exact = graph.exact or graph
         table = [[next(iter(moves.values()), 0) for moves in row] for row in exact.moves[FAR]]

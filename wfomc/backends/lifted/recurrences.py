@@ -155,7 +155,7 @@ class Chooser:
         elif self._has_cycles:
             recurrence = Removal(self._graph(starts))
         elif (graph := self._graph(starts)).is_static:
-            return CellSum(graph, censuses=censuses)
+            return CellSum(graph, censuses)
         else:
             recurrence = by_coupling(graph, Removal) or Removal(graph)
         return recurrence if censuses is None else OverCensuses(recurrence, censuses, self._ring)

@@ -13,6 +13,7 @@ from typing import Protocol, TypeAlias
 from wfomc.arithmetic.ring import Element, is_zero
 from wfomc.backends.lifted.graph import summed
 from wfomc.backends.lifted.joins import CellWeights, Field, Joins
+from wfomc.backends.lifted.symmetries import Renaming
 from wfomc.backends.lifted.work import COLUMN, did
 
 # The weight of each field, for one number of elements.
@@ -134,4 +135,34 @@ class IndependentStage:
             for field, value in zip(fields, values, strict=True):
                 known = grown.get(field)
                 grown[field] = value if known is None else known + value
+        return grown
+
+
+class OrbitStage(IndependentStage):
+    """It keeps one field for all that a symmetry makes of it, with the weight of them all.
+
+    Precondition: the renamings form a group, and keep the weights and this stage's set of cells.
+    The stage starts from no element at all.
+    """
+
+    def __init__(
+        self, joins: Joins, weights: CellWeights, later: Iterable[int], group: Sequence[Renaming]
+    ) -> None:
+        super().__init__(joins, weights, later)
+        self._steps = {c: [joins.rows[new[c]] & self._mask for new in group] for c in weights}
+        # What each renaming makes of the field that stands for an orbit.
+        self._images = {0: [0] * len(group)}
+
+    def _grown(self, own: Field, layer: Layer) -> Layer:
+        joins, grown, images = self._joins, Layer(), {}
+        for cell, weight in self._weights.items():
+            did(len(layer))
+            step, onward = joins.scaled(weight, self._within, self._total), self._steps[cell]
+            for old, value in () if is_zero(step) else layer.items():
+                field = min(new := list(map(joins.times, self._images[old], onward)))
+                if field in grown:
+                    grown[field] += value * step
+                else:
+                    grown[field], images[field] = value * step, new
+        self._images = images
         return grown

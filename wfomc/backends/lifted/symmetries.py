@@ -8,8 +8,8 @@ the labels are refined by those of the kinds that they meet and become. One kind
 share a label is then singled out, which tells more kinds apart, and so on until all labels differ.
 Singling out another kind in its place gives other labels, and matching the two suggests a symmetry.
 
-The group is never listed. It comes as a chain of stabilisers, with a stage for each kind that was
-singled out. Every symmetry is a product of one renaming from each stage.
+The whole group is never listed. It comes as a chain of stabilisers, with a stage for each kind that
+was singled out. Every symmetry is a product of one renaming from each stage.
 """
 
 from collections import Counter
@@ -35,6 +35,16 @@ class Stage(NamedTuple):
 def symmetries(graph: Graph, starts: Sequence[int]) -> list[Stage]:
     """Of the joins from afar. They also keep the weights in these of the graph's starts."""
     return _Search(graph.exact or graph, starts).stages()
+
+
+def small_group(graph: Graph, most: int) -> list[Renaming]:
+    """The members of a group of symmetries that keep all the starts, with so many at most."""
+    group = [list(range(graph.size))]
+    for renamings, _ in reversed(symmetries(graph, range(len(graph.starts)))):
+        if len(group) * len(renamings) > most:
+            break
+        group = [[later[kind] for kind in first] for first in renamings for later in group]
+    return group
 
 
 class _Search:
