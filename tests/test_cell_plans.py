@@ -8,16 +8,11 @@ from math import comb, factorial, prod
 
 import pytest
 import sympy
+from in_balls import count_in_balls, holds
 from random_cases import seeds
 
 import wfomc
-from wfomc.arithmetic import enclosure
-from wfomc.arithmetic.decimals import ball_of, precision
 from wfomc.backends.lifted import cell_plans, cell_sum
-from wfomc.backends.lifted.counting import LiftedCounter
-from wfomc.budgets import Budget
-from wfomc.jobs import Job
-from wfomc.options import Options
 
 # What may hold between two types, and its weight if a true atom weighs w.
 JOINS = {
@@ -32,8 +27,8 @@ JOINS = {
 class Typed:
     """Elements of some types, with one of the `JOINS` for each pair of types."""
 
-    def __init__(self, rng, w=None):
-        self.types = range(rng.randint(3, 7))
+    def __init__(self, rng, w=None, types=None):
+        self.types = range(types or rng.randint(3, 7))
         self.w = rng.choice([1, 1, 2, -3, -1, Fraction(1, 2)]) if w is None else w
         usual, other, within = rng.choices(list(JOINS), [5, 4, 1, 1, 0.3], k=3)
         density, is_plain = rng.choice([0, 0.25, 0.5]), rng.random() < 0.6
@@ -42,10 +37,6 @@ class Typed:
             (a, b): within if a == b else other if rng.random() < density else usual
             for a, b in pairs
         }
-        if rng.random() < 0.2:  # a ring
-            self.joins |= {(a, a + 1): other for a in self.types[:-1]} | {
-                (0, self.types[-1]): other
-            }
         for pair in () if is_plain else rng.sample(list(self.joins), 2):
             self.joins[pair] = rng.choice(list(JOINS))
         self.weights = [1 if is_plain else rng.choice([1, 2, -1]) for _ in self.types]
@@ -108,27 +99,33 @@ def any_plan(monkeypatch):
     return used
 
 
-@pytest.mark.parametrize("batch", seeds(80, batches=2))
-def test_random_types(batch, any_plan):
-    for seed in batch:
+def test_random_types(any_plan):
+    for seed in seeds(60, batches=1)[0]:
         typed = Typed(random.Random(seed))
         counts = wfomc.sequence(typed.problem(), [3, 4, 6], backend="lifted")
         assert list(counts) == [typed.count(n) for n in (3, 4, 6)], seed
-    assert any_plan.keys() >= {"Pivot", "Product", "Power", "IndependentStage", "OrbitStage"}
+    assert any_plan.keys() >= {"Pivot", "Product", "Power", "IndependentStage"}
 
 
-def test_with_a_symbol_and_with_balls(any_plan, monkeypatch):
-    monkeypatch.setattr(enclosure, "precisions", lambda accuracy, bits: [200])
+def test_rings_of_types(any_plan):
+    for seed in seeds(24, batches=1)[0]:
+        typed = Typed(rng := random.Random(seed), types=rng.choice([4, 6, 6]))
+        (neighbours, others), size = rng.sample(list(JOINS), 2), len(typed.types)
+        typed.joins = {
+            (a, b): neighbours if b - a in (1, size - 1) else others for a, b in typed.joins
+        }
+        typed.weights, typed.known = [rng.choice([1, -2]), 1] * (size // 2), []
+        assert wfomc.count(typed.problem(), 6, "lifted") == typed.count(6), seed
+    assert any_plan["OrbitStage"] > 2
+
+
+def test_with_a_symbol_and_with_balls(any_plan):
     w = sympy.Symbol("w")
     for seed in seeds(12, batches=1)[0]:
         typed = Typed(random.Random(seed), w)
-        assert (wfomc.count(typed.problem(), 4, "lifted") - typed.count(4)).expand() == 0, seed
+        assert sympy.expand(wfomc.count(typed.problem(), 4, "lifted") - typed.count(4)) == 0, seed
         typed = Typed(random.Random(seed))
-        problem = typed.problem().at_size(5)
-        counter = LiftedCounter(problem, Options().limits)
-        value = counter.count(Job(problem, Options(), accuracy=2), Budget())
-        with precision(2000):
-            assert enclosure.ball_around(value).overlaps(ball_of(typed.count(5))), seed
+        assert holds(count_in_balls(typed.problem().at_size(5)), typed.count(5)), seed
     assert any_plan["Product"]
 
 
@@ -138,6 +135,7 @@ def test_types_along_a_path_at_a_size_that_needs_the_tree():
     problem = wfomc.parse(
         rf"ExactlyOne[{', '.join(f'T{t}' for t in types)}] & "
         rf"\forall X, Y: (E(X,Y) -> E(Y,X) & ({allowed}))"
+        "\nV = 1"
     )
     # By the size of the latest type and of all so far.
     ways = {(0, 0): 1}

@@ -18,7 +18,7 @@ def with_unary_constraints(seed, arities, sizes):
         maker = Sentences(rng, n := rng.choice(sizes), is_liftable=True)
         maker.arities, maker.names_elements = dict(arities), n > 0 and rng.random() < 0.15
         case = maker.case()
-        case.linear, known = [], case.arities()
+        known = case.arities()
         unary = [name for name, arity in known.items() if arity == 1]
         for _ in range(rng.randint(0, 3) if unary else 0):
             terms = [
@@ -32,7 +32,7 @@ def with_unary_constraints(seed, arities, sizes):
             case.axioms = [(rng.choice(["Connected", "Forest", "Acyclic"]), "E", None)]
         is_small = len(case.free_atoms()) <= 18 and len(case.text()) < 260
         is_about = unary and max(known.values()) == max(arities.values())
-        if is_small and is_about and (rng.random() < 0.03 or case.count() != 0):
+        if is_small and is_about and not case.linear and (rng.random() < 0.03 or case.count() != 0):
             return case
 
 

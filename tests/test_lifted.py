@@ -6,16 +6,11 @@ from math import comb, factorial
 
 import mpmath
 import pytest
+from in_balls import count_in_balls, holds
 from random_cases import Sentences, seeds, sentence
 
 import wfomc
 from wfomc.arithmetic import enclosure
-from wfomc.arithmetic.decimals import ball_of, precision
-from wfomc.backends.registry import find_backend
-from wfomc.budgets import Budget
-from wfomc.jobs import Job
-from wfomc.options import Options
-from wfomc.rewrites.pipeline import prepare
 
 GRAPH = r"\forall X: ~E(X,X) & \forall X, Y: (E(X,Y) -> E(Y,X))"
 
@@ -47,20 +42,16 @@ def test_named_elements(batch):
 
 
 @pytest.mark.parametrize("backend", ["lifted", "add"])
-def test_balls_hold_the_count(backend, monkeypatch):
-    monkeypatch.setattr(enclosure, "precisions", lambda accuracy, bits: [12, 200])
+def test_balls_hold_the_count(backend):
     balls = 0
     for seed in seeds(30, batches=1)[0]:
         case = sentence(seed, is_liftable=True)
         if seed % 5 == 0 and case.arities().get("E") == 2 and not wfomc.parse(case.text()).orders:
             axiom = ["Connected", "Forest", "Acyclic"][seed % 3]
             case = replace(case, axioms=[(axiom, "E", None)])
-        problem = wfomc.parse(case.text())
-        counter = prepare(problem, find_backend(backend), Options())
-        value = counter.count(Job(problem, Options(), accuracy=2), Budget())
+        value = count_in_balls(wfomc.parse(case.text()), backend)
         balls += isinstance(value, enclosure.Enclosure)
-        with precision(2000):
-            assert enclosure.ball_around(value).overlaps(ball_of(case.count())), case.text()
+        assert holds(value, case.count()), case.text()
     assert balls > 15
 
 

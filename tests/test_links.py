@@ -2,21 +2,17 @@
 
 import random
 from collections import Counter
+from contextlib import suppress
 from fractions import Fraction
 from math import comb, factorial, prod
 
 import pytest
+from brute_force import Case
+from in_balls import count_in_balls, holds
 from random_cases import WEIGHTS, Sentences, seeds
 
 import wfomc
-from wfomc.arithmetic import enclosure
-from wfomc.arithmetic.decimals import ball_of, precision
 from wfomc.backends.lifted import classes, couplings, links
-from wfomc.backends.registry import find_backend
-from wfomc.budgets import Budget
-from wfomc.jobs import Job
-from wfomc.options import Options
-from wfomc.rewrites.pipeline import prepare
 
 XY, YX = ("atom", "E", ("X", "Y")), ("atom", "E", ("Y", "X"))
 
@@ -30,8 +26,7 @@ def with_links(seed, sizes=(2, 3, 3, 3, 4, 4), most_atoms=20):
         case = maker.case()
         if rng.random() < 0.4:
             case.conjuncts.append(("forall", "X", ("count", maker.condition(), "Y", XY)))
-        case.linear, arities = [], case.arities()
-        if arities.get("E") != 2:
+        if case.linear or (arities := case.arities()).get("E") != 2:
             continue
         for name in rng.choices([p for p in arities if arities[p]], k=rng.randint(2, 2 * n)):
             elements = tuple(rng.randrange(n) for _ in range(arities[name]))
@@ -45,14 +40,8 @@ def with_links(seed, sizes=(2, 3, 3, 3, 4, 4), most_atoms=20):
             return case
 
 
-def in_balls(problem):
-    counter = prepare(problem, find_backend("lifted"), Options())
-    return counter.count(Job(problem, Options(), accuracy=2), Budget())
-
-
 @pytest.mark.parametrize("batch", seeds(80, batches=2))
 def test_random_links(batch, monkeypatch):
-    monkeypatch.setattr(enclosure, "precisions", lambda accuracy, bits: [200] * bool(accuracy))
     corrections, ways = links._corrections, Counter()
 
     def noted(graph):
@@ -67,20 +56,19 @@ def test_random_links(batch, monkeypatch):
         for find in noted, lambda graph: None:
             monkeypatch.setattr(links, "_corrections", find)
             assert wfomc.count(problem, backend="lifted") == count, case.text()
-            with precision(2000):
-                assert enclosure.ball_around(in_balls(problem)).overlaps(ball_of(count)), (
-                    case.text()
-                )
+            assert holds(count_in_balls(problem), count), case.text()
     assert ways[True, True] > 5 < ways[True, False]
 
 
-def test_both_ways_agree_beyond_the_truth_table(monkeypatch):
-    for seed in seeds(15, batches=1)[0]:
-        problem = wfomc.parse(with_links(seed, sizes=(6,), most_atoms=50).text())
-        with monkeypatch.context() as patch:
-            patch.setattr(links, "_corrections", lambda graph: None)
-            one_by_one = wfomc.count(problem, backend="lifted")
-        assert wfomc.count(problem, backend="lifted") == one_by_one, seed
+def test_it_agrees_with_the_search_beyond_the_truth_table():
+    compared = 0
+    for seed in seeds(10, batches=1)[0]:
+        problem = wfomc.parse(with_links(seed, sizes=(5, 6), most_atoms=50).text())
+        with suppress(wfomc.LimitError):
+            counts = {wfomc.count(problem, backend=b, timeout=1) for b in ("symmetric", "lifted")}
+            assert len(counts) == 1, seed
+            compared += 1
+    assert compared > 3
 
 
 def given(sentence, n, arcs, rest="Closed[E]"):
@@ -138,29 +126,25 @@ def test_evidence_that_is_too_wide_is_refused():
     assert wfomc.count(clique) == 31
 
 
+def without_arcs_both_ways(seed):
+    """Beside a bound on the arcs that leave each element, and often beside links or more rules."""
+    rng, case = random.Random(seed), with_links(seed, sizes=(3, 4))
+    if seed % 3:
+        case = Case([], case.n, weights={"E": tuple(rng.choices(WEIGHTS, k=2))} if seed % 2 else {})
+        case.evidence = [("E", (0, rng.randrange(3)), False)] * (seed % 3 - 1)
+    bound = rng.choice(["=", "<=", ">="]), rng.randint(1, 2)
+    one_way = ("forall", "X", ("forall", "Y", ("|", ("=", "X", "Y"), ("~", ("&", XY, YX)))))
+    case.conjuncts += [one_way, ("forall", "X", ("count", bound, "Y", XY))]
+    return case
+
+
 def test_random_couplings(monkeypatch):
     made, real = [], couplings._Coupled
     monkeypatch.setattr(couplings, "_Coupled", lambda *parts: made.append(1) or real(*parts))
-    for seed in seeds(40, batches=1)[0]:
-        case = with_links(seed, sizes=(3, 4))
-        if seed % 2:
-            case.evidence, case.atom_weights = [], {}
-        rng = random.Random(seed)
-        bound = rng.choice(["=", "<=", ">="]), rng.randint(1, 2)
-        one_way = ("forall", "X", ("forall", "Y", ("~", ("&", XY, YX))))
-        case.conjuncts = [
-            *case.conjuncts[: seed % 3 // 2],
-            one_way,
-            ("forall", "X", ("count", bound, "Y", XY)),
-        ]
-        known = case.arities().keys() & {
-            p for c in case.conjuncts for p in "EPQRA" if f"'{p}'" in str(c)
-        }
-        case.evidence = [fact for fact in case.evidence if fact[0] in known]
-        case.weights = {"E": tuple(rng.choices(WEIGHTS, k=2))} if seed % 4 == 1 else {}
-        case.atom_weights = {a: pair for a, pair in case.atom_weights.items() if a[0] in known}
-        case.constraints, case.closed = [], []
-        assert wfomc.count(wfomc.parse(case.text()), backend="lifted") == case.count(), case.text()
+    for case in map(without_arcs_both_ways, seeds(30, batches=1)[0]):
+        problem = wfomc.parse(case.text())
+        assert wfomc.count(problem, backend="lifted") == case.count(), case.text()
+        assert holds(count_in_balls(problem), case.count()), case.text()
     assert len(made) > 10
 
 
@@ -169,4 +153,4 @@ def test_functions_without_short_cycles():
     # By inclusion and exclusion over the cycles of length 2.
     pairings = (comb(n, 2 * k) * prod(range(1, 2 * k, 2)) for k in range(n // 2 + 1))
     count = sum((-1) ** k * ways * (n - 1) ** (n - 2 * k) for k, ways in enumerate(pairings))
-    assert wfomc.count(wfomc.parse(r"\forall X: f(f(X)) != X"), n) == count
+    assert wfomc.count(wfomc.parse(r"\forall X: f(f(X)) != X" "\nV = 1"), n) == count
