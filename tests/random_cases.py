@@ -125,6 +125,32 @@ def sentence(seed, is_liftable=False, most_atoms=18, sizes=(0, 1, 2, 2, 3, 3, 3,
             return case
 
 
+def with_links(seed, sizes=(2, 3, 3, 3, 4, 4), most_atoms=20):
+    """Two variables, with evidence and weights on atoms of two arguments."""
+    rng = random.Random(seed)
+    while True:
+        maker = Sentences(rng, n := rng.choice(sizes), is_liftable=True)
+        maker.arities = {"E": 2} | dict(rng.sample([("A", 0), ("P", 1), ("Q", 1), ("R", 2)], 2))
+        maker.names_elements = rng.random() < 0.1
+        case = maker.case()
+        if rng.random() < 0.4:
+            case.conjuncts.append(
+                ("forall", "X", ("count", maker.condition(), "Y", ("atom", "E", ("X", "Y"))))
+            )
+        if case.linear or (arities := case.arities()).get("E") != 2:
+            continue
+        for name in rng.choices([p for p in arities if arities[p]], k=rng.randint(2, 2 * n)):
+            elements = tuple(rng.randrange(n) for _ in range(arities[name]))
+            if rng.random() < 0.5:
+                case.evidence.append((name, elements, rng.random() < 0.6))
+            else:
+                case.atom_weights[name, elements] = tuple(rng.choices(WEIGHTS, k=2))
+        case.closed += ["E"] * (rng.random() < 0.15 and "E" not in case.closed)
+        is_small = len(case.free_atoms()) <= most_atoms and len(str(case.conjuncts)) < 330
+        if is_small and (most_atoms > 20 or rng.random() < 0.03 or case.count() != 0):
+            return case
+
+
 def unweighted(case):
     """With the same models, and the same elements named."""
     return replace(case, weights={}, atom_weights=dict.fromkeys(case.atom_weights, (1, 1)))

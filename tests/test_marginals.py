@@ -9,11 +9,12 @@ import pytest
 import sympy
 from brute_force import text_of
 from conftest import EXACT_CNF_COUNTERS, example
-from random_cases import seeds, sentence
+from random_cases import seeds, sentence, with_links
 
 import wfomc
 from wfomc.arithmetic import enclosure
 from wfomc.backends import weighing
+from wfomc.studies import shares
 
 
 def expected(case):
@@ -40,6 +41,25 @@ def test_random_sentences(backend):
             assert found == expected(case), f"seed {seed}\n{case.text()}"
             compared += bool(found)
     assert compared > 3
+
+
+def test_lifted_derivatives_beside_links(monkeypatch):
+    finished, count = [], shares._InBatches.count
+    monkeypatch.setattr(shares._InBatches, "count", lambda *a: [count(*a), finished.append(1)][0])
+    monkeypatch.setattr(shares, "_FEW_ORBITS", 0)
+    for seed in seeds(24, batches=1)[0]:
+        case = with_links(seed, sizes=(2, 3), most_atoms=13)
+        if case.count() != 0:
+            found = wfomc.marginals(wfomc.parse(case.text()), backend="lifted")
+            assert found == expected(case), f"seed {seed}\n{case.text()}"
+    assert len(finished) > 8
+
+
+def test_a_network_with_open_arcs_beside_a_long_chain(write):
+    network = wfomc.parse("S(person)\nF(person, person)\n0.3 F(x, y) ^ S(x) => S(y)", "mln")
+    chain = write("chain.db", "\n".join(f"F(P{i}, P{i + 1})" for i in range(120)))
+    found = wfomc.marginals(network, "S", evidence=chain)
+    assert found["S(P7)"] == wfomc.query(network, "S(P7)", evidence=chain) < found["S(P120)"]
 
 
 def test_every_route_gives_the_same_digits(monkeypatch):

@@ -4,7 +4,7 @@ Sums and products are computed without the probes, and noted on a tape. Reading 
 gives the derivative by every weight, and so the coefficient of every probe (Darwiche 2003).
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from wfomc.arithmetic.enclosure import by_degree
@@ -29,12 +29,23 @@ class Taped(Ring):
 
     def embed(self, weight: Exact) -> Element:
         parts = by_degree(weight, probe_of)
-        node = _Node(self, self._ring.embed(parts.pop(None, 0)), ())
-        self._probes += [(node.index, p, self._ring.embed(part)) for p, part in parts.items()]
+        value = self._ring.embed(parts.pop(None, 0))
+        return self.probed(value, {probe: self._ring.embed(part) for probe, part in parts.items()})
+
+    def probed(self, value: Element, parts: Mapping[str, Element]) -> Element:
+        """The value plus each probe times its part. Those are elements of the plain ring."""
+        node = _Node(self, value, ())
+        self._probes += [(node.index, probe, part) for probe, part in parts.items()]
         return node
 
     def named_terms(self, element: Element) -> Iterator[tuple[dict[str, int], Any]]:
         yield from self._ring.named_terms(element.value)
+        for probe, share in self.gradient(element):
+            terms = self._ring.named_terms(share)
+            yield from ((powers | {probe: 1}, coefficient) for powers, coefficient in terms)
+
+    def gradient(self, element: Element) -> Iterator[tuple[str, Element]]:
+        """Terms of the probes' coefficients. A probe has one for each weight that it is in."""
         derivatives: list[Element] = [None] * len(self.tape)
         derivatives[element.index] = self._ring.one
         for index in range(element.index, -1, -1):
@@ -47,8 +58,7 @@ class Taped(Ring):
                     derivatives[index] = None
         for index, probe, part in self._probes:
             if derivatives[index] is not None:
-                terms = self._ring.named_terms(derivatives[index] * part)
-                yield from ((powers | {probe: 1}, coefficient) for powers, coefficient in terms)
+                yield probe, derivatives[index] * part
 
 
 class _Node:

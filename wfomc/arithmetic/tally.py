@@ -93,8 +93,11 @@ class Total:
         sign: int,
         conditions: Mapping[str, Condition],
         divisor: Any = 1,
+        probe: str | None = None,
     ) -> None:
+        """With a probe, the value is its coefficient."""
         for named, coefficient in ring.named_terms(value):
+            named |= {probe: 1} if probe else {}
             if all(condition.holds(named.pop(name, 0)) for name, condition in conditions.items()):
                 monomial = tuple(sorted((name, power) for name, power in named.items() if power))
                 share = coefficient if divisor == 1 else ring.quotient(coefficient, divisor)

@@ -4,61 +4,77 @@ The classes of the evidence are filled one after another, in `stages`. The last 
 largest, and follows the cheapest of `cell_plans`.
 """
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain
 from math import comb
 
 from wfomc.arithmetic.ring import Element
 from wfomc.backends.lifted.cell_plans import cheapest_plan, filling_order, twin_stages
 from wfomc.backends.lifted.cell_tree import Independent
-from wfomc.backends.lifted.censuses import Censuses
+from wfomc.backends.lifted.censuses import Censuses, OverCensuses, Recurrence
 from wfomc.backends.lifted.graph import Graph, summed
-from wfomc.backends.lifted.joins import ZERO, CellWeights, Code, Field, Joins
+from wfomc.backends.lifted.joins import ZERO, CellWeights, Field, Joins
 from wfomc.backends.lifted.stages import Layer, next_layer
 from wfomc.backends.lifted.work import did
 
 
 class CellSum:
-    def __init__(self, graph: Graph, censuses: Censuses | None = None) -> None:
-        """With `censuses`, the first classes have one cell each, and those are their sizes."""
-        self._joins = Joins(graph)
-        self._censuses = {(): graph.ring.one} if censuses is None else censuses
-        self._first_census = next(iter(self._censuses), ())
-        self._fixed = [next(iter(start), None) for start in graph.starts[: len(self._first_census)]]
-        self._starts = graph.starts[len(self._fixed) :]
+    """`first` has the fields of some further elements, and `before` is their number."""
+
+    def __init__(
+        self,
+        joins: Joins,
+        starts: Sequence[CellWeights],
+        first: Layer | None = None,
+        before: int = 0,
+    ) -> None:
+        self._joins, self._starts, self._before = joins, starts, before
+        self._first = {0: joins.ring.one} if first is None else first
         # With the sizes of the other classes, since it serves for as long as those stay.
         self._last: tuple[Sequence[int], LastClass] | None = None
 
+    @classmethod
+    def of(cls, graph: Graph) -> "CellSum":
+        return cls(Joins(graph), graph.starts)
+
     def count(self, sizes: Sequence[int]) -> Element:
-        if not self._censuses:
-            return self._joins.ring.zero
         if self._last is None or self._last[0] != sizes[:-1]:
             fields = self._after_classes(sizes[:-1])
             self._last = sizes[:-1], LastClass(self._joins, self._starts[-1], [fields])
-        pairs = comb(sum(sizes) + sum(self._first_census), 2)
+        pairs = comb(self._before + sum(sizes), 2)
         return self._joins.scaled(self._last[1].total(sizes[-1]), self._joins.common, pairs)
 
-    def _after_censuses(self) -> Iterator[tuple[Field, Element]]:
-        joins = self._joins
-        mask = joins.mask(chain.from_iterable(self._starts))
-        for census, weight in self._censuses.items():
-            did(3 * len(census))
-            field, powers = 0, Counter[Code]()
-            for cell, size in zip(self._fixed, census, strict=True):
-                if cell is not None:
-                    powers[joins.code(field, cell)] += size
-                    powers[joins.codes[cell][cell]] += comb(size, 2)
-                    field = joins.times(field, joins.raised(joins.rows[cell], size))
-                elif size:
-                    powers[ZERO] = 1
-            for code, times in powers.items():
-                weight = joins.scaled(weight, code, times)
-            yield field & mask, weight
+    def over(self, censuses: Censuses) -> Recurrence:
+        """The same as `OverCensuses`, but censuses with one field share the rest of the sum.
+
+        Precondition: the classes that they are about have one cell each, at most.
+        """
+        if (census := next(iter(censuses), None)) is None:
+            return OverCensuses(self, censuses, self._joins.ring)
+        cells = [next(iter(start), None) for start in self._starts[: len(census)]]
+        starts = self._starts[len(census) :]
+        mask = self._joins.mask(chain.from_iterable(starts))
+        entries = (self._placed(cells, *entry) for entry in censuses.items())
+        return CellSum(self._joins, starts, summed((f & mask, w) for f, w in entries), sum(census))
+
+    def _placed(
+        self, cells: Sequence[int | None], sizes: Sequence[int], weight: Element
+    ) -> tuple[Field, Element]:
+        """The field of so many elements in these cells, and the weight with their joins."""
+        did(3 * len(cells))
+        joins, field = self._joins, 0
+        for cell, size in zip(cells, sizes, strict=True):
+            if cell is None:
+                weight = joins.scaled(weight, ZERO, size)
+                continue
+            weight = joins.scaled(weight, joins.code(field, cell), size)
+            weight = joins.scaled(weight, joins.codes[cell][cell], comb(size, 2))
+            field = joins.times(field, joins.raised(joins.rows[cell], size))
+        return field, weight
 
     def _after_classes(self, sizes: Sequence[int]) -> Layer:
         """The fields of the first classes, with so many elements in each."""
-        layer = summed(self._after_censuses())
+        layer = self._first
         for index, (start, size) in enumerate(zip(self._starts, sizes, strict=False)):
             later = list(set(chain.from_iterable(self._starts[index + 1 :])))
             order = filling_order(self._joins, list(start), later)

@@ -38,13 +38,12 @@ class CensusRing:
     def __init__(self, ring: Ring, kinds: int, elements: int) -> None:
         self._plain, self._kinds, self._elements = ring, kinds, elements
         is_dense = kinds == 2 or (ring.precision and (elements + 1) ** (kinds - 1) < _LONGEST_DENSE)
-        self._ring = ring.with_symbol(sparse=not is_dense) if kinds > 1 else ring
-        self.zero = self._ring.zero
+        self.ring = ring.with_symbol(sparse=not is_dense) if kinds > 1 else ring
 
     def lifted(self, element: Element, exponent: int = 0) -> Element:
         if self._kinds < 2:
             return element
-        return self._ring.from_terms({(exponent, *p): c for p, c in self._plain.terms(element)})
+        return self.ring.from_terms({(exponent, *p): c for p, c in self._plain.terms(element)})
 
     def one_at(self, place: int) -> Element:
         """What stands for one element of the kind in this place."""
@@ -54,7 +53,7 @@ class CensusRing:
         if self._kinds < 2:
             return {(self._elements,): element} if self._kinds else {}
         parts: dict[int, dict[Powers, Any]] = defaultdict(dict)
-        for (exponent, *powers), coefficient in self._ring.terms(element):
+        for (exponent, *powers), coefficient in self.ring.terms(element):
             parts[exponent][tuple(powers)] = coefficient
         return {self._census(e): self._plain.from_terms(terms) for e, terms in parts.items()}
 

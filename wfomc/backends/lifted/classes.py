@@ -2,16 +2,17 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from wfomc.backends.lifted.cells import Class, Position, Trait
+from wfomc.backends.lifted.cells import Class, Position
 from wfomc.backends.lifted.individuals import Individuals
-from wfomc.backends.lifted.weights import GroundAtom, Pair
+from wfomc.backends.lifted.propositions import Key
+from wfomc.backends.lifted.weights import GroundAtom, Pair, WholeWeights
 from wfomc.logic.features import Feature
 from wfomc.logic.permutations import cycle_type
 from wfomc.logic.problem import Problem
 
-_Element: TypeAlias = tuple[str, int]
+_Elements: TypeAlias = tuple[tuple[str, int], ...]
 
 # Some longer cycles are provided for too, one for every so many, so that sizes share their tables.
 _LENGTHS_PER_STEP = 6
@@ -23,35 +24,38 @@ NEEDS_CLASSES = Feature.ORDER | Feature.GRAPH_AXIOMS | Feature.A_PERMUTATION | F
 
 
 class Classes:
-    """Precondition: with a feature of `NEEDS_CLASSES`, each atom in `own` is about one element."""
+    """Precondition: with a feature of `NEEDS_CLASSES`, there is no link and no probe."""
 
-    def __init__(
-        self, problem: Problem, own: Mapping[GroundAtom, Pair], ordered_domain: str | None
-    ) -> None:
+    def __init__(self, problem: Problem, weights: WholeWeights, ordered_domain: str | None) -> None:
         self._ordered_domain = ordered_domain
-        traits: dict[_Element, set[Trait]] = defaultdict(set)
-        links: dict[tuple[_Element, ...], set[Trait]] = defaultdict(set)
+        # By the one or two elements that they are about.
+        traits: dict[_Elements, dict[Key, Pair]] = defaultdict(dict)
         if problem.features & (Feature.A_PERMUTATION | Feature.UNLABELLED):
             # These are fixed, with evidence or not.
-            traits |= {(element.domain, element.index): set() for element in problem.named}
-        for (predicate, indices), pair in own.items():
-            arguments = list(zip(problem.signature[predicate], indices, strict=True))
-            elements = tuple(sorted(set(arguments)))
-            trait = (predicate, tuple(map(elements.index, arguments))), pair
-            (links[elements] if elements[1:] else traits[elements[0]]).add(trait)
+            traits |= {((element.domain, element.index),): {} for element in problem.named}
+        for atom, pair in weights.own.items():
+            elements, key = _located(problem, atom)
+            traits[elements][key] = pair
 
-        singled_out = {element: None for elements in links for element in elements}
-        classes = {e: Class(e[0], frozenset(traits[e])) for e in [*singled_out, *traits]}
-        self._named = Counter(of for element, of in classes.items() if element not in singled_out)
+        def described(elements: _Elements, changes: Mapping[Key, Pair]) -> Any:
+            said = frozenset({**traits.get(elements, {}), **changes}.items())
+            return Position(traits=said) if elements[1:] else Class(elements[0][0], said)
+
+        probed = [(probe, *_located(problem, atom), pair) for probe, atom, pair in weights.probes]
+        links = [elements for elements in traits if elements[1:]]
+        apart = {e: None for elements in [*links, *(row[1] for row in probed)] for e in elements}
+        classes = {e: described((e,), {}) for elements in traits for e in elements}
+        self._named = Counter(of for element, of in classes.items() if element not in apart)
         if len(self._named) > _MOST_CLASSES and not problem.features & NEEDS_CLASSES:
-            singled_out, self._named = dict.fromkeys(classes), Counter()
-        numbers = {element: number for number, element in enumerate(singled_out)}
+            apart, self._named = dict.fromkeys(classes), Counter()
+        number = {element: number for number, element in enumerate(apart)}.__getitem__
         self.individuals = Individuals(
-            [classes[element] for element in singled_out],
-            {
-                (numbers[first], numbers[second]): Position(traits=frozenset(said))
-                for (first, second), said in links.items()
-            },
+            [classes[element] for element in apart],
+            {tuple(map(number, link)): described(link, {}) for link in links},
+            [
+                (probe, tuple(map(number, elements)), described(elements, {key: pair}))
+                for probe, elements, key, pair in probed
+            ],
         )
         self._taken = Counter(domain for domain, _ in classes)
         self._unnamed = [Class(d.name, is_unlabelled=problem.unlabelled) for d in problem.domains]
@@ -80,3 +84,11 @@ class Classes:
                 sizes.append((unnamed, problem.sizes[domain] - self._taken[domain]))
         sizes.sort(key=lambda entry: (entry[0].domain == self._ordered_domain, entry[1]))
         return [entry for entry in sizes[:-1] if entry[1]] + sizes[-1:]
+
+
+def _located(problem: Problem, atom: GroundAtom) -> tuple[_Elements, Key]:
+    """The elements that it is about, in order, and the atom as a key about those."""
+    predicate, indices = atom
+    arguments = list(zip(problem.signature[predicate], indices, strict=True))
+    elements = tuple(sorted(set(arguments)))
+    return elements, (predicate, tuple(map(elements.index, arguments)))

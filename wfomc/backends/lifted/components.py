@@ -65,7 +65,7 @@ def _arithmetic(graph: Graph) -> Labelled:
 
 def _plain_counts(graph: Graph, without_axiom: Callable[[Graph], Graph]) -> Series:
     plain = without_axiom(graph.exact or graph).simplified().in_ring(graph.ring)
-    recurrence = CellSum(plain) if plain.is_static else Removal(plain)
+    recurrence = CellSum.of(plain) if plain.is_static else Removal(plain)
     return cache(lambda n: recurrence.count([n]))
 
 

@@ -7,7 +7,7 @@ are long enough; then it is started again with room to spare.
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
-from math import inf
+from math import inf, prod
 from sys import maxsize
 from typing import NamedTuple
 
@@ -70,7 +70,7 @@ class LiftedCounter(Prepared):
         self._form = form = NormalForm(problem)
         self._limits = limits
         self._weights = WholeWeights(problem, form.signature)
-        self._classes = Classes(problem, self._weights.own, form.ordered_domain)
+        self._classes = Classes(problem, self._weights, form.ordered_domain)
         self._individuals = self._classes.individuals
         if self._individuals.width > WIDEST:
             raise outside(f"binary evidence whose graph is wider than {WIDEST}", None)
@@ -102,11 +102,12 @@ class LiftedCounter(Prepared):
         total = Total(precision)
         for chosen, window, powers, length, sizes, quotas in self._terms(problem, bits, precision):
             work.computing_with(length * (precision or bits) / 64)
-            ring, value = chosen.ring, chosen.total(sizes, quotas)
-            for base, exponent in powers:
-                value = value * ring.embed(base) ** exponent
-            scales = ring.integer(chosen.scale) ** (sum(sizes) + len(self._individuals))
-            total.add(ring, value, window.sign, window.conditions, scales * chosen.divisor)
+            ring = chosen.ring
+            factor = prod((ring.embed(base) ** times for base, times in powers), start=ring.one)
+            divisor = ring.integer(chosen.scale) ** (sum(sizes) + len(self._individuals))
+            divisor *= chosen.divisor
+            for probe, value in [(None, chosen.total(sizes, quotas)), *chosen.gradient(sizes)]:
+                total.add(ring, value * factor, window.sign, window.conditions, divisor, probe)
         return total.over(self._weights.denominators(problem), bits)
 
     def outlook(self, job: Job, budget: Budget) -> Outlook:

@@ -3,10 +3,11 @@
 Two elements are linked if an atom about both has weights of its own, as binary evidence has.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from heapq import heapify, heappop, heappush
 
-from wfomc.backends.lifted.cells import Class, Position
+from wfomc.backends.lifted.cells import FAR, Class, Position
 from wfomc.forking import cached_property
 
 # Past this width, the order of the remaining elements is not worth finding.
@@ -14,14 +15,33 @@ WIDEST = 24
 
 
 class Individuals:
-    """They are numbered from 0. A link's position is that of its second element after its first."""
+    """They are numbered from 0. A link's position is that of its second element after its first.
 
-    def __init__(self, classes: Sequence[Class], links: Mapping[tuple[int, int], Position]) -> None:
+    A probe is about an element or a link. Its coefficient is the count with another class or
+    position there.
+    """
+
+    def __init__(
+        self,
+        classes: Sequence[Class],
+        links: Mapping[tuple[int, ...], Position],
+        probes: Sequence[tuple[str, tuple[int, ...], Class | Position]],
+    ) -> None:
         self.links = links
         numbers: dict[Class, int] = {}
         # Each one's place in `classes`.
         self.class_of = [numbers.setdefault(of, len(numbers)) for of in classes]
+        self.class_probes: dict[int, dict[str, int]] = defaultdict(dict)
+        self.link_probes: dict[tuple[int, ...], dict[str, Position]] = defaultdict(dict)
+        for probe, elements, other in probes:
+            if isinstance(other, Class):
+                self.class_probes[elements[0]][probe] = numbers.setdefault(other, len(numbers))
+            else:
+                self.link_probes[elements][probe] = other
+        self.has_probes = bool(probes)
         self.classes = list(numbers)
+        others = (other for *_, other in probes if isinstance(other, Position))
+        self.positions = list(dict.fromkeys([FAR, *links.values(), *others]))
         self.neighbours: list[set[int]] = [set() for _ in classes]
         for first, second in links:
             self.neighbours[first].add(second)

@@ -22,6 +22,11 @@ class Scaled(NamedTuple):
     table: Table
     scale: int
 
+    def times(self, scale: int) -> Table:
+        """The fractions times a multiple of the scale."""
+        factor = scale // self.scale
+        return [[{p: w * factor for p, w in moves.items()} for moves in row] for row in self.table]
+
 
 def composed(first: Table, second: Table) -> Table:
     def both(moves: Moves) -> Moves:

@@ -1,6 +1,7 @@
 """Choosing the recurrence for a sentence's tables, and the ring that it runs in."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
 from math import lcm, prod
 from typing import NamedTuple, TypeAlias
 
@@ -22,6 +23,7 @@ from wfomc.backends.lifted.normal_form import NormalForm
 from wfomc.backends.lifted.quota_sums import EachSolution, QuotaSum
 from wfomc.backends.lifted.removal import Removal
 from wfomc.backends.lifted.rows import Rows, factored_pairs
+from wfomc.backends.lifted.work import did
 
 _Starts: TypeAlias = list[dict[Kind, Element]]
 # A count, given the sizes of the classes and the conditions of a grouping's quotas.
@@ -49,6 +51,8 @@ class Chosen(NamedTuple):
     ring: Ring
     scale: int = 1  # each element makes the count this many times too large
     divisor: int = 1  # and so do the links, all together
+    # Given the sizes, the coefficient of each probe.
+    gradient: Callable[[Sequence[int]], Iterable[tuple[str, Element]]] = lambda _: ()
 
 
 class Chooser:
@@ -66,19 +70,36 @@ class Chooser:
         """Precondition: there are not both individuals and a grouping."""
         if grouping is not None:
             return self._in_groups(grouping)
-        starts, divisor = self._starts([*individuals.classes, *self._setting.classes]), 1
         if individuals:
-            links = dict.fromkeys([FAR, *individuals.links.values()])
-            kinds, censuses, divisor = sum_individuals(
-                self._graph(starts, list(links)), individuals
-            )
-            others = starts[len(individuals.classes) :]
-            recurrence = self._unordered([{k: self._exact.one} for k in kinds] + others, censuses)
-        elif self._form.order:
+            return self._after(individuals)
+        starts = self._starts(classes := self._setting.classes)
+        if self._form.order:
             recurrence = self._ordered(starts, horizon)
         else:
-            recurrence = self._for_any_sizes(starts, self._setting.classes)
-        return Chosen(lambda sizes, _: recurrence.count(sizes), self._ring, self._scale, divisor)
+            recurrence = self._for_any_sizes(starts, classes)
+        return Chosen(lambda sizes, _: recurrence.count(sizes), self._ring, self._scale)
+
+    def _after(self, individuals: Individuals) -> Chosen:
+        starts = self._starts([*individuals.classes, *self._setting.classes])
+        summed = sum_individuals(self._graph(starts, individuals.positions), individuals)
+        each_kind = [{kind: self._exact.one} for kind in summed.kinds]
+        inner, ring = self._unordered(each_kind + starts[len(individuals.classes) :]), self._ring
+
+        def over(censuses: Censuses) -> Recurrence:
+            if isinstance(inner, CellSum):
+                return inner.over(censuses)
+            return OverCensuses(inner, censuses, ring)
+
+        def gradient(sizes: Sequence[int]) -> Iterator[tuple[str, Element]]:
+            count = cache(lambda census: over({census: ring.one}).count(sizes))
+            for probe, censuses in summed.gradient():
+                did(len(censuses))
+                yield probe, sum((w * count(census) for census, w in censuses.items()), ring.zero)
+
+        whole = over(summed.censuses)
+        return Chosen(
+            lambda sizes, _: whole.count(sizes), ring, self._scale, summed.divisor, gradient
+        )
 
     def _in_groups(self, grouping: Grouping) -> Chosen:
         classes, groups = (
@@ -147,15 +168,12 @@ class Chooser:
         shapes, components = {axiom.shape for axiom in axioms}, self._setting.components
         return axiom_recurrence(self._graph(starts, POSITIONS), in_graph, shapes, components)
 
-    def _unordered(self, starts: _Starts, censuses: Censuses | None = None) -> Recurrence:
-        """With `censuses`, the first classes have one kind each, and those are their sizes."""
-        recurrence: Recurrence
+    def _unordered(self, starts: _Starts) -> Recurrence:
         if self._has_rows and (factors := factored_pairs(self._cells, starts, self._exact)):
-            recurrence = Rows(*factors, self._ring)
-        elif self._has_cycles:
-            recurrence = Removal(self._graph(starts))
-        elif (graph := self._graph(starts)).is_static:
-            return CellSum(graph, censuses)
-        else:
-            recurrence = by_coupling(graph, Removal) or Removal(graph)
-        return recurrence if censuses is None else OverCensuses(recurrence, censuses, self._ring)
+            return Rows(*factors, self._ring)
+        graph = self._graph(starts)
+        if self._has_cycles:
+            return Removal(graph)
+        return (
+            CellSum.of(graph) if graph.is_static else by_coupling(graph, Removal) or Removal(graph)
+        )

@@ -8,7 +8,9 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import TypeAlias
 
+from wfomc.arithmetic.enclosure import by_degree
 from wfomc.arithmetic.exact import Exact, bits_of, common_denominator, product, symbols_of
+from wfomc.arithmetic.gradient import probe_of
 from wfomc.logic.problem import Problem
 
 # The weight of an atom when it is true, and when it is false.
@@ -27,8 +29,15 @@ class WholeWeights:
         self._own_scales = {atom: common_denominator(*pair) for atom, pair in own.items()}
         self.usual = {name: _times(pair, self._scales[name]) for name, pair in usual.items()}
         self.own = {atom: _times(pair, self._own_scales[atom]) for atom, pair in own.items()}
-        self.symbols = symbols_of(w for p in {*usual.values(), *own.values()} for w in p)
         self._own_bits = sum(_bits(self.own[a], scale) for a, scale in self._own_scales.items())
+        # The probes are taken out of the atoms' weights. Each is here with its atom and its part.
+        self.probes: list[tuple[str, GroundAtom, Pair]] = []
+        for atom, pair in self.own.items():
+            true, false = (by_degree(weight, probe_of) for weight in pair)
+            self.own[atom] = true.pop(None, 0), false.pop(None, 0)
+            self.probes += [(p, atom, (true.get(p, 0), false.get(p, 0))) for p in true | false]
+        pairs = {*usual.values(), *self.own.values(), *(pair for *_, pair in self.probes)}
+        self.symbols = symbols_of(weight for pair in pairs for weight in pair)
 
     def atoms(self, problem: Problem, predicate: str) -> int:
         return problem.tuples_over(self._signature[predicate])
