@@ -112,7 +112,7 @@ def test_a_database_has_a_variable_for_each_tuple_only():
 
 def test_an_existential_query_is_skolemised(run, write):
     write("query.wfomcs", database(200, sign="").origin.source.text)
-    done = run("count", "query.wfomcs", "-v")
+    done = run("count", "query.wfomcs", "-v", "--backend", "symmetric")
     assert "Skolemised) leads" in done.stderr
     assert Fraction(done.stdout) == 1 - wfomc.count(database(200))
 

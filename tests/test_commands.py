@@ -181,8 +181,8 @@ def test_models(run):
         (
             "star-chain",
             "FO2 with cardinality constraints, evidence, named elements",
-            "add",
-            "plan has width",
+            "lifted",
+            "a tree decomposition of the evidence, of width 2",
         ),
     ],
 )

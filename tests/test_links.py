@@ -103,6 +103,18 @@ def test_evidence_that_is_too_wide_is_refused():
     assert wfomc.count(clique) == 31
 
 
+@pytest.mark.parametrize(
+    ("rows", "backend", "reason"), [(2, "lifted", "width 2"), (12, "add", "plan has width")]
+)
+def test_only_narrow_evidence_starts_on_lifted(rows, backend, reason, run, write):
+    arcs = [(v, v + 1) for v in range(rows * 12) if v % 12 < 11]
+    arcs += [(v, v + 12) for v in range(rows * 12 - 12)]
+    grid = given(r"\forall X, Y: (E(X,Y) -> ~(S(X) & S(Y)))", 170, arcs)
+    text = run("explain", write("grid.wfomcs", grid.origin.source.text)).stdout
+    assert f"back end:   {backend}\n" in text
+    assert reason in text
+
+
 def without_arcs_both_ways(seed):
     """Beside a bound on the arcs that leave each element, and often beside links or more rules."""
     rng, case = random.Random(seed), with_links(seed, sizes=(3, 4))

@@ -189,7 +189,7 @@ def hectic(monkeypatch, caplog):
     caplog.set_level(logging.INFO, "wfomc")
 
 
-@pytest.mark.parametrize("batch", seeds(60, batches=2))
+@pytest.mark.parametrize("batch", seeds(60, batches=1))
 def test_the_count_is_right_whoever_wins(batch, hectic, caplog):
     for seed in batch:
         case = sentence(30_000 + seed, sizes=(3, 4, 5)) if seed % 2 else structure(30_000 + seed)

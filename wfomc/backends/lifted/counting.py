@@ -1,4 +1,4 @@
-"""From a normal form to a count: nullary cases, cardinality tallies, and the choice of recurrence.
+"""From a normal form to a count: a recurrence for each case, and for each window of its tallies.
 
 Tables are built once. A recurrence is kept from one size to the next for as long as its polynomials
 are long enough; then it is started again with room to spare.
@@ -17,30 +17,29 @@ from wfomc.arithmetic.exact import LONG_BITS, Exact, symbol
 from wfomc.arithmetic.ring import Ring
 from wfomc.arithmetic.tally import Total, Window, dimension, windows
 from wfomc.backends.lifted import work
+from wfomc.backends.lifted.cases import Case, Cases
 from wfomc.backends.lifted.cells import Cells
 from wfomc.backends.lifted.classes import Classes
-from wfomc.backends.lifted.cycles import CycleCells
-from wfomc.backends.lifted.groups import Grouping, is_worth_solving, with_stand_ins
+from wfomc.backends.lifted.groups import Grouping, is_worth_solving
 from wfomc.backends.lifted.individuals import WIDEST
 from wfomc.backends.lifted.normal_form import NormalForm, outside
-from wfomc.backends.lifted.propositions import Key, atom, junction, keys_of, tabulate
 from wfomc.backends.lifted.recurrences import Chooser, Chosen, Setting
-from wfomc.backends.lifted.tallies import Tallies, tallies_of
-from wfomc.backends.lifted.weights import Weights, WholeWeights
+from wfomc.backends.lifted.weights import WholeWeights
 from wfomc.budgets import Budget
 from wfomc.jobs import Explanation, Fit, Job, Outlook, Prepared
 from wfomc.limits import Limits
 from wfomc.logic.axioms import Shape
 from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
-from wfomc.naming import NameSupply
 from wfomc.rewrites.names import is_a_mark
 
 # A bound or a distance above this is first checked against the domain size.
 _SMALL_BOUND = 8
 _FEW_ELEMENTS = 12
-# Links of this width cost about as little as none.
-_NARROW = 3
+# Links cost little if an element has so few kinds, and a bag of their decomposition so few states.
+_FEW_KINDS, _FEW_STATES = 24, 1500
+# A grounding with open atoms between any two elements is no rival on more elements than this.
+_MOST_GROUNDED = 36
 _WORK_TO_START = 12_000
 # The counters' conditions that Skolemisation does away with.
 _WITHOUT_COUNTING = {ALWAYS, NEVER, AT_LEAST_ONE, Condition("=", 0), Condition("<=", 0)}
@@ -74,15 +73,7 @@ class LiftedCounter(Prepared):
         self._individuals = self._classes.individuals
         if self._individuals.width > WIDEST:
             raise outside(f"binary evidence whose graph is wider than {WIDEST}", None)
-        # The weights that the cells are made with, and what their new symbols stand for.
-        self._cell_weights: Weights = self._weights.usual
-        self._stand_ins: dict[str, Exact] = {}
-        if problem.unlabelled:
-            unary = {p: pair for p, pair in self._weights.usual.items() if form.signature[p]}
-            marked, self._stand_ins = with_stand_ins(unary, NameSupply(self._weights.symbols))
-            self._cell_weights = self._weights.usual | marked
-        self._cases: list[dict[Key, bool]] | None = None
-        self._cells: dict[object, Cells] = {}
+        self._cases = Cases(problem, form, self._weights)
         self._has_cycles = Feature.A_PERMUTATION in problem.features
         # For the latest two settings.
         self._runs: dict[Setting, dict[object, _Run]] = {}
@@ -115,13 +106,32 @@ class LiftedCounter(Prepared):
         problem, why = job.sentence, "two variables, so polynomial in n"
         bits = self._weights.bits(problem)
         self._check_digits(bits, next(precisions(job.accuracy, bits), 0))
-        # Each element that a rule names has a mark, which can double the work. So can each element
-        # of the links' widest bag.
+        if self._individuals.links and self._has_a_grounded_rival(problem):
+            with work.charging(budget):
+                if self._are_links_costly(problem):
+                    return Outlook(Fit.POOR, why)
+        # Each element that a rule names has a mark, which can double the work.
         marks = sum(is_a_mark(fact.predicate) for fact in problem.evidence)
-        is_wide = self._individuals.width > _NARROW
-        if sum(problem.sizes.values()) - marks - is_wide * len(self._individuals) > _FEW_ELEMENTS:
+        if sum(problem.sizes.values()) - marks > _FEW_ELEMENTS:
             return Outlook(Fit.SURE, why)
-        return Outlook(Fit.POOR if marks or is_wide else Fit.GOOD, why)
+        return Outlook(Fit.POOR if marks else Fit.GOOD, why)
+
+    def _has_a_grounded_rival(self, problem: Problem) -> bool:
+        """Where atoms are false but for the links, the grounding may be as sparse as those are."""
+        linked = {name for name, elements in self._weights.own if elements[1:]}
+        return problem.size <= _MOST_GROUNDED or any(self._weights.usual[p][0] == 0 for p in linked)
+
+    def _are_links_costly(self, problem: Problem) -> bool:
+        """A bag has a kind for each of its elements, and for all but one also the change so far."""
+        bounds = (counter.bound.at(problem.sizes) for counter in self._form.counters)
+        demands = prod(c.modulus or 1 + max(min(c.bound, problem.size), 1) for c in bounds)
+        width, classes = self._individuals.width, self._individuals.classes[:_FEW_KINDS]
+        for case in islice(self._cases.at(problem), 1):
+            kinds = demands * max(
+                len({cell.profile for cell in case.cells.cells(of)}) for of in classes
+            )
+            return bool(kinds > _FEW_KINDS or kinds * (kinds * demands) ** width > _FEW_STATES)
+        return False
 
     def _check_digits(self, bits: int, precision: int) -> None:
         digits = 0 if precision else bits * 3 // 10
@@ -130,11 +140,8 @@ class LiftedCounter(Prepared):
     def explain(self, job: Job) -> Explanation:
         for axiom in self._form.axioms[:1]:
             yield "route", f"a recurrence for the axiom on {axiom.predicate}"
-        if self._individuals.links:
-            yield (
-                "route",
-                f"a tree decomposition of the evidence, of width {self._individuals.width}",
-            )
+        if width := self._individuals.width:
+            yield "route", f"a tree decomposition of the evidence, of width {width}"
         if job.sentence.unlabelled:
             yield "route", "a count of multisets, since no predicate has two arguments"
         yield "back end", "lifted"
@@ -143,17 +150,9 @@ class LiftedCounter(Prepared):
         self._check_digits(bits, precision)
         setting, sizes = self._setting(problem, bits, precision)
         self._runs = {setting: self._runs.pop(setting, {})} | dict(islice(self._runs.items(), 1))
-        for index, case in enumerate(self._nullary_cases()):
-            supply = NameSupply([*self._weights.symbols, *self._stand_ins])
-            if (tallies := tallies_of(problem, self._form, case, supply)) is None:
-                continue
-            if (key := (index, *tallies.marks.values(), setting.is_alone)) not in self._cells:
-                self._cells[key] = (CycleCells if self._has_cycles else Cells)(
-                    self._form, case, self._cell_weights, tallies.marks, setting.is_alone
-                )
-            cells = self._cells[key]
-            powers = [*cells.untouched_atoms(problem), *self._nullary_weights(case, cells.weights)]
-            grouping = self._grouping(problem, tallies, cells, setting)
+        for case in self._cases.at(problem):
+            cells, tallies, powers = case
+            grouping = self._grouping(problem, case, setting)
             solved = tallies.unary if grouping else []
             carried = [tally for tally in tallies.open if tally not in solved]
             quotas, is_sparse = [t.condition for t in solved], any(t.is_sparse for t in carried)
@@ -161,40 +160,18 @@ class LiftedCounter(Prepared):
                 run = self._run(cells, setting, grouping, window, sum(sizes), is_sparse)
                 yield _Term(run.chosen, window, powers, dimension(carried), sizes, quotas)
 
-    def _grouping(
-        self, problem: Problem, tallies: Tallies, cells: Cells, setting: Setting
-    ) -> Grouping | None:
+    def _grouping(self, problem: Problem, case: Case, setting: Setting) -> Grouping | None:
         """None if the constraints on unary predicates are carried as symbols, as the others are."""
-        form, quotas = self._form, tuple(tally.symbol for tally in tallies.unary)
+        form, (cells, tallies, _) = self._form, case
+        quotas = tuple(tally.symbol for tally in tallies.unary)
         if problem.unlabelled:
             others = {t.symbol: symbol(t.symbol) for t in tallies.open if t.symbol not in quotas}
-            return Grouping(quotas, tuple((self._stand_ins | others).items()))
+            return Grouping(quotas, tuple((self._cases.stand_ins | others).items()))
         if form.order or self._has_cycles or self._individuals:
             return None
         is_static = not form.axioms and set(setting.conditions) <= _WITHOUT_COUNTING
         is_solved = is_worth_solving(tallies.unary, cells, setting.classes[-1], is_static)
         return Grouping(quotas) if is_solved else None
-
-    def _nullary_cases(self) -> list[dict[Key, bool]]:
-        """The assignments to the nullary predicates that occur, as far as they are allowed."""
-        if self._cases is None:
-            form = self._form
-            mentioned = keys_of([*form.closed, *form.universal, *(c.body for c in form.counters)])
-            heads = ((count.head, ()) for count in form.closed_counts)
-            keys = [key for key in dict.fromkeys([*mentioned, *heads]) if not key[1]]
-            outputs = [atom(predicate) for predicate, _ in keys]
-            table = tabulate(junction("and", form.closed), outputs, dict.fromkeys(keys, (1, 1)))
-            self._cases = [dict(zip(keys, row, strict=True)) for row in table]
-        return self._cases
-
-    def _nullary_weights(
-        self, case: dict[Key, bool], weights: Weights
-    ) -> Iterator[tuple[Exact, int]]:
-        for predicate, domains in self._form.signature.items():
-            true, false = weights[predicate]
-            if not domains:
-                value = case.get((predicate, ()))
-                yield true + false if value is None else true if value else false, 1
 
     def _setting(
         self, problem: Problem, bits: int, precision: int
@@ -210,7 +187,6 @@ class LiftedCounter(Prepared):
             tuple(_within_reach(counter.bound.at(problem.sizes), n) for counter in form.counters),
             tuple(a.bound.at(problem.sizes) for a in form.axioms if a.shape is Shape.COMPONENTS),
             form.reach(max(n, _SMALL_BOUND)),
-            is_alone=form.is_circular and problem.sizes[form.ordered_domain or ""] == 1,
             is_long=bits > LONG_BITS,
             precision=precision,
         )

@@ -41,7 +41,6 @@ class Setting(NamedTuple):
     conditions: tuple[Condition, ...]  # of the counters
     components: tuple[Condition, ...]  # on their number
     reach: int
-    is_alone: bool
     is_long: bool
     precision: int  # of balls; 0 is exact
 
