@@ -116,9 +116,10 @@ class LastClass:
                 values = (value if base == 1 else value * base**rest for base, value in entries)
             else:
                 values = (value * tree.at(field, rest) for field, value in entries)
-            terms.append((sum(values, ring.zero) * ways, comb(rest, 2)))
+            terms.append(sum(values, ring.zero) * ways)
             ways = ring.quotient(ways * rest, filled + 1)
-        return self._joins.power_sum(tree.within if isinstance(tree, Independent) else 0, terms)
+        within = tree.within if isinstance(tree, Independent) else 0
+        return self._joins.power_sum(within, terms, [comb(size - k, 2) for k in range(len(terms))])
 
     def _as_the_tree_sees(self, layer: Layer) -> Iterable[tuple[Element, Element]]:
         if not isinstance(tree := self._plan.tree, Independent):

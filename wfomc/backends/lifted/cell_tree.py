@@ -8,7 +8,6 @@ many cells there are: the nodes are those of a tree decomposition of the cells t
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate, repeat
-from math import comb
 from operator import add, getitem, mul
 
 from wfomc.arithmetic.ring import Element, Ring
@@ -37,7 +36,7 @@ class Binomials:
                 )
                 self._rows[m] = list(ways)
             else:
-                self._rows[m] = [one, *map(add, above, above[1:]), one]
+                self._rows[m] = _below(above)
         return self._rows[m]
 
 
@@ -87,7 +86,7 @@ class Independent(Node):
         powers = accumulate(repeat(first, size), mul, initial=self.joins.ring.one)
         if not self.within:
             return list(powers)
-        return [self.joins.scaled(power, self.within, comb(m, 2)) for m, power in enumerate(powers)]
+        return list(self.joins.each_scaled(powers, self.within, _pairs(size)))
 
 
 class Pivot(Node):
@@ -130,9 +129,7 @@ class Pivot(Node):
         if not (within := self._twins.within):
             return self._binomials(m)
         if m not in self._ways:
-            joins, one = self.joins, self.joins.ring.one
-            picks = enumerate(self._binomials(m))
-            self._ways[m] = [joins.scaled(one * ways, within, comb(k, 2)) for k, ways in picks]
+            self._ways[m] = list(self.joins.each_scaled(self._binomials(m), within, _pairs(m)))
         return self._ways[m]
 
 
@@ -157,7 +154,9 @@ class Power(Node):
     """Three or more parts that are alike, with joins of weight `across` between any two of them.
 
     Miller's recurrence takes the time of a single product. For the series P = A^t, it compares the
-    coefficients of A·P' = t·A'·P. Its terms have both signs, so it does not suit balls.
+    coefficients of A·P' = t·A'·P. So entry m of P is a sum like that of the product A·P, in which
+    t·C(m - 1, k - 1) - C(m - 1, k) stands for C(m, k). Those have both signs, and so do not suit
+    balls.
     """
 
     def __init__(
@@ -169,11 +168,19 @@ class Power(Node):
 
     def _entries(self, field: Field, sizes: range) -> Iterator[Element]:
         part, whole = self._first.row(field, sizes[-1]), self._rows[field]
-        for m in sizes:  # `whole` grows by each entry that is yielded
-            above = self._binomials(m - 1)
-            ways = [self._times * a - b for a, b in zip(above, [*above[1:], 0], strict=True)]
-            terms = map(mul, map(mul, part[1 : m + 1], ways), whole[::-1])
-            yield _over_splits(self.joins, self._across, [self.joins.ring.zero, *terms])
+        is_plain = all(entry == 1 for entry in part)
+        above = self._binomials(sizes.start - 1)
+        ways = [self._times * a - b for a, b in zip([0, *above], [*above, 0], strict=True)]
+        for _ in sizes:  # `whole` grows by each entry that is yielded
+            factors = ways[1:] if is_plain else map(mul, ways[1:], part[1:])
+            terms = [self.joins.ring.zero, *map(mul, reversed(whole), factors)]
+            yield _over_splits(self.joins, self._across, terms)
+            ways = _below(ways)
+
+
+def _below(row: _Row) -> _Row:
+    """The next row by Pascal's rule."""
+    return [row[0], *map(add, row, row[1:]), row[-1]]
 
 
 def _over_splits(joins: Joins, across: Code, terms: _Row) -> Element:
@@ -181,8 +188,14 @@ def _over_splits(joins: Joins, across: Code, terms: _Row) -> Element:
     did(m := len(terms) - 1)
     if not across:
         return sum(terms[1:], terms[0])
-    mirrored = [
-        (terms[k] + terms[m - k] if 2 * k < m else terms[k], k * (m - k))
-        for k in range(m // 2, -1, -1)
-    ]
-    return joins.power_sum(across, mirrored)
+    # From the middle out. The terms for k and for m - k have equally many joins.
+    smaller = range(m // 2, -1, -1)
+    mirrored = list(map(add, terms[m // 2 :: -1], terms[(m + 1) // 2 :]))
+    if m % 2 == 0:
+        mirrored[0] = terms[m // 2]
+    return joins.power_sum(across, mirrored, [k * (m - k) for k in smaller])
+
+
+def _pairs(size: int) -> Iterator[int]:
+    """How many there are among 0, 1, … `size` elements."""
+    return accumulate(range(size), initial=0)

@@ -9,11 +9,11 @@ A *field* tells, for every cell, the weight of joining one element of that cell 
 elements. It is one integer too, with the cells' codes side by side.
 """
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import cache, partial
 from itertools import repeat
 from math import gcd, prod
-from operator import add, and_, mul, rshift
+from operator import add, and_, lshift, mul, rshift, sub
 from typing import TypeAlias
 
 from wfomc.arithmetic.ring import Element
@@ -92,11 +92,8 @@ class Joins:
 
     def exponents(self, code: Code) -> list[int]:
         code >>= _FLAG_BITS
-        return [code >> _EXPONENT_BITS * i & (1 << _EXPONENT_BITS) - 1 for i in self._places]
-
-    @property
-    def _places(self) -> range:
-        return range(len(self._bases))
+        mask = (1 << _EXPONENT_BITS) - 1
+        return [code >> _EXPONENT_BITS * i & mask for i in range(len(self._bases))]
 
     def shared_by(self, codes: Iterable[Code]) -> Code:
         """The greatest common divisor of the weights that are not zero."""
@@ -109,7 +106,7 @@ class Joins:
             return element
         if code == ZERO:
             return self.ring.zero
-        if self._can_shift and code >> _EXPONENT_BITS == 0 == code & _NEGATIVE:
+        if self._is_a_shift(code):
             return element << (code >> _FLAG_BITS) * times
         exponents = self.exponents(code)
         twos = exponents.pop(0) * times if self._can_shift else 0
@@ -117,6 +114,19 @@ class Joins:
         sign = -1 if code & _NEGATIVE and times % 2 else 1
         element = element * prod((base ** (e * times) for base, e in bases if e), start=sign)
         return element << twos if twos else element
+
+    def each_scaled(
+        self, elements: Iterable[Element], code: Code, times: Iterable[int]
+    ) -> Iterator[Element]:
+        """The same for many, as far as both go. The powers are kept."""
+        if not code:
+            return (element for element, _ in zip(elements, times, strict=False))
+        if self._is_a_shift(code):
+            return map(lshift, elements, map(mul, times, repeat(code >> _FLAG_BITS)))
+        return map(mul, elements, map(self.value, map(self.raised, repeat(code), times)))
+
+    def _is_a_shift(self, code: Code) -> bool:
+        return self._can_shift and code >> _EXPONENT_BITS == 0 == code & (ZERO | _NEGATIVE)
 
     def one_more(self, field: Field, weights: CellWeights) -> Element:
         """The weight of one more element, in any of these cells."""
@@ -132,16 +142,17 @@ class Joins:
             totals = terms if totals is None else map(add, totals, terms)
         return totals or repeat(self.ring.zero, len(fields))
 
-    def power_sum(self, code: Code, terms: Sequence[tuple[Element, int]]) -> Element:
-        """The sum of coefficient * weight^exponent, for exponents that never rise.
+    def power_sum(self, code: Code, terms: list[Element], exponents: list[int]) -> Element:
+        """The sum of each term times the weight to its exponent. The exponents never rise.
 
         Neighbours are combined in rounds, so that long numbers are multiplied only a few times.
         """
         while len(terms) > 1:
-            pairs = zip(terms[::2], terms[1::2], strict=False)
-            odd_one = terms[len(terms) // 2 * 2 :]
-            terms = [*((self.scaled(a, code, i - j) + b, j) for (a, i), (b, j) in pairs), *odd_one]
-        return self.scaled(terms[0][0], code, terms[0][1]) if terms else self.ring.zero
+            paired = len(terms) // 2 * 2
+            raised = self.each_scaled(terms[::2], code, map(sub, exponents[::2], exponents[1::2]))
+            terms = [*map(add, raised, terms[1::2]), *terms[paired:]]
+            exponents = exponents[1::2] + exponents[paired:]
+        return self.scaled(terms[0], code, exponents[0]) if terms else self.ring.zero
 
 
 def _code(exponents: Iterable[int | None]) -> Code:
