@@ -87,7 +87,10 @@ def main() -> None:
     for name, n, first in NETWORKS if arguments.models else ():
         text = (arguments.models / name).read_text()
         cases.append((f"{name} {n}", re.sub(r"(?m)^(\w+ = )[0-9]+", rf"\g<1>{n}", text), first))
-    import_module("sympy")  # it holds a count that no float does, and its import is no solve time
+    # Imports are no solve time. SymPy holds a count that no float does, and the rest load on
+    # demand.
+    import_module("sympy")
+    wfomc.count(wfomc.parse("1.5 P(X)\nV = 1", "mln"), backend="lifted")
     heading("Solve time (s)", "problem", "peer", "its algorithm", "lifted", "ratio")
     ratios = []
     for name, text, first in (case for case in cases if re.search(arguments.only, case[0])):

@@ -42,6 +42,9 @@ class Mix(NamedTuple):
     free_form: float = 0.4  # that a conjunct beside an axiom is any formula at all
     atom_weights: float = 0.3
     wordings: float = 0.1  # that it spells out an order, a lattice, a function or a root
+    variables: tuple = (2, 2, 3)
+    binary_evidence: float = 0.1
+    unary_constraints: float = 0.1
 
 
 SPELLED_OUT = Mix(numbers_of_axioms=(0, 0, 0, 1), functions=0.1, order=0.1, wordings=1)
@@ -72,6 +75,15 @@ _MIXES = (
         free_form=0,
         atom_weights=0.1,
     ),
+    Mix(
+        sizes=(2, 3, 3, 3, 4, 5),
+        numbers_of_axioms=(0,),
+        order=0,
+        wordings=0,
+        variables=(2,),
+        binary_evidence=0.7,
+        unary_constraints=0.6,
+    ),
     SPELLED_OUT,
     ROOTED,
 )
@@ -82,7 +94,7 @@ class Combiner(Maker):
         self.mix, n = mix, rng.choice(mix.sizes)
         m = rng.choice([0, 1, 1, 2, 2, 3]) if rng.random() < mix.second_domain else None
         has_functions, has_names = rng.random() < mix.functions, rng.random() < mix.named_elements
-        super().__init__(rng, n, m, rng.choice([2, 2, 3]), has_functions, has_names, ())
+        super().__init__(rng, n, m, rng.choice(mix.variables), has_functions, has_names, ())
         known = _PLAIN | (_WITH_K if m is not None else {})
         self.predicates = dict(rng.sample(sorted(known.items()), rng.randint(1, 2)))
         graphs = ["E", "E", "R", "R", "F"] + ["KE", "KE"] * (m is not None)
@@ -175,6 +187,7 @@ class Combiner(Maker):
                 comparison = rng.choice(["=", "=", "<=", ">=", "!="])
                 size = rng.choice([0, 1, 2, 2, 2, 3, 4, 4])
                 case.constraints.append(([(1, name)], comparison, 0, size))
+        self._add_evidence_and_sizes(case)
         if signature and rng.random() < 0.12:
             pair = rng.choice(_SYMBOLS), rng.choice([1, 1, *WEIGHTS])
             case.weights[rng.choice(sorted(signature))] = pair[:: rng.choice([1, 1, -1])]
@@ -183,6 +196,17 @@ class Combiner(Maker):
         if rng.random() < self.mix.atom_weights:
             self.weigh_atoms(_SYMBOLS if rng.random() < 0.2 else ())
         return case
+
+    def _add_evidence_and_sizes(self, case):
+        rng = self.rng
+        for name, domains in sorted(case.signature().items()):
+            if len(domains) == 2 and all(map(case.size, domains)):
+                for _ in range(rng.randint(1, 3) * (rng.random() < self.mix.binary_evidence)):
+                    elements = tuple(map(self.element, domains))
+                    case.evidence.append((name, elements, rng.random() < 0.6))
+            elif len(domains) == 1 and rng.random() < self.mix.unary_constraints:
+                comparison = rng.choice(["=", "=", "<=", ">=", "mod"])
+                case.constraints.append(([(1, name)], comparison, 0, rng.randint(1, 2)))
 
     def further_sentence(self, case):
         """For a query or a condition: a Case of conjuncts and axioms, over the same symbols."""

@@ -30,6 +30,7 @@ class Question:
     spelling: dict = field(default_factory=dict)
     # With this predicate, the problem is written as a network: a soft rule gives it e^(1/2).
     soft: str | None = None
+    is_eager: bool = False  # to take the routes that are meant for large domains
 
     @property
     def unlabelled(self):
@@ -60,6 +61,7 @@ class Question:
     def __str__(self):
         sentences = {"query": self.text_of(self.query), "given": self.text_of(self.given)}
         asked = self.options | sentences | {"by": self.by and self.spelled(str(self.by))}
+        asked["is_eager"] = self.is_eager
         settings = ", ".join(f"{key}={value!r}" for key, value in asked.items() if value)
         return f"{self.command}: {settings}\n{self.text()}"
 

@@ -1,10 +1,12 @@
 """From a seed to questions, and from a question to a verdict."""
 
 import random
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from importlib import import_module
+from unittest.mock import patch
 
 import sympy
 from conftest import EXACT_CNF_COUNTERS
@@ -13,8 +15,10 @@ from random_cases import unweighted
 import wfomc
 from combinations.problems import drawn, lookalikes
 from combinations.questions import COMMANDS, NO_PROBABILITY, Question, are_equal
+from wfomc.backends.lifted import cell_plans, classes, counting
 from wfomc.options import CHOICES
 from wfomc.running.tasks import preload
+from wfomc.studies import shares
 
 AGREES, DECLINES = "agrees", "declines"
 _TAKE_EVERYTHING = ("auto", "symmetric", "add", "sat")
@@ -56,7 +60,7 @@ def questions(seed):
             options["verify"] = True
         if backend in ("lifted", *outside) or (backend == "add" and case.functions()):
             options["timeout"] = _SECONDS * (1 + 9 * ("verify" in options))
-        return replace(plain, command=command, options=options, **rest)
+        return replace(plain, command=command, options=options, is_eager=rng.random() < 0.5, **rest)
 
     def some(number):
         return rng.sample(own, number) + rng.sample(outside, bool(outside) and rng.random() < 0.2)
@@ -81,7 +85,8 @@ def verdict(question, expected=None):
     command = COMMANDS[question.command]
     expected = command.expected(question) if expected is None else expected
     try:
-        found = command.found(question)
+        with _eagerly() if question.is_eager else nullcontext():
+            found = command.found(question)
     except Exception as error:
         if isinstance(error, wfomc.InputError) and NO_PROBABILITY in error.message:
             found = NO_PROBABILITY
@@ -90,6 +95,18 @@ def verdict(question, expected=None):
         else:
             return f"{type(error).__name__} {error}"
     return AGREES if are_equal(found, expected) else f"wrong: {found}, and not {expected}"
+
+
+@contextmanager
+def _eagerly():
+    """`lifted` takes the ways that pay only on large domains."""
+    with (
+        patch.object(counting, "is_worth_solving", lambda tallies, *_: bool(tallies)),
+        patch.multiple(cell_plans, _SEARCHING=0, _STAGE=10**6),
+        patch.object(classes, "_MOST_CLASSES", 1),
+        patch.object(shares, "_FEW_ORBITS", 0),
+    ):
+        yield
 
 
 def _may_decline(options, error):
