@@ -6,11 +6,13 @@ The peer's time is the solve time it logs for its best algorithm. Ours has no st
 import re
 import subprocess
 import tempfile
+import time
 from argparse import ArgumentParser
+from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
 from importlib import import_module
 from math import log
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
@@ -18,8 +20,9 @@ from typing import Any
 import mpmath
 
 import wfomc
-from benchmarks.measuring import Timed, example, example_text, heading, row, time_call, time_wfomc
+from benchmarks.measuring import Timed, example, example_text, heading, row, time_wfomc
 from wfomc.arithmetic.exact import integer_from, text_of
+from wfomc.running.tasks import preload
 from wfomc.studies.peer import Peer, peer_at
 
 # As far as the peer's branch has them.
@@ -46,6 +49,22 @@ NETWORKS = [
     ("predk/3Markov_chain.mln", 15, "incremental"),
 ]
 _START_UP = 3
+
+
+def solve(text: str, format: str) -> Timed:
+    # Imports are no solve time. SymPy holds a count that no float does, and `wfomc.count` is
+    # imported when it is first named.
+    preload()
+    import_module("sympy")
+    count, problem = wfomc.count, wfomc.parse(text, format)
+    start = time.perf_counter()
+    return Timed(count(problem, backend="lifted"), time.perf_counter() - start)
+
+
+def in_a_new_process(function: Callable[..., Timed], *arguments: str) -> Timed:
+    """As the peer is. A fork would spend milliseconds on copying the pages that it touches."""
+    with get_context("spawn").Pool(1) as pool:
+        return pool.apply(function, arguments)
 
 
 def run_peer(peer: Peer, text: str, format: str, algorithm: str, timeout: float) -> Timed:
@@ -87,15 +106,11 @@ def main() -> None:
     for name, n, first in NETWORKS if arguments.models else ():
         text = (arguments.models / name).read_text()
         cases.append((f"{name} {n}", re.sub(r"(?m)^(\w+ = )[0-9]+", rf"\g<1>{n}", text), first))
-    # Imports are no solve time. SymPy holds a count that no float does, and the rest load on
-    # demand.
-    import_module("sympy")
-    wfomc.count(wfomc.parse("1.5 P(X)\nV = 1", "mln"), backend="lifted")
     heading("Solve time (s)", "problem", "peer", "its algorithm", "lifted", "ratio")
     ratios = []
     for name, text, first in (case for case in cases if re.search(arguments.only, case[0])):
         format = "mln" if ".mln" in name else "wfomcs"
-        ours = time_call(partial(wfomc.count, wfomc.parse(text, format), backend="lifted"), 60)
+        ours = in_a_new_process(solve, text, format)
         best, winner = Timed(None, 60), "none"
         for algorithm in (a for a in dict.fromkeys([first, *ALGORITHMS]) if a in peer.algorithms):
             run = run_peer(peer, text, format, algorithm, best.seconds + _START_UP)

@@ -32,7 +32,7 @@ class Lifted(Backend):
             return self.accepts
         facts = (fact.predicate for fact in problem.evidence)
         weighed = (atom.predicate for atom in problem.atom_weights)
-        has_names = next(elements_in(problem.sentence), None) is not None
+        has_names = Feature.NAMED_ELEMENTS in features and any(elements_in(problem.sentence))
         return (
             self.accepts
             | Feature.NAMED_ELEMENTS.where(

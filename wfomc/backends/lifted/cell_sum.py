@@ -110,7 +110,7 @@ class LastClass:
             self._layers.append(list(self._as_the_tree_sees(layer)))
         terms, ways = [], ring.integer(1)
         for filled, entries in enumerate(self._layers[: size + 1]):
-            did(1 + len(entries))
+            did(2 + 2 * len(entries))
             rest = size - filled
             if isinstance(tree, Independent):
                 values = (value if base == 1 else value * base**rest for base, value in entries)
@@ -124,7 +124,6 @@ class LastClass:
     def _as_the_tree_sees(self, layer: Layer) -> Iterable[tuple[Element, Element]]:
         if not isinstance(tree := self._plan.tree, Independent):
             return layer.items()
-        did(len(layer))
         joins, weights = self._joins, list(tree.weights.values())
         if weights[1:] and all(weight == weights[0] for weight in weights):
             # Then it does not matter which of the cells has which code.

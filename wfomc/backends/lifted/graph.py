@@ -197,7 +197,7 @@ class Graph:
                 numbers.setdefault((blocks[kind], *self._behaviour(kind, blocks)), len(numbers))
                 for kind in range(self.size)
             ]
-            if len(numbers) == len(set(blocks)):
+            if len(numbers) in (len(set(blocks)), self.size):
                 return dict(enumerate(refined))
             blocks = refined
 

@@ -7,6 +7,7 @@ their field, which is the weight of joining each kind to all of them.
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from math import factorial, prod
 from typing import Any, NamedTuple
 
@@ -18,9 +19,14 @@ from wfomc.backends.lifted.joins import ZERO, Joins
 
 
 class _State(NamedTuple):
-    placed: tuple[int, ...]  # how many elements of each class of the evidence
+    placed: tuple[int, ...]  # how many elements of each class of the evidence, but for the last
     apart: tuple[int, ...]  # kinds, in order
     past: Hashable
+
+
+_Steps = list[tuple[_State, Element]]
+# A larger layer is unlikely to come up again, and its steps would take much memory.
+_FEW_STATES = 5000
 
 
 def positions(reach: int, is_circular: bool) -> list[Position]:
@@ -75,7 +81,7 @@ class Incremental:
         self._graph = graph = _in_the_better_direction(graph) if not unordered else graph
         self._starts = graph.starts[unordered:]
         self._class_sizes = tuple(class_sizes[unordered:])
-        self._room = (*self._class_sizes, horizon - sum(class_sizes))
+        self._room = horizon - sum(class_sizes)  # for the last class
         self._reach = reach
         self._is_circular = is_circular
         self._past = _Fields(graph) if graph.is_static else _Censuses(graph)
@@ -84,6 +90,9 @@ class Incremental:
         self._others = list(zip(graph.starts, class_sizes[:unordered], strict=False))
         self._layer: dict[_State, Element] = {}
         self._counts: list[Element] = []
+        self._joined_to = cache(self._joined_afresh)
+        # Those of the latest layer only. That serves the states which come up at every size.
+        self._known_steps: dict[object, _Steps] = {}
 
     def count(self, sizes: Sequence[int]) -> Element:
         """The counts of all smaller sizes are found on the way."""
@@ -92,8 +101,9 @@ class Incremental:
             self._layer = self._first_layer()
             self._counts.append(self._total(self._layer))
         while len(self._counts) <= n:
-            closed = summed(self._grown(wraps=True)) if self._is_circular else None
-            self._layer = summed(self._grown(wraps=False))
+            known, self._known_steps = self._known_steps, {}
+            closed = summed(self._grown(known, wraps=True)) if self._is_circular else None
+            self._layer = summed(self._grown(known, wraps=False))
             self._size += 1
             self._counts.append(self._total(self._layer if closed is None else closed))
         orders = prod(map(factorial, (*self._class_sizes, n - sum(self._class_sizes))))
@@ -110,44 +120,62 @@ class Incremental:
                     for kind, weight in start.items()
                     for (new, others), factor in self._past.join(kind, past)
                 )
-        return {_State((0,) * len(self._room), (), past): total for past, total in pasts.items()}
+        return {
+            _State((0,) * len(self._class_sizes), (), past): total for past, total in pasts.items()
+        }
 
     def _total(self, layer: dict[_State, Element]) -> Element:
         accepts = self._graph.accepts
         complete = (
             weight
             for (placed, apart, past), weight in layer.items()
-            if placed[:-1] == self._class_sizes
+            if placed == self._class_sizes
             and all(accepts[k] for k in apart)
             and self._past.accepts(past)
         )
         return sum(complete, self._graph.ring.zero)
 
-    def _grown(self, wraps: bool) -> Iterator[tuple[_State, Element]]:
+    def _grown(self, known: dict[object, _Steps], wraps: bool) -> Iterator[tuple[_State, Element]]:
         """Every state with one more element. With `wraps`, that one is the last."""
-        first = int(self._is_circular)
-        for (placed, apart, past), weight in self._layer.items():
-            for index, start in enumerate(self._starts):
-                if placed[index] == self._room[index]:
-                    continue
-                more = (*placed[:index], placed[index] + 1, *placed[index + 1 :])
-                for (*joined, kind), factor in self._joined_to(apart, start, wraps).items():
-                    for (newest, others), rest in self._past.join(kind, past):
-                        kept = [*joined, newest]
-                        if len(kept) > self._reach + first:
-                            if kept[first] not in self._hopeful:
-                                continue
-                            others = self._past.with_one(others, kept.pop(first))
-                        yield _State(more, tuple(kept), others), weight * (factor * rest)
+        since_first = min(self._size, self._reach + 1)
+        for state, weight in self._layer.items():
+            has_room = self._size - sum(state.placed) < self._room
+            if (steps := known.get(key := (state, has_room, since_first, wraps))) is None:
+                steps = list(self._steps(*key))
+            if len(self._layer) <= _FEW_STATES:
+                self._known_steps[key] = steps
+            for new, factor in steps:
+                yield new, weight * factor
 
-    def _joined_to(
-        self, apart: tuple[int, ...], start: dict[int, Element], wraps: bool
+    def _steps(
+        self, state: _State, has_room: bool, since_first: int, wraps: bool
+    ) -> Iterator[tuple[_State, Element]]:
+        (placed, apart, past), first = state, int(self._is_circular)
+        choices = [(len(placed), placed)] * has_room + [
+            (index, (*placed[:index], placed[index] + 1, *placed[index + 1 :]))
+            for index, size in enumerate(self._class_sizes)
+            if placed[index] < size
+        ]
+        for index, more in choices:
+            for (*joined, kind), factor in self._joined_to(
+                apart, index, since_first, wraps
+            ).items():
+                for (newest, others), rest in self._past.join(kind, past):
+                    kept = [*joined, newest]
+                    if len(kept) > self._reach + first:
+                        if kept[first] not in self._hopeful:
+                            continue
+                        others = self._past.with_one(others, kept.pop(first))
+                    yield _State(more, tuple(kept), others), factor * rest
+
+    def _joined_afresh(
+        self, apart: tuple[int, ...], of: int, since_first: int, wraps: bool
     ) -> dict[tuple[int, ...], Element]:
-        """The new kinds of the elements that are kept apart, and then that of the new element."""
-        outcomes: dict[tuple[int, ...], Element] = {(kind,): w for kind, w in start.items()}
+        """The new kinds of the elements that are kept apart, and then that of a new one."""
+        outcomes: dict[tuple[int, ...], Element] = {(k,): w for k, w in self._starts[of].items()}
         for i, other in enumerate(apart):
             is_first = self._is_circular and i == 0
-            distance = self._size if is_first else len(apart) - i
+            distance = since_first if is_first else len(apart) - i
             position = Position(distance if distance <= self._reach else None, wraps and is_first)
             moves = self._graph.moves[position][other]
             outcomes = summed(

@@ -12,7 +12,7 @@ elements. It is one integer too, with the cells' codes side by side.
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import cache, partial
 from itertools import repeat
-from math import gcd, prod
+from math import gcd
 from operator import add, and_, lshift, mul, rshift, sub
 from typing import TypeAlias
 
@@ -64,7 +64,8 @@ class Joins:
         # The field of one element in each cell.
         self.rows = [self.field(enumerate(row)) for row in self.codes]
         self._zeros = self.field((cell, ZERO) for cell in range(graph.size))
-        has_flags = any(code & (ZERO | _NEGATIVE) for row in self.codes for code in row)
+        self._flags = self._zeros * (ZERO | _NEGATIVE)
+        has_flags = any(row & self._flags for row in self.rows)
         self.times: Callable[[Field, Field], Field] = self._times_with_flags if has_flags else add
 
     def field(self, codes: Iterable[tuple[int, Code]]) -> Field:
@@ -86,7 +87,8 @@ class Joins:
         return (first + second) & ~(self._zeros * _CARRY | zeros * self._slot) | zeros
 
     def raised(self, field: Field, exponent: int) -> Field:
-        flags = field & self._zeros * (ZERO | _NEGATIVE)
+        if not (flags := field & self._flags):
+            return field * exponent
         kept = flags if exponent % 2 else flags & self._zeros if exponent else 0
         return (field - flags) * exponent | kept
 
@@ -108,12 +110,13 @@ class Joins:
             return self.ring.zero
         if self._is_a_shift(code):
             return element << (code >> _FLAG_BITS) * times
-        exponents = self.exponents(code)
-        twos = exponents.pop(0) * times if self._can_shift else 0
-        bases = zip(self._bases[self._can_shift :], exponents, strict=True)
-        sign = -1 if code & _NEGATIVE and times % 2 else 1
-        element = element * prod((base ** (e * times) for base, e in bases if e), start=sign)
-        return element << twos if twos else element
+        twos, factor = 0, -1 if code & _NEGATIVE and times % 2 else 1
+        for base, exponent in zip(self._bases, self.exponents(code), strict=True):
+            if self._can_shift and base == 2:
+                twos = exponent * times
+            elif exponent:
+                factor = base ** (exponent * times) * factor
+        return element * factor << twos if twos else element * factor
 
     def each_scaled(
         self, elements: Iterable[Element], code: Code, times: Iterable[int]
