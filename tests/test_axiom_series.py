@@ -9,7 +9,7 @@ from random_cases import WEIGHTS, seeds
 
 import wfomc
 from wfomc.arithmetic.series import Labelled, terms
-from wfomc.backends.lifted import graph_axioms
+from wfomc.backends.lifted.axioms import graph_axioms
 from wfomc.backends.registry import find_backend
 from wfomc.budgets import Budget, OverBudgetError
 from wfomc.jobs import Job

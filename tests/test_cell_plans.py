@@ -12,7 +12,7 @@ from in_balls import count_in_balls, holds
 from random_cases import seeds
 
 import wfomc
-from wfomc.backends.lifted import cell_plans, cell_sum
+from wfomc.backends.lifted.sums import cell_plans, cell_sum
 
 # What may hold between two types, and its weight if a true atom weighs w.
 JOINS = {

@@ -28,6 +28,9 @@ def with_unary_constraints(seed, arities, sizes):
             case.constraints.append((terms, comparison, int(rng.random() < 0.2), rng.randint(0, 2)))
         if unary and n and rng.random() < 0.2:
             case.atom_weights = {(unary[0], (rng.randrange(n),)): tuple(rng.choices(WEIGHTS, k=2))}
+        if unary and rng.random() < 0.15:  # no element is left without a name
+            case.evidence += [(unary[0], (element,), rng.random() < 0.5) for element in range(n)]
+            case.weights[unary[-1]] = tuple(rng.choices(WEIGHTS, k=2))
         if known.get("E") == 2 and rng.random() < 0.2:
             case.axioms = [(rng.choice(["Connected", "Forest", "Acyclic"]), "E", None)]
         is_small = len(case.free_atoms()) <= 18 and len(case.text()) < 260
@@ -62,6 +65,11 @@ def test_random_multisets(batch, sums):
         counted = wfomc.count(wfomc.parse(case.text()), backend="lifted", unlabelled=True)
         assert counted == case.unlabelled_count(), case.text()
     assert sums["QuotaSum"] > 20
+
+
+def test_weights_where_no_element_is_left_to_rename():
+    problem = wfomc.parse("\\forall X: (P(X) | Q(X))\nV = 2\n2 3 Q\nP(V0), P(V1)")
+    assert wfomc.count(problem, backend="lifted", unlabelled=True) == 25
 
 
 def multinomial(*sizes):

@@ -14,7 +14,7 @@ from random_cases import seeds
 import wfomc
 from wfomc.arithmetic import enclosure
 from wfomc.arithmetic.decimals import ball_of, precision
-from wfomc.backends.lifted import machine, removal
+from wfomc.backends.lifted.counters import machine, removal
 from wfomc.backends.lifted.symmetries import symmetries
 from wfomc.backends.registry import find_backend
 from wfomc.budgets import Budget

@@ -12,7 +12,9 @@ from in_balls import count_in_balls, holds
 from random_cases import WEIGHTS, seeds, with_links
 
 import wfomc
-from wfomc.backends.lifted import classes, couplings, links
+from wfomc.backends.lifted import classes
+from wfomc.backends.lifted.counters import couplings
+from wfomc.backends.lifted.evidence import links
 
 XY, YX = ("atom", "E", ("X", "Y")), ("atom", "E", ("Y", "X"))
 

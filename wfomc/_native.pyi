@@ -257,9 +257,6 @@ class PairSearch:
     ) -> tuple[str | None, int]:
         """The total, or None if the work was too little, and the work that it took."""
 
-    @property
-    def states(self) -> int: ...
-
 class PairSweeper:
     def __init__(
         self, theory: PairTheory, roots: Sequence[_Root], uses_vectors: bool, /

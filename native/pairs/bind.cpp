@@ -66,8 +66,6 @@ class Searcher {
     return {result, crew.steps()};
   }
 
-  size_t states() { return counts_.size(); }
-
  private:
   const Theory theory_;
   const bool uses_vectors_;
@@ -122,8 +120,7 @@ void wfomc::bind_pairs(nb::module_& module) {
   nb::class_<Theory>(module, "PairTheory").def("__init__", &make_theory);
   nb::class_<Searcher>(module, "PairSearch")
       .def(nb::init<const Theory&, bool>())
-      .def("total", &Searcher::total)
-      .def_prop_ro("states", &Searcher::states);
+      .def("total", &Searcher::total);
   nb::class_<Sweeper>(module, "PairSweeper")
       .def(nb::init<const Theory&, std::vector<RootRow>, bool>())
       .def("start", &Sweeper::start)

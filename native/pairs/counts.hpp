@@ -48,12 +48,6 @@ class Counts {
 
   size_t bytes() const { return bytes_; }
 
-  size_t size() {
-    size_t sum = 0;
-    for (Shard& shard : shards_) sum += (std::lock_guard(shard.lock), shard.size);
-    return sum;
-  }
-
  private:
   static constexpr size_t kShards = 256;
   // The shard tells the lowest bits of a key's second word, so these two take their place.

@@ -15,7 +15,8 @@ from random_cases import unweighted
 import wfomc
 from combinations.problems import drawn, lookalikes
 from combinations.questions import COMMANDS, NO_PROBABILITY, Question, are_equal
-from wfomc.backends.lifted import cell_plans, classes, counting
+from wfomc.backends.lifted import classes, counting
+from wfomc.backends.lifted.sums import cell_plans
 from wfomc.options import CHOICES
 from wfomc.running.tasks import preload
 from wfomc.studies import shares

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple, TypeAlias
 
-from wfomc.arithmetic.condition import Condition
 from wfomc.errors import Place
 from wfomc.logic.bounds import SOME, Bound
 from wfomc.logic.features import Feature
@@ -89,7 +88,6 @@ class GraphAxiom:
 
 Axiom: TypeAlias = Order | GraphAxiom
 
-EXACTLY_ONE = Bound(Condition("=", 1))
 _SHAPES = {
     "Connected": [Shape.COMPONENTS],
     "Components": [Shape.COMPONENTS],

@@ -22,4 +22,5 @@ class Bound(NamedTuple):
 
 
 SOME = Bound(AT_LEAST_ONE)
+EXACTLY_ONE = Bound(Condition("=", 1))
 AT_MOST_ONE = Bound(Condition("<=", 1))

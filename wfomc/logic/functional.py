@@ -7,8 +7,7 @@ variables becomes an equation over three.
 from collections.abc import Mapping
 from dataclasses import replace
 
-from wfomc.arithmetic.condition import Condition
-from wfomc.logic.bounds import SOME, Bound
+from wfomc.logic.bounds import EXACTLY_ONE, SOME
 from wfomc.logic.clauses import clauses_of
 from wfomc.logic.formula import (
     Atom,
@@ -31,8 +30,6 @@ from wfomc.logic.formula import (
 )
 from wfomc.logic.terms import Application, Term, Variable, substituted, subterms, variables
 from wfomc.naming import NameSupply
-
-EXACTLY_ONE = Bound(Condition("=", 1))
 
 
 def functional_relations(sentence: Formula) -> dict[str, int]:

@@ -9,7 +9,7 @@ from enum import Enum
 from itertools import product
 from operator import eq
 
-from wfomc.logic.bounds import SOME
+from wfomc.logic.bounds import EXACTLY_ONE, SOME
 from wfomc.logic.formula import (
     And,
     Atom,
@@ -29,7 +29,6 @@ from wfomc.logic.formula import (
     with_children,
     with_terms,
 )
-from wfomc.logic.functional import EXACTLY_ONE
 from wfomc.logic.problem import Problem
 from wfomc.logic.signature import Function
 from wfomc.logic.terms import Application, Term, Variable, variables

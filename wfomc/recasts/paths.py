@@ -7,8 +7,8 @@ alike, so one is pinned, and `lifted` takes them as an order. The models stay th
 
 from dataclasses import replace
 
-from wfomc.logic.axioms import EXACTLY_ONE, GraphAxiom, Order, Role, Shape
-from wfomc.logic.bounds import AT_MOST_ONE, SOME, Bound
+from wfomc.logic.axioms import GraphAxiom, Order, Role, Shape
+from wfomc.logic.bounds import AT_MOST_ONE, EXACTLY_ONE, SOME, Bound
 from wfomc.logic.formula import Exists, ForAll, truth
 from wfomc.logic.problem import Problem
 from wfomc.recasts.base import Conjunct, Recast, conjuncts_of, saying

@@ -8,7 +8,7 @@ pattern, it can speak of that order instead. That spares a variable for each val
 from dataclasses import replace
 
 from wfomc.logic.axioms import Order, Role
-from wfomc.logic.bounds import AT_MOST_ONE, SOME
+from wfomc.logic.bounds import AT_MOST_ONE, EXACTLY_ONE, SOME
 from wfomc.logic.clauses import clauses_of
 from wfomc.logic.formula import (
     Atom,
@@ -21,7 +21,7 @@ from wfomc.logic.formula import (
     symbols_in,
     with_children,
 )
-from wfomc.logic.functional import EXACTLY_ONE, with_functions
+from wfomc.logic.functional import with_functions
 from wfomc.logic.problem import Problem
 from wfomc.logic.signature import Predicate
 from wfomc.logic.terms import Application, variables

@@ -19,6 +19,7 @@ from itertools import combinations, permutations
 
 from wfomc.logic.atom_weights import with_weights_as_evidence
 from wfomc.logic.axioms import Shape
+from wfomc.logic.bounds import EXACTLY_ONE
 from wfomc.logic.features import Feature
 from wfomc.logic.formula import (
     And,
@@ -40,7 +41,6 @@ from wfomc.logic.formula import (
     with_children,
     with_terms,
 )
-from wfomc.logic.functional import EXACTLY_ONE
 from wfomc.logic.locality import splits_over_components
 from wfomc.logic.problem import Cardinality, Problem
 from wfomc.logic.signature import Predicate

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from wfomc.backends.lifted.cells import Class, Position
-from wfomc.backends.lifted.individuals import Individuals
+from wfomc.backends.lifted.evidence.individuals import Individuals
 from wfomc.backends.lifted.propositions import Key
 from wfomc.backends.lifted.weights import GroundAtom, Pair, WholeWeights
 from wfomc.logic.features import Feature

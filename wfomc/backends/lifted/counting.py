@@ -20,8 +20,8 @@ from wfomc.backends.lifted import work
 from wfomc.backends.lifted.cases import Case, Cases
 from wfomc.backends.lifted.cells import Cells
 from wfomc.backends.lifted.classes import Classes
+from wfomc.backends.lifted.evidence.individuals import WIDEST
 from wfomc.backends.lifted.groups import Grouping, is_worth_solving
-from wfomc.backends.lifted.individuals import WIDEST
 from wfomc.backends.lifted.normal_form import NormalForm, outside
 from wfomc.backends.lifted.recurrences import Chooser, Chosen, Setting
 from wfomc.backends.lifted.weights import WholeWeights

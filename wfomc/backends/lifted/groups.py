@@ -10,7 +10,7 @@ from typing import NamedTuple
 from wfomc.arithmetic.exact import Exact, power, product, symbol
 from wfomc.arithmetic.tally import Tally, dimension
 from wfomc.backends.lifted.cells import Cells, Class
-from wfomc.backends.lifted.quotas import Bin
+from wfomc.backends.lifted.sums.quotas import Bin
 from wfomc.backends.lifted.weights import Pair, Weights
 from wfomc.naming import NameSupply
 

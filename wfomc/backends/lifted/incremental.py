@@ -15,7 +15,7 @@ from wfomc.arithmetic.ring import Element
 from wfomc.backends.lifted.cells import FAR, Position
 from wfomc.backends.lifted.graph import Graph, summed
 from wfomc.backends.lifted.joining import Joiner, members, one_of
-from wfomc.backends.lifted.joins import ZERO, Joins
+from wfomc.backends.lifted.sums.joins import ZERO, Joins
 
 
 class _State(NamedTuple):

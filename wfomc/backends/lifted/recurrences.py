@@ -8,21 +8,21 @@ from typing import NamedTuple, TypeAlias
 from wfomc.arithmetic.ball_ring import BallRing
 from wfomc.arithmetic.condition import ALWAYS, Condition
 from wfomc.arithmetic.ring import Element, Ring
-from wfomc.backends.lifted.cell_sum import CellSum
+from wfomc.backends.lifted.axioms.graph_axioms import POSITIONS, axiom_recurrence
 from wfomc.backends.lifted.cells import FAR, Cells, Class, Position
 from wfomc.backends.lifted.censuses import Censuses, OverCensuses, Recurrence
-from wfomc.backends.lifted.couplings import by_coupling
+from wfomc.backends.lifted.counters.couplings import by_coupling
+from wfomc.backends.lifted.counters.removal import Removal
+from wfomc.backends.lifted.counters.rows import Rows, factored_pairs
 from wfomc.backends.lifted.cycles import CycleCells
+from wfomc.backends.lifted.evidence.individuals import Individuals
+from wfomc.backends.lifted.evidence.links import sum_individuals
 from wfomc.backends.lifted.graph import Graph, Kind, build_graph, starting_kinds, twisted
-from wfomc.backends.lifted.graph_axioms import POSITIONS, axiom_recurrence
 from wfomc.backends.lifted.groups import Grouping
 from wfomc.backends.lifted.incremental import Incremental, positions
-from wfomc.backends.lifted.individuals import Individuals
-from wfomc.backends.lifted.links import sum_individuals
 from wfomc.backends.lifted.normal_form import NormalForm
-from wfomc.backends.lifted.quota_sums import EachSolution, QuotaSum
-from wfomc.backends.lifted.removal import Removal
-from wfomc.backends.lifted.rows import Rows, factored_pairs
+from wfomc.backends.lifted.sums.cell_sum import CellSum
+from wfomc.backends.lifted.sums.quota_sums import EachSolution, QuotaSum
 from wfomc.backends.lifted.work import did
 
 _Starts: TypeAlias = list[dict[Kind, Element]]

@@ -28,9 +28,6 @@ class Between(NamedTuple):
     forward: Literals
     backward: Literals
 
-    def reversed(self) -> "Between":
-        return Between(self.second, self.first, self.backward, self.forward)
-
 
 class Given:
     """The elements of all domains are numbered in one run."""

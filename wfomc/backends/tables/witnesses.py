@@ -7,6 +7,7 @@ not say so, that is a guess, and the search checks it on every model that it fin
 
 from dataclasses import replace
 
+from wfomc.logic.bounds import EXACTLY_ONE
 from wfomc.logic.formula import (
     Atom,
     Equals,
@@ -19,7 +20,7 @@ from wfomc.logic.formula import (
     under,
     universal_conjuncts,
 )
-from wfomc.logic.functional import EXACTLY_ONE, asks_for_a_witness, functional_relations
+from wfomc.logic.functional import asks_for_a_witness, functional_relations
 from wfomc.logic.problem import Problem
 from wfomc.logic.signature import Function
 from wfomc.logic.terms import Application, Variable, variables

@@ -20,8 +20,8 @@ from wfomc.formats.first_order.linear_forms import read_bound, read_constraint
 from wfomc.formats.first_order.syntax import application, first_token, parse_tree, place_of
 from wfomc.formats.first_order.vocabulary import Vocabulary
 from wfomc.formats.numbers import read_number
-from wfomc.logic.axioms import EXACTLY_ONE, LEQ, stated
-from wfomc.logic.bounds import AT_MOST_ONE
+from wfomc.logic.axioms import LEQ, stated
+from wfomc.logic.bounds import AT_MOST_ONE, EXACTLY_ONE
 from wfomc.logic.formula import Atom, Exists, Formula, Iff, conjunction, for_all
 from wfomc.logic.problem import Problem
 from wfomc.logic.signature import RULE, Domain, Function, Predicate

@@ -12,8 +12,8 @@ from wfomc.formats.first_order.linear_forms import read_bound
 from wfomc.formats.first_order.slips.names import check_listed_sentence, check_rule, check_scope
 from wfomc.formats.first_order.syntax import Node, application, binders, first_token, operands
 from wfomc.formats.first_order.vocabulary import Vocabulary
-from wfomc.logic.axioms import EXACTLY_ONE, Axiom, stated
-from wfomc.logic.bounds import SOME
+from wfomc.logic.axioms import Axiom, stated
+from wfomc.logic.bounds import EXACTLY_ONE, SOME
 from wfomc.logic.formula import (
     Atom,
     Equals,

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from wfomc.errors import Place, suggestion
 from wfomc.formats.context import Context
-from wfomc.logic.axioms import EXACTLY_ONE, built_in_role
-from wfomc.logic.bounds import AT_MOST_ONE
+from wfomc.logic.axioms import built_in_role
+from wfomc.logic.bounds import AT_MOST_ONE, EXACTLY_ONE
 from wfomc.logic.formula import Atom, Exists, universal_conjuncts
 from wfomc.logic.problem import Fact, Problem
 from wfomc.logic.terms import Variable

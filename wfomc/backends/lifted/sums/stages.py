@@ -12,7 +12,7 @@ from typing import Protocol, TypeAlias
 
 from wfomc.arithmetic.ring import Element, is_zero
 from wfomc.backends.lifted.graph import summed
-from wfomc.backends.lifted.joins import CellWeights, Field, Joins
+from wfomc.backends.lifted.sums.joins import CellWeights, Field, Joins
 from wfomc.backends.lifted.symmetries import Renaming
 from wfomc.backends.lifted.work import COLUMN, did
 

@@ -11,7 +11,7 @@ from itertools import accumulate, repeat
 from operator import add, getitem, mul
 
 from wfomc.arithmetic.ring import Element, Ring
-from wfomc.backends.lifted.joins import ZERO, CellWeights, Code, Field, Joins
+from wfomc.backends.lifted.sums.joins import ZERO, CellWeights, Code, Field, Joins
 from wfomc.backends.lifted.work import COLUMN, did
 
 _Row = list[Element]

@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import comb
 from typing import NamedTuple, TypeAlias
 
-from wfomc.backends.lifted.cell_tree import Binomials, Independent, Node, Pivot, Power, Product
-from wfomc.backends.lifted.joins import ZERO, CellWeights, Code, Field, Joins
-from wfomc.backends.lifted.stages import IndependentStage, OrbitStage, Stage, TwinStage
+from wfomc.backends.lifted.sums.cell_tree import Binomials, Independent, Node, Pivot, Power, Product
+from wfomc.backends.lifted.sums.joins import ZERO, CellWeights, Code, Field, Joins
+from wfomc.backends.lifted.sums.stages import IndependentStage, OrbitStage, Stage, TwinStage
 from wfomc.backends.lifted.symmetries import small_group
 from wfomc.backends.lifted.work import did
 

@@ -14,12 +14,12 @@ from dataclasses import replace
 from math import lcm
 from typing import NamedTuple
 
-from wfomc.backends.lifted.arrivals import joined_one_by_one
 from wfomc.backends.lifted.cells import FAR, Position
 from wfomc.backends.lifted.censuses import Censuses
-from wfomc.backends.lifted.elimination import Elimination
+from wfomc.backends.lifted.evidence.arrivals import joined_one_by_one
+from wfomc.backends.lifted.evidence.elimination import Elimination
+from wfomc.backends.lifted.evidence.individuals import Individuals
 from wfomc.backends.lifted.graph import Graph, Kind
-from wfomc.backends.lifted.individuals import Individuals
 from wfomc.backends.lifted.normal_form import outside
 from wfomc.backends.lifted.quotients import Table, divided, inverse
 

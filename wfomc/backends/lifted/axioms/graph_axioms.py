@@ -18,12 +18,12 @@ from typing import Any, NamedTuple
 from wfomc.arithmetic.condition import Condition
 from wfomc.arithmetic.ring import Element, Ring
 from wfomc.arithmetic.series import Series
+from wfomc.backends.lifted.axioms.components import by_components, splits, strongly_connected
+from wfomc.backends.lifted.axioms.layers import layered_sums
 from wfomc.backends.lifted.cells import APART, DOWNSTREAM, FAR, Position
-from wfomc.backends.lifted.components import by_components, splits, strongly_connected
+from wfomc.backends.lifted.counters.machine import Machine, Step
+from wfomc.backends.lifted.counters.removal import BIRTH, Unborn
 from wfomc.backends.lifted.graph import Graph, summed
-from wfomc.backends.lifted.layers import layered_sums
-from wfomc.backends.lifted.machine import Machine, Step
-from wfomc.backends.lifted.removal import BIRTH, Unborn
 from wfomc.forking import cached_property
 from wfomc.logic.axioms import Shape
 

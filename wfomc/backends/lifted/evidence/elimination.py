@@ -13,8 +13,8 @@ from wfomc.arithmetic.gradient import Taped
 from wfomc.arithmetic.ring import Element
 from wfomc.backends.lifted.cells import Position
 from wfomc.backends.lifted.censuses import Censuses, CensusRing
+from wfomc.backends.lifted.evidence.individuals import Individuals
 from wfomc.backends.lifted.graph import Graph, summed
-from wfomc.backends.lifted.individuals import Individuals
 from wfomc.backends.lifted.quotients import Table
 
 # For each element of a factor, the kind that it had and the kind that it has now.

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from wfomc.arithmetic.condition import Condition
 from wfomc.arithmetic.ring import Element, Ring, is_zero
-from wfomc.backends.lifted.cell_sum import LastClass
 from wfomc.backends.lifted.censuses import Recurrence
-from wfomc.backends.lifted.graph import Graph
-from wfomc.backends.lifted.joins import Field, Joins
-from wfomc.backends.lifted.quotas import Bin, fillings, in_filling_order, multisets
-from wfomc.backends.lifted.stages import Layer
+from wfomc.backends.lifted.graph import Graph, summed
+from wfomc.backends.lifted.sums.cell_sum import LastClass
+from wfomc.backends.lifted.sums.joins import Field, Joins
+from wfomc.backends.lifted.sums.quotas import Bin, fillings, in_filling_order, multisets
+from wfomc.backends.lifted.sums.stages import Layer
 
 
 class EachSolution:
@@ -72,7 +72,8 @@ class QuotaSum:
             order, free = order + free, []
         self._bins = [bins[index] for index in order + free]
         self._cells = [cells[index] for index in order]
-        self._free = {cells[index].kind: cells[index].weight for index in free}
+        self._has_free_bins = bool(free)
+        self._free = summed((cells[index].kind, cells[index].weight) for index in free)
         kinds = [cells[index].kind for index in order + free]
         self._masks = [self._joins.mask(kinds[index + 1 :]) for index in range(len(order))]
 
@@ -80,7 +81,7 @@ class QuotaSum:
         joins, size = self._joins, sizes[-1]
         first = 0, joins.ring.one
         found = list(fillings(self._bins, len(self._cells), sizes, conditions, first, self._fill))
-        if self._free and found:
+        if self._has_free_bins and found:
             layers: list[Layer] = [{} for _ in range(1 + size - min(left for left, *_ in found))]
             for left, field, weight in found:
                 layers[size - left][field] = weight

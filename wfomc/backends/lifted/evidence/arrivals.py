@@ -12,8 +12,8 @@ from typing import TypeAlias
 from wfomc.arithmetic.ring import Element
 from wfomc.backends.lifted.cells import FAR
 from wfomc.backends.lifted.censuses import Censuses
+from wfomc.backends.lifted.evidence.individuals import Individuals
 from wfomc.backends.lifted.graph import Graph, Moves, summed
-from wfomc.backends.lifted.individuals import Individuals
 from wfomc.backends.lifted.joining import Joiner, members, one_of
 
 # The kinds of the elements that wait, and the census of the others.

@@ -9,12 +9,12 @@ from itertools import chain
 from math import comb
 
 from wfomc.arithmetic.ring import Element
-from wfomc.backends.lifted.cell_plans import cheapest_plan, filling_order, twin_stages
-from wfomc.backends.lifted.cell_tree import Independent
 from wfomc.backends.lifted.censuses import Censuses, OverCensuses, Recurrence
 from wfomc.backends.lifted.graph import Graph, summed
-from wfomc.backends.lifted.joins import ZERO, CellWeights, Field, Joins
-from wfomc.backends.lifted.stages import Layer, next_layer
+from wfomc.backends.lifted.sums.cell_plans import cheapest_plan, filling_order, twin_stages
+from wfomc.backends.lifted.sums.cell_tree import Independent
+from wfomc.backends.lifted.sums.joins import ZERO, CellWeights, Field, Joins
+from wfomc.backends.lifted.sums.stages import Layer, next_layer
 from wfomc.backends.lifted.work import did
 
 

@@ -18,10 +18,10 @@ from wfomc.arithmetic.assemblies import Assemblies
 from wfomc.arithmetic.condition import Condition
 from wfomc.arithmetic.ring import Element, Ring
 from wfomc.arithmetic.series import Labelled, Series
-from wfomc.backends.lifted.cell_sum import CellSum
 from wfomc.backends.lifted.cells import APART, FAR
+from wfomc.backends.lifted.counters.removal import Removal
 from wfomc.backends.lifted.graph import Graph, Moves, summed
-from wfomc.backends.lifted.removal import Removal
+from wfomc.backends.lifted.sums.cell_sum import CellSum
 from wfomc.backends.lifted.work import did
 from wfomc.logic.axioms import Shape
 

@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 from wfomc.arithmetic.ring import Element
 from wfomc.backends.lifted.cells import FAR
+from wfomc.backends.lifted.counters.machine import Machine, Step
 from wfomc.backends.lifted.graph import Graph, summed
-from wfomc.backends.lifted.machine import Machine, Step
 from wfomc.backends.lifted.symmetries import Stage, symmetries
 from wfomc.forking import cached_property
 

@@ -1,0 +1,1 @@
+"""The recurrences for graph axioms. Start at `graph_axioms`."""

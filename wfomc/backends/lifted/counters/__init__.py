@@ -1,0 +1,1 @@
+"""The recurrences for counting quantifiers without an order. Start at `removal`."""

@@ -1,0 +1,1 @@
+"""Elements that evidence or weights on atoms tell apart from all others. Start at `links`."""
