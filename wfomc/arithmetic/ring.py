@@ -5,7 +5,7 @@ integers. Those of a `BallRing` only do the arithmetic, and are `== 0` when they
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import reduce
+from functools import partial, reduce
 from itertools import islice
 from math import inf
 from typing import Any, TypeAlias
@@ -19,6 +19,9 @@ Powers: TypeAlias = tuple[int, ...]
 
 # The highest degree of a polynomial that is factored.
 _MOST_FACTORED = 64
+# FLINT evaluates a longer polynomial by halves, which is slower where the coefficients are long
+# too.
+_PART = 48
 
 
 class Ring:
@@ -136,10 +139,12 @@ class Ring:
     def polynomial(self, coefficients: list[Element]) -> Callable[[Element], Element]:
         """As a function. The constant term comes first."""
         if self.symbols or self.integer is int:
-            return lambda x: reduce(lambda total, c: total * x + c, reversed(coefficients))
+            return partial(_horner, coefficients)
         import flint
 
-        return (flint.arb_poly if self.precision else flint.fmpz_poly)(coefficients)
+        make = flint.arb_poly if self.precision else flint.fmpz_poly
+        parts = [make(coefficients[i : i + _PART]) for i in range(0, len(coefficients), _PART)]
+        return (lambda x: _horner([part(x) for part in parts], x**_PART)) if parts[1:] else parts[0]
 
     def plain(self, element: Element) -> Element:
         """The element as a plain integer if it is a short constant, since those are faster."""
@@ -161,6 +166,10 @@ class Ring:
 
     def named_terms(self, element: Element) -> Iterator[tuple[dict[str, int], Any]]:
         return ((dict(zip(self.symbols, p, strict=True)), c) for p, c in self.terms(element))
+
+
+def _horner(coefficients: list[Element], x: Element) -> Element:
+    return reduce(lambda total, coefficient: total * x + coefficient, reversed(coefficients))
 
 
 def is_zero(element: Element) -> bool:

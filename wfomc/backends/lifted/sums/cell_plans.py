@@ -7,7 +7,10 @@ are left, so the cheapest plan is found by a search over those sets.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from itertools import chain
 from math import comb
+from operator import sub
 from typing import NamedTuple, TypeAlias
 
 from wfomc.backends.lifted.sums.cell_tree import Binomials, Independent, Node, Pivot, Power, Product
@@ -20,9 +23,9 @@ _Cells: TypeAlias = tuple[int, ...]
 
 # What one step costs, in about 100 ns: of a stage, of a product of rows, of making a polynomial or
 # a row of powers, of evaluating one, and of finding a row or a power.
-_STAGE, _PRODUCT, _MAKING, _EVALUATING, _LOOKUP = 7, 7, 2, 2, 30
-# And the search, for each set of cells.
-_SEARCHING = 4000
+_STAGE, _PRODUCT, _MAKING, _EVALUATING, _LOOKUP = 7, 7, 2, 2, 40
+# And the search, for each set of cells and each factor of the joins.
+_SEARCHING = 2000
 # Every order of so few cells is tried. Beyond the second number, they are taken as they come.
 _MOST_SEARCHED, _MOST_ORDERED = 10, 40
 # So many fields of the other classes tell the rank of them all.
@@ -113,27 +116,33 @@ class _Search:
     def __init__(self, joins: Joins, weights: CellWeights, fields: list[Field], size: int) -> None:
         self._joins, self._weights, self._fields, self._size = joins, weights, fields, size
         self._all = tuple(weights)
+        self._cost_of_a_set = _SEARCHING * (1 + len(joins.exponents(0)))
         self._binomials = Binomials(joins.ring)
         # A few fields multiply the cost of every plan alike.
         is_many = len(fields) > max(size // 4, _SAMPLE)
         self._sample = fields[:: len(fields) // _SAMPLE] if is_many else []
+        self._exponents = cache(joins.exponents)
         self._ranks: dict[object, int] = {}
+        self._most_searched = 0
         self._for_one_size: dict[_Cells, _Option] = {}
         self._for_all_sizes: dict[_Cells, _Option] = {}
 
     def cheapest(self, starts_empty: bool) -> _Option:
-        independent = self._independent_sets()
-        plain = self._with_stages_before(independent[0] if independent else ())
-        number = len(self._all)
-        if number < 3 or plain.cost < (_SEARCHING << min(number, _MOST_SEARCHED)) + number**4:
-            return plain
-        options = [plain, self._one_size(self._all)]
-        for cells in independent if starts_empty else ():
-            if rest := _without(self._all, cells):
-                after = self._one_size(rest)
-                cost = _MAKING * len(cells) * self._steps(self._states(rest)) + after.cost
-                options.append(after._replace(cost=cost, independent=cells))
-        return min(options, key=_cost)
+        """It searches greedily and then fully, while the best plan so far costs more than that."""
+        independent, number = self._independent_sets(), len(self._all)
+        best = self._with_stages_before(independent[0] if independent else ())
+        for self._most_searched, sets in (0, number**2), (_MOST_SEARCHED, 2**_MOST_SEARCHED):
+            if number < 3 or best.cost < self._cost_of_a_set * max(min(sets, 2**number), number**2):
+                break
+            self._for_one_size, self._for_all_sizes = {}, {}
+            options = [best, self._one_size(self._all)]
+            for cells in independent[:_MOST_SEARCHED] if starts_empty else ():
+                if rest := _without(self._all, cells):
+                    after = self._one_size(rest)
+                    cost = _MAKING * len(cells) * self._steps(self._states(rest)) + after.cost
+                    options.append(after._replace(cost=cost, independent=cells))
+            best = min(options, key=_cost)
+        return best
 
     def _with_stages_before(self, independent: _Cells) -> _Option:
         """The plan that needs no search."""
@@ -189,13 +198,20 @@ class _Search:
                 cost += _PRODUCT * self._steps(self._rows(cells) + 2)
                 yield _Option(cost, Power(first, parts, across, self._binomials))
                 continue
-            for group in alike[: _MOST_SEARCHED if len(cells) <= _MOST_SEARCHED else 1]:
+            for group in alike[: None if len(cells) <= self._most_searched else 1]:
                 side = tuple(
                     sorted(c for part in group[: 1 if len(group) < 3 else None] for c in part)
                 )
                 left, right = self._all_sizes(side), self._all_sizes(_without(cells, side))
-                cost = _PRODUCT * self._steps(loops) + left.cost + right.cost
-                yield _Option(cost, Product(left.tree, right.tree, across, self._binomials))
+                cost = _LOOKUP * self._steps(loops - 1) + left.cost + right.cost
+                if isinstance(left.tree, Independent) and not across and not left.tree.within:
+                    # Its row is the powers of one weight, so Horner's rule spares the long
+                    # products.
+                    node: Node = Pivot(left.tree, right.tree, self._binomials, shares=False)
+                    yield _Option(cost + (_PRODUCT - 1) * self._steps(loops), node)
+                else:
+                    node = Product(left.tree, right.tree, across, self._binomials)
+                    yield _Option(cost + _PRODUCT * self._steps(loops), node)
 
     def _parts(self, cells: _Cells) -> Iterator[tuple[Code, list[_Cells]]]:
         """The finest parts, if there are several, between which all joins have one weight.
@@ -228,9 +244,9 @@ class _Search:
 
     def _pivots(self, cells: _Cells) -> list[_Cells]:
         """The sets of twins that are worth trying first."""
-        did(_SEARCHING // 6)
+        did(self._cost_of_a_set, 10)
         options = _twins(self._joins, cells, cells)
-        if len(options) <= _MOST_SEARCHED:
+        if len(cells) <= self._most_searched:
             return options
 
         def variety(twins: _Cells) -> int:
@@ -278,12 +294,11 @@ class _Search:
             sources = {(joins.rows[c] & mask, counts_elements) for c in _without(self._all, left)}
             vectors = []
             for field, count in sources | {(field & mask, False) for field in self._sample}:
-                each = [joins.exponents(joins.code(field, cell)) for cell in seen]
-                base = each[0] if is_relative else [0] * len(each[0]) if each else []
-                vectors.append(
-                    [count, *(a - b for e in each for a, b in zip(e, base, strict=True))]
-                )
-            self._ranks[key] = _rank_of(vectors)
+                each = [self._exponents(joins.code(field, cell)) for cell in seen]
+                if is_relative:
+                    each = [list(map(sub, exponents, each[0])) for exponents in each]
+                vectors.append([count, *chain.from_iterable(each)])
+            self._ranks[key] = _rank_of([*map(list, set(zip(*vectors, strict=True)))])
         return self._ranks[key]
 
 

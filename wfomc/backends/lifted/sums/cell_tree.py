@@ -58,15 +58,16 @@ class Node:
             if shared := self.joins.shared_by(code for _, code in codes):
                 plain = field - self.joins.field((c, shared) for c, code in codes if code != ZERO)
                 did(len(sizes))
-                entries = self.row(plain, size)
-                row += [self.joins.scaled(entries[m], shared, m) for m in sizes]
+                factor = self.joins.value(shared)
+                powers = accumulate(repeat(factor, len(sizes) - 1), mul, initial=factor ** len(row))
+                row += map(mul, self.row(plain, size)[len(row) :], powers)
             else:
                 row.extend(self._entries(field, sizes))
         return row
 
     def at(self, field: Field, size: int) -> Element:
-        """One entry of the row, which may cost less than all those before it."""
-        return self.row(field, size)[size]
+        """One entry of the row, without those before it."""
+        return next(iter(self._entries(field & self.mask, range(size, size + 1))))
 
     def _entries(self, field: Field, sizes: range) -> Iterable[Element]:
         raise NotImplementedError
@@ -140,9 +141,6 @@ class Product(Node):
         super().__init__(left.joins, (*left.cells, *right.cells))
         self._sides, self._across, self._binomials = (left, right), across, binomials
 
-    def at(self, field: Field, size: int) -> Element:
-        return next(self._entries(field, range(size, size + 1)))
-
     def _entries(self, field: Field, sizes: range) -> Iterator[Element]:
         left, right = (side.row(field, sizes[-1]) for side in self._sides)
         for m in sizes:
@@ -165,6 +163,9 @@ class Power(Node):
         super().__init__(first.joins, (cell for part in parts for cell in part))
         self._first, self._times, self._across = first, len(parts), across
         self._binomials = binomials
+
+    def at(self, field: Field, size: int) -> Element:
+        return self.row(field, size)[size]
 
     def _entries(self, field: Field, sizes: range) -> Iterator[Element]:
         part, whole = self._first.row(field, sizes[-1]), self._rows[field]

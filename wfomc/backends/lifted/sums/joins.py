@@ -10,7 +10,6 @@ elements. It is one integer too, with the cells' codes side by side.
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from functools import cache, partial
 from itertools import repeat
 from math import gcd
 from operator import add, and_, lshift, mul, rshift, sub
@@ -52,7 +51,6 @@ class Joins:
         self._can_shift = numbers[:1] == [2] and not ring.symbols and not ring.precision
         self._width = _EXPONENT_BITS * max(len(self._bases), 1)  # the last exponent is shorter
         self._slot = (1 << self._width) - 1
-        self.value = cache(partial(self.scaled, ring.one))
 
         codes = {
             weight: _NEGATIVE * (content < 0)
@@ -63,6 +61,7 @@ class Joins:
         self.codes = [[codes[w] - self.common if w else ZERO for w in row] for row in table]
         # The field of one element in each cell.
         self.rows = [self.field(enumerate(row)) for row in self.codes]
+        self.value = _Values(self).__getitem__
         self._zeros = self.field((cell, ZERO) for cell in range(graph.size))
         self._flags = self._zeros * (ZERO | _NEGATIVE)
         has_flags = any(row & self._flags for row in self.rows)
@@ -156,6 +155,23 @@ class Joins:
             terms = [*map(add, raised, terms[1::2]), *terms[paired:]]
             exponents = exponents[1::2] + exponents[paired:]
         return self.scaled(terms[0], code, exponents[0]) if terms else self.ring.zero
+
+
+class _Values(dict[Code, Element]):
+    """The weight of each code that has been asked for."""
+
+    def __init__(self, joins: Joins) -> None:
+        steps = {c for row in joins.codes for c in row if c and not c & (ZERO | _NEGATIVE)}
+        super().__init__({step: joins.scaled(joins.ring.one, step) for step in steps})
+        self._joins, self._steps = joins, list(steps)
+
+    def __missing__(self, code: Code) -> Element:
+        # Fields grow by one join at a time, so as a rule a single product is enough.
+        for step in self._steps:
+            if code - step in self:
+                value = self[code] = self[code - step] * self[step]
+                return value
+        return self.setdefault(code, self._joins.scaled(self._joins.ring.one, code))
 
 
 def _code(exponents: Iterable[int | None]) -> Code:
