@@ -23,10 +23,9 @@ import wfomc
 from benchmarks.measuring import Timed, example, example_text, heading, row, time_wfomc
 from wfomc.arithmetic.exact import integer_from, text_of
 from wfomc.running.tasks import preload
-from wfomc.studies.peer import Peer, peer_at
+from wfomc.studies.peer import ALGORITHMS, Peer, peers_at
 
 # As far as the peer's branch has them.
-ALGORITHMS = ("fastv2", "boundary-profile", "incremental3", "incremental", "recursive")
 # Each with the algorithm to try first: the others then get only as long as it took.
 PROBLEMS = [
     ("no-isolated", 2500, "fastv2"),
@@ -70,7 +69,7 @@ def in_a_new_process(function: Callable[..., Timed], *arguments: str) -> Timed:
 def run_peer(peer: Peer, text: str, format: str, algorithm: str, timeout: float) -> Timed:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, f"in.{format}").write_text(text)
-        command = peer.command(f"in.{format}", algorithm)
+        command = peer.command(f"in.{format}", algorithm, logs_time=True)
         try:
             run = subprocess.run(
                 command, cwd=folder, capture_output=True, text=True, timeout=timeout
@@ -100,7 +99,7 @@ def main() -> None:
     parser.add_argument("--only", default="", help="a pattern for the names of the problems")
     parser.add_argument("files", nargs="*", type=Path, help="more problems, at their own sizes")
     arguments = parser.parse_args()
-    peer = peer_at(str(arguments.peer.absolute()))
+    peer = peers_at(str(arguments.peer.absolute()))[0]
     cases = [(f"{name} {n}", example_text(name, n), first) for name, n, first in PROBLEMS]
     cases += [(path.name, path.read_text(), "incremental") for path in arguments.files]
     for name, n, first in NETWORKS if arguments.models else ():
@@ -112,7 +111,7 @@ def main() -> None:
         format = "mln" if ".mln" in name else "wfomcs"
         ours = in_a_new_process(solve, text, format)
         best, winner = Timed(None, 60), "none"
-        for algorithm in (a for a in dict.fromkeys([first, *ALGORITHMS]) if a in peer.algorithms):
+        for algorithm in dict.fromkeys([first, *ALGORITHMS]):
             run = run_peer(peer, text, format, algorithm, best.seconds + _START_UP)
             if agree(run.result, ours.result) and run.seconds < best.seconds:
                 best, winner = run, algorithm

@@ -9,7 +9,7 @@ import pytest
 from conftest import example
 
 import wfomc
-from wfomc.studies.peer import peer_at
+from wfomc.studies.peer import peers_at
 
 POSETS = example("posets")
 # Stand-ins for the lifted peer's two commands. They know two counts: for an order, and without one.
@@ -120,8 +120,10 @@ def test_both_commands_of_the_lifted_peer(body, algorithm, run, program, tmp_pat
     assert done.stdout.splitlines()[1].endswith("yes")
     assert os.listdir(tmp_path) == ["peer"]
 
-    found = peer_at(peer)
-    log = subprocess.run(found.command(files[0], algorithm), cwd=tmp_path, capture_output=True)
+    (found,) = peers_at(peer)
+    log = subprocess.run(
+        found.command(files[0], algorithm, True), cwd=tmp_path, capture_output=True
+    )
     assert found.solve_time(log.stderr.decode()) == 0.25
 
 
@@ -149,18 +151,17 @@ def test_names_stay_text(run, write, tmp_path):
     assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize(
-    ("body", "message"),
-    [
-        (OLDER_PEER, "'peer:incremental3'; choose from standard, fastv2, incremental"),
-        ("print('usage: wfomc count FILE')", "is not the lifted peer's command"),
-    ],
-    ids=["another branch", "another program"],
-)
-def test_a_peer_that_cannot_do_it(body, message, run, program):
-    peer = program("peer", body)
-    done = run("compare", POSETS, "--backends", "peer:incremental3", "--peer", peer, exits=2)
-    assert message in done.stderr
+@pytest.mark.parametrize("body", [OLDER_PEER, NEWER_PEER], ids=["older", "newer"])
+def test_a_peer_behind_a_wrapper_without_help(body, run, program):
+    peer = program("peer", body.replace("ArgumentParser()", "ArgumentParser(add_help=False)"))
+    files = [example("no-isolated"), example("head-tail")]
+    assert run("compare", *files, "--backends", "auto", "--peer", peer).stdout.count("yes") == 2
+
+
+def test_an_algorithm_that_the_peer_lacks(run, program):
+    arguments = ["compare", POSETS, "--peer", program("peer", OLDER_PEER), "--backends"]
+    run(*arguments, "peer:incremental3", exits=1)
+    assert "choose from fastv2, " in run(*arguments, "peer:quick", exits=2).stderr
 
 
 @pytest.mark.skipif(not find_spec("matplotlib"), reason="needs the plot extra")

@@ -20,7 +20,7 @@ from wfomc.jobs import AnyProblem, Value
 from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
 from wfomc.options import CHOICES, Options
-from wfomc.studies.peer import Peer, peer_at
+from wfomc.studies.peer import ALGORITHMS, Peer, peers_at
 
 PEER = "peer"
 _NUMBER = r"-?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?(?://?[0-9]+)?"
@@ -100,19 +100,36 @@ class Command:
 class LiftedPeer:
     """yuanhong-wang/WFOMC. Without an algorithm, the best that its branch has."""
 
-    peer: Peer
+    commands: list[Peer]  # that it may have, until one has worked
     algorithm: str | None
 
     def run(self, entry: Entry, n: int | None, options: Options) -> tuple[Value, float]:
-        algorithm = self.algorithm or self._best_for(entry.problem)
-        pattern = f"{self.peer.before_count(algorithm)}({_NUMBER})"
-        command = Command(self.peer.command("{file}", algorithm), pattern, in_scratch=True)
-        return command.run(entry, n, options)
+        errors = []
+        for peer in self.commands:
+            try:
+                result = self._run(peer, entry, n, options)
+            except BackendError as error:
+                errors.append(error)
+            else:
+                self.commands[:] = [peer]
+                return result
+        raise errors[0]
 
-    def _best_for(self, problem: AnyProblem) -> str:
-        if "incremental3" in self.peer.algorithms:
-            return "incremental3"
-        return "incremental" if isinstance(problem, Problem) and problem.orders else "fastv2"
+    def _run(
+        self, peer: Peer, entry: Entry, n: int | None, options: Options
+    ) -> tuple[Value, float]:
+        def by(algorithm: str) -> tuple[Value, float]:
+            pattern = f"{peer.before_count(algorithm)}({_NUMBER})"
+            command = Command(peer.command("{file}", algorithm), pattern, in_scratch=True)
+            return command.run(entry, n, options)
+
+        try:
+            return by(self.algorithm or "incremental3")
+        except BackendError as error:
+            if self.algorithm is not None or not re.search("invalid.*incremental3", error.message):
+                raise
+        has_order = isinstance(entry.problem, Problem) and entry.problem.orders
+        return by("incremental" if has_order else "fastv2")
 
 
 Contender = OwnBackend | Command | LiftedPeer
@@ -126,12 +143,11 @@ def contender(spec: str, peer: str | None, commands: dict[str, str]) -> Contende
     if name == PEER:
         if peer is None:
             raise InputError("give the path of the lifted peer's wfomc command with --peer")
-        found = peer_at(_program(peer))
-        if details[1:] or not set(details) <= set(found.algorithms):
-            raise InputError(
-                f"unknown algorithm in '{spec}'; choose from {', '.join(found.algorithms)}"
-            )
-        return LiftedPeer(found, next(iter(details), None))
+        forms = peers_at(_program(peer))
+        known = dict.fromkeys([*ALGORITHMS, *forms[0].algorithms])
+        if details[1:] or not known.keys() >= set(details):
+            raise InputError(f"unknown algorithm in '{spec}'; choose from {', '.join(known)}")
+        return LiftedPeer(forms, next(iter(details), None))
     find_backend(name)
     encodings = [detail for detail in details if detail in CHOICES["encoding"]]
     orders = [detail for detail in details if detail in CHOICES["order"]]

@@ -1,4 +1,4 @@
-"""The two commands of the lifted peer, yuanhong-wang/WFOMC. Its help tells which one a program is.
+"""The two commands of the lifted peer, yuanhong-wang/WFOMC. Its help tells which one it has.
 
 The older command, as on the branch `modk`, writes a log folder, so run it in a scratch folder. The
 newer one, on `devel`, writes no file, and logs its time only if it is asked to.
@@ -6,23 +6,24 @@ newer one, on `devel`, writes no file, and logs its time only if it is asked to.
 
 import re
 import subprocess
+import tempfile
 from dataclasses import dataclass
 
-from wfomc.errors import InputError
-
 _SECONDS_FOR_HELP = 60
+# Of all its branches together.
+ALGORITHMS = ("fastv2", "boundary-profile", "incremental3", "incremental", "recursive")
 
 
 @dataclass(frozen=True)
 class Peer:
     program: str
-    algorithms: tuple[str, ...]
     is_older: bool
+    algorithms: tuple[str, ...] = ()  # as far as its help lists them
 
-    def command(self, file: str, algorithm: str) -> tuple[str, ...]:
+    def command(self, file: str, algorithm: str, logs_time: bool = False) -> tuple[str, ...]:
         if self.is_older:
             return self.program, "-i", file, "-a", algorithm, "-o", "log"
-        return self.program, "--input", file, "--algo", algorithm, "--verbose"
+        return self.program, "--input", file, "--algo", algorithm, *["--verbose"] * logs_time
 
     def before_count(self, algorithm: str) -> str:
         """A pattern for what it prints just before the count."""
@@ -37,21 +38,21 @@ class Peer:
         return float(found[1]) * unit if found else None
 
 
-def peer_at(program: str) -> Peer:
+def peers_at(program: str) -> list[Peer]:
+    """Both commands, the older first, if its help does not tell. It may be a wrapper's."""
     try:
-        usage = subprocess.run(
-            [program, "--help"],
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            timeout=_SECONDS_FOR_HELP,
-            check=False,
-        ).stdout.decode(errors="replace")
-    except OSError as error:
-        raise InputError(f"cannot run {program}: {error.strerror}") from None
-    except subprocess.TimeoutExpired:
+        with tempfile.TemporaryDirectory() as folder:
+            usage = subprocess.run(
+                [program, "--help"],
+                cwd=folder,
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                timeout=_SECONDS_FOR_HELP,
+                check=False,
+            ).stdout.decode(errors="replace")
+    except (OSError, subprocess.TimeoutExpired):
         usage = ""
-    if not (choices := re.search(r"--algo\s+\{([\w,-]+)\}", usage)):
-        raise InputError(
-            f"{program} is not the lifted peer's command: its --help lists no choices for --algo"
-        )
-    return Peer(program, tuple(choices[1].split(",")), is_older="--output_dir" in usage)
+    if choices := re.search(r"--algo\s+\{([\w,-]+)\}", usage):
+        is_older = re.search(r"\[-o\b|--output_dir", usage) is not None
+        return [Peer(program, is_older, tuple(choices[1].split(",")))]
+    return [Peer(program, is_older=True), Peer(program, is_older=False)]

@@ -159,6 +159,11 @@ class Graph:
                 distances[old] = min(distances[old], distances[new] + 1)
         return distances
 
+    def joins(self, position: Position) -> list[list[Element]]:
+        """The weight of joining two kinds. Precondition: the graph is static."""
+        zero = self.ring.zero
+        return [[next(iter(moves.values()), zero) for moves in row] for row in self.moves[position]]
+
     def in_ring(self, ring: Ring) -> "Graph":
         if not ring.precision:
             return self

@@ -101,28 +101,24 @@ class Chooser:
         )
 
     def _in_groups(self, grouping: Grouping) -> Chosen:
-        classes, groups = (
-            len(self._setting.classes),
-            grouping.groups(self._cells, self._setting.classes),
-        )
-        starts, bins = self._starts([group.part for group in groups]), [g.bin for g in groups]
+        classes = self._setting.classes
+        groups = grouping.groups(self._cells, classes)
+        parts, bins = [group.part for group in groups], [group.bin for group in groups]
+        starts = self._starts(parts)
         unlabelled = {}
         for index, (part, _, weight) in enumerate(groups):
             if part.is_unlabelled:
                 unlabelled[index] = self._ring.embed(weight)
             elif weight != 1:
                 starts[index] = {k: w * self._exact.embed(weight) for k, w in starts[index].items()}
-        count: _Total
-        if (
-            not self._form.axioms
-            and not self._has_rows
-            and (graph := self._graph(starts)).is_static
-        ):
-            count = QuotaSum(graph, bins, classes, unlabelled).count
+        graph = None if self._form.axioms or self._has_rows else self._graph(starts)
+        total: _Total
+        if graph is not None and graph.is_static:
+            total = QuotaSum(graph, bins, len(classes), unlabelled).count
         else:
-            recurrence = self._for_any_sizes(starts, [group.part for group in groups])
-            count = EachSolution(recurrence, bins, classes, self._ring).count
-        return Chosen(count, self._ring, self._scale)
+            recurrence = self._for_any_sizes(starts, parts)
+            total = EachSolution(recurrence, bins, len(classes), self._ring).count
+        return Chosen(total, self._ring, self._scale)
 
     @property
     def _ring(self) -> Ring:
@@ -134,9 +130,8 @@ class Chooser:
         form, cells, conditions = self._form, self._cells, self._setting.conditions
         starts = [starting_kinds(cells, of, conditions, self._exact) for of in classes]
         demands = {demand for start in starts for _, each in start for demand in each}
-        if not (
-            form.order or form.axioms or self._has_cycles or demands <= {ALWAYS, Condition("=", 0)}
-        ):
+        has_counters = not demands <= {ALWAYS, Condition("=", 0)}
+        if has_counters and not (form.order or form.axioms or self._has_cycles):
             self._has_rows = factored_pairs(cells, starts, self._exact) is not None
         roots = lcm(*(demand.modulus or 1 for demand in demands))
         if self._has_rows or not 1 < roots <= (2 if self._setting.precision else _MOST_ROOTS):
@@ -173,6 +168,6 @@ class Chooser:
         graph = self._graph(starts)
         if self._has_cycles:
             return Removal(graph)
-        return (
-            CellSum.of(graph) if graph.is_static else by_coupling(graph, Removal) or Removal(graph)
-        )
+        if graph.is_static:
+            return CellSum.of(graph)
+        return by_coupling(graph, Removal) or Removal(graph)

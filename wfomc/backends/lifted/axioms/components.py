@@ -16,7 +16,7 @@ from itertools import compress, product
 
 from wfomc.arithmetic.assemblies import Assemblies
 from wfomc.arithmetic.condition import Condition
-from wfomc.arithmetic.ring import Element, Ring
+from wfomc.arithmetic.ring import Element
 from wfomc.arithmetic.series import Labelled, Series
 from wfomc.backends.lifted.cells import APART, FAR
 from wfomc.backends.lifted.counters.removal import Removal
@@ -44,7 +44,7 @@ def by_components(graph: Graph, shapes: set[Shape], conditions: Sequence[Conditi
         connected: Series = _Trees(graph, labelled).count
     elif Shape.BIPARTITE in shapes:
         coloured = labelled.logarithm(_plain_counts(graph, _coloured))
-        connected = cache(lambda n: _halved(coloured(n), graph.ring))
+        connected = cache(lambda n: graph.ring.divided(graph.ring.one * coloured(n), 2))
     else:
         connected = labelled.logarithm(total := _plain_counts(graph, _plain))
     assemblies = Assemblies(
@@ -85,10 +85,6 @@ def _coloured(graph: Graph) -> Graph:
     start = {colour + k: weight for colour in (0, size) for k, weight in graph.starts[0].items()}
     table = [[moves(*first, *second) for second in kinds] for first in kinds]
     return Graph(graph.ring, [start], graph.accepts * 2, {FAR: table})
-
-
-def _halved(element: Element, ring: Ring) -> Element:
-    return ring.from_terms({p: ring.quotient(c, 2) for p, c in ring.terms(ring.one * element)})
 
 
 class _Trees:

@@ -18,7 +18,7 @@ from typing import TypeAlias
 
 from wfomc.arithmetic.ring import Element, is_zero
 from wfomc.arithmetic.series import Labelled, Series, binomials
-from wfomc.backends.lifted.cells import APART, DOWNSTREAM, FAR, Position
+from wfomc.backends.lifted.cells import APART, DOWNSTREAM, FAR
 from wfomc.backends.lifted.graph import Graph
 from wfomc.backends.lifted.work import COLUMN, did
 from wfomc.logic.axioms import Shape
@@ -34,21 +34,16 @@ def layered_sums(graph: Graph, shape: Shape) -> Series | None:
     """
     inside, sign = (APART, -1) if shape is Shape.ACYCLIC else (FAR, 1)
     weights = [graph.starts[0][cell] * sign for cell in range(graph.size)]
-    within, onward = _joins(graph, inside), _joins(graph, DOWNSTREAM)
+    within, onward = graph.joins(inside), graph.joins(DOWNSTREAM)
     if graph.size == 1:  # all layers of one size weigh the same, so this is a geometric series
         layer = cache(lambda k: weights[0] ** k * within[0][0] ** comb(k, 2))
         return Labelled(did, onward[0][0]).quotient(lambda n: int(n == 0), layer)
     exact = graph.exact or graph
-    rows, exact_onward = _joins(exact, inside), _joins(exact, DOWNSTREAM)
+    rows, exact_onward = exact.joins(inside), exact.joins(DOWNSTREAM)
     groups, backwards = _groups(rows, exact_onward), _groups(rows, _transposed(exact_onward))
     if len(backwards) < len(groups):
         groups, onward = backwards, _transposed(onward)
     return _ByCensus(weights, groups, within, onward).total if len(groups) < graph.size else None
-
-
-def _joins(graph: Graph, position: Position) -> _Table:
-    zero = graph.ring.zero
-    return [[next(iter(moves.values()), zero) for moves in row] for row in graph.moves[position]]
 
 
 def _transposed(table: _Table) -> _Table:

@@ -1,19 +1,17 @@
 """Choosing the order in which the cells of a class are summed, by its cost.
 
 A plan fills some cells in `stages`, and leaves the others to a tree of `cell_tree`. The cost of
-either is set by how many fields can occur. A field is linear in the sizes of the cells that made
-it, so if that map has rank d, there are about C(n + d, d) fields. Ranks depend only on which cells
-are left, so the cheapest plan is found by a search over those sets.
+either is set by how many fields can occur, which `field_ranks` tells from the set of cells that
+are left. So the cheapest plan is found by a search over those sets.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
 from itertools import chain
 from math import comb
-from operator import sub
 from typing import NamedTuple, TypeAlias
 
 from wfomc.backends.lifted.sums.cell_tree import Binomials, Independent, Node, Pivot, Power, Product
+from wfomc.backends.lifted.sums.field_ranks import FieldRanks
 from wfomc.backends.lifted.sums.joins import ZERO, CellWeights, Code, Field, Joins
 from wfomc.backends.lifted.sums.stages import IndependentStage, OrbitStage, Stage, TwinStage
 from wfomc.backends.lifted.symmetries import small_group
@@ -28,8 +26,6 @@ _STAGE, _PRODUCT, _MAKING, _EVALUATING, _LOOKUP = 7, 7, 2, 2, 40
 _SEARCHING = 2000
 # Every order of so few cells is tried. Beyond the second number, they are taken as they come.
 _MOST_SEARCHED, _MOST_ORDERED = 10, 40
-# So many fields of the other classes tell the rank of them all.
-_SAMPLE = 12
 # Fewer symmetries do not repay the renaming, and more make each renaming too slow.
 _FEWEST_SYMMETRIES, _MOST_SYMMETRIES = 3, 48
 
@@ -55,17 +51,18 @@ def cheapest_plan(
     best = _Search(joins, weights, fields, size).cheapest(starts_empty=len(earlier) == 1)
     stages = twin_stages(joins, weights, best.twins, best.tree.cells)
     if best.independent:
-        own, later = _among(weights, best.independent), weights.keys() - best.independent
-        group = small_group(joins.graph, _MOST_SYMMETRIES) if fields == [0] else []
-        group = [new for new in group if all(new[cell] in own for cell in own)]
-        is_symmetric = len(group) >= _FEWEST_SYMMETRIES
-        stages.insert(
-            0,
-            OrbitStage(joins, own, later, group)
-            if is_symmetric
-            else IndependentStage(joins, own, later),
-        )
+        stages.insert(0, _first_stage(joins, weights, best.independent, is_alone=fields == [0]))
     return Plan(stages, best.tree)
+
+
+def _first_stage(joins: Joins, weights: CellWeights, cells: _Cells, is_alone: bool) -> Stage:
+    """`is_alone` if no other element tells the cells apart."""
+    own, later = _among(weights, cells), weights.keys() - cells
+    group = small_group(joins.graph, _MOST_SYMMETRIES) if is_alone else []
+    group = [renaming for renaming in group if all(renaming[cell] in own for cell in own)]
+    if len(group) < _FEWEST_SYMMETRIES:
+        return IndependentStage(joins, own, later)
+    return OrbitStage(joins, own, later, group)
 
 
 def twin_stages(
@@ -118,11 +115,7 @@ class _Search:
         self._all = tuple(weights)
         self._cost_of_a_set = _SEARCHING * (1 + len(joins.exponents(0)))
         self._binomials = Binomials(joins.ring)
-        # A few fields multiply the cost of every plan alike.
-        is_many = len(fields) > max(size // 4, _SAMPLE)
-        self._sample = fields[:: len(fields) // _SAMPLE] if is_many else []
-        self._exponents = cache(joins.exponents)
-        self._ranks: dict[object, int] = {}
+        self._ranks = FieldRanks(joins, self._all, fields, size)
         self._most_searched = 0
         self._for_one_size: dict[_Cells, _Option] = {}
         self._for_all_sizes: dict[_Cells, _Option] = {}
@@ -131,15 +124,18 @@ class _Search:
         """It searches greedily and then fully, while the best plan so far costs more than that."""
         independent, number = self._independent_sets(), len(self._all)
         best = self._with_stages_before(independent[0] if independent else ())
-        for self._most_searched, sets in (0, number**2), (_MOST_SEARCHED, 2**_MOST_SEARCHED):
-            if number < 3 or best.cost < self._cost_of_a_set * max(min(sets, 2**number), number**2):
+        for most in 0, min(number, _MOST_SEARCHED):
+            if number < 3 or best.cost < self._cost_of_a_set * max(2**most, number**2):
                 break
+            self._most_searched = most
             self._for_one_size, self._for_all_sizes = {}, {}
             options = [best, self._one_size(self._all)]
             for cells in independent[:_MOST_SEARCHED] if starts_empty else ():
                 if rest := _without(self._all, cells):
                     after = self._one_size(rest)
-                    cost = _MAKING * len(cells) * self._steps(self._states(rest)) + after.cost
+                    cost = (
+                        _MAKING * len(cells) * self._steps(self._ranks.of_states(rest)) + after.cost
+                    )
                     options.append(after._replace(cost=cost, independent=cells))
             best = min(options, key=_cost)
         return best
@@ -149,15 +145,15 @@ class _Search:
         order = filling_order(self._joins, _without(self._all, independent), independent)
         cost, left = 0, self._all
         for twins in order[:_MOST_ORDERED]:
-            cost += _STAGE * self._steps(self._states(left) + 1)
+            cost += _STAGE * self._steps(self._ranks.of_states(left) + 1)
             left = _without(left, twins)
-        cost += _LOOKUP * self._steps(self._states(independent))
+        cost += _LOOKUP * self._steps(self._ranks.of_states(independent))
         return _Option(cost, self._leaf(independent), tuple(order))
 
     def _one_size(self, cells: _Cells) -> _Option:
         """For the cells that the stages have left, of which only the last entry is asked."""
         if cells not in self._for_one_size:
-            states = self._states(cells)
+            states = self._ranks.of_states(cells)
             if self._is_independent(cells):
                 options = [_Option(_LOOKUP * self._steps(states), self._leaf(cells))]
             else:
@@ -175,15 +171,15 @@ class _Search:
             if self._is_independent(cells):
                 options = [_Option(0, self._leaf(cells))]
             else:
-                options = [*self._splits(cells, self._rows(cells) + 2)]
+                options = [*self._splits(cells, self._ranks.of_rows(cells) + 2)]
                 options += [self._pivoted(cells, twins) for twins in self._pivots(cells)]
             self._for_all_sizes[cells] = min(options, key=_cost)
         return self._for_all_sizes[cells]
 
     def _pivoted(self, cells: _Cells, twins: _Cells) -> _Option:
         rest = self._all_sizes(others := _without(cells, twins))
-        rows = self._rows(cells)
-        tables = min(rows, self._rank(cells, others))
+        rows = self._ranks.of_rows(cells)
+        tables = min(rows, self._ranks.seen_from(others, cells))
         making = _MAKING * (1 + isinstance(rest.tree, Independent))
         cost = _EVALUATING * self._steps(rows + 2) + making * self._steps(tables + 2)
         node = Pivot(self._leaf(twins), rest.tree, self._binomials, shares=tables < rows)
@@ -195,18 +191,16 @@ class _Search:
             alike = self._alike(parts, cells)
             if len(alike[0]) == len(parts) > 2:
                 cost, first, *_ = self._all_sizes(parts[0])
-                cost += _PRODUCT * self._steps(self._rows(cells) + 2)
+                cost += _PRODUCT * self._steps(self._ranks.of_rows(cells) + 2)
                 yield _Option(cost, Power(first, parts, across, self._binomials))
                 continue
             for group in alike[: None if len(cells) <= self._most_searched else 1]:
-                side = tuple(
-                    sorted(c for part in group[: 1 if len(group) < 3 else None] for c in part)
-                )
+                taken = group if len(group) > 2 else group[:1]  # so many make a power
+                side = tuple(sorted(chain.from_iterable(taken)))
                 left, right = self._all_sizes(side), self._all_sizes(_without(cells, side))
                 cost = _LOOKUP * self._steps(loops - 1) + left.cost + right.cost
                 if isinstance(left.tree, Independent) and not across and not left.tree.within:
-                    # Its row is the powers of one weight, so Horner's rule spares the long
-                    # products.
+                    # Its row is the powers of one weight, so Horner's rule will do.
                     node: Node = Pivot(left.tree, right.tree, self._binomials, shares=False)
                     yield _Option(cost + (_PRODUCT - 1) * self._steps(loops), node)
                 else:
@@ -277,46 +271,6 @@ class _Search:
         """Of so many nested loops, whose variables add up to the size at most."""
         return comb(self._size + loops, loops)
 
-    def _states(self, cells: _Cells) -> int:
-        """The rank of the fields on these cells, together with the number of elements elsewhere."""
-        return self._rank(cells, cells, counts_elements=True)
-
-    def _rows(self, cells: _Cells) -> int:
-        """The rank of the fields on these cells, where a factor of them all does not count."""
-        return self._rank(cells, cells, is_relative=True)
-
-    def _rank(
-        self, left: _Cells, seen: _Cells, counts_elements: bool = False, is_relative: bool = False
-    ) -> int:
-        """Of the fields on the cells `seen`, from all cells but those that are `left`."""
-        if (key := (left, seen, counts_elements, is_relative)) not in self._ranks:
-            joins, mask = self._joins, self._joins.mask(seen)
-            sources = {(joins.rows[c] & mask, counts_elements) for c in _without(self._all, left)}
-            vectors = []
-            for field, count in sources | {(field & mask, False) for field in self._sample}:
-                each = [self._exponents(joins.code(field, cell)) for cell in seen]
-                if is_relative:
-                    each = [list(map(sub, exponents, each[0])) for exponents in each]
-                vectors.append([count, *chain.from_iterable(each)])
-            self._ranks[key] = _rank_of([*map(list, set(zip(*vectors, strict=True)))])
-        return self._ranks[key]
-
 
 def _cost(option: _Option) -> int:
     return option.cost
-
-
-def _rank_of(vectors: list[list[int]]) -> int:
-    """Modulo a large prime, and no higher than any plan could afford."""
-    prime, rank = (1 << 31) - 1, 0
-    while (vectors := [vector for vector in vectors if any(vector)]) and rank < _SAMPLE:
-        pivot = vectors.pop()
-        place, entry = next((i, entry) for i, entry in enumerate(pivot) if entry)
-        vectors = [
-            [(a * entry - b * v[place]) % prime for a, b in zip(v, pivot, strict=True)]
-            if v[place]
-            else v
-            for v in vectors
-        ]
-        rank += 1
-    return rank

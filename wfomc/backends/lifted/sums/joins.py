@@ -41,8 +41,7 @@ class Joins:
     def __init__(self, graph: Graph, takes_out_common: bool = True) -> None:
         self.graph = graph
         self.ring = ring = graph.ring
-        exact = graph.exact or graph
-        table = [[next(iter(moves.values()), 0) for moves in row] for row in exact.moves[FAR]]
+        table = (graph.exact or graph).joins(FAR)
         factored = {weight: ring.exact.factors(weight) for row in table for weight in row if weight}
         contents = [abs(content) for content, _ in factored.values()]
         numbers = sorted(_coprime([*contents, *(2 for content in contents if content % 2 == 0)]))
