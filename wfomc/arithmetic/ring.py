@@ -5,11 +5,11 @@ integers. Those of a `BallRing` only do the arithmetic, and are `== 0` when they
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial, reduce
 from itertools import islice
 from math import inf
 from typing import Any, TypeAlias
 
+from wfomc.arithmetic import horner
 from wfomc.arithmetic.exact import LONG_BITS, Exact, symbol, terms_of
 from wfomc.arithmetic.truncated import Series, Truncated, Wrapped
 from wfomc.naming import NameSupply
@@ -19,9 +19,6 @@ Powers: TypeAlias = tuple[int, ...]
 
 # The highest degree of a polynomial that is factored.
 _MOST_FACTORED = 64
-# FLINT evaluates a longer polynomial by halves, which is slower where the coefficients are long
-# too.
-_PART = 48
 
 
 class Ring:
@@ -139,12 +136,10 @@ class Ring:
     def polynomial(self, coefficients: list[Element]) -> Callable[[Element], Element]:
         """As a function. The constant term comes first."""
         if self.symbols or self.integer is int:
-            return partial(_horner, coefficients)
-        import flint
+            return horner.plain(coefficients)
+        from flint import arb_poly
 
-        make = flint.arb_poly if self.precision else flint.fmpz_poly
-        parts = [make(coefficients[i : i + _PART]) for i in range(0, len(coefficients), _PART)]
-        return (lambda x: _horner([part(x) for part in parts], x**_PART)) if parts[1:] else parts[0]
+        return horner.in_parts(coefficients, arb_poly if self.precision else horner.over_integers)
 
     def plain(self, element: Element) -> Element:
         """The element as a plain integer if it is a short constant, since those are faster."""
@@ -166,10 +161,6 @@ class Ring:
 
     def named_terms(self, element: Element) -> Iterator[tuple[dict[str, int], Any]]:
         return ((dict(zip(self.symbols, p, strict=True)), c) for p, c in self.terms(element))
-
-
-def _horner(coefficients: list[Element], x: Element) -> Element:
-    return reduce(lambda total, coefficient: total * x + coefficient, reversed(coefficients))
 
 
 def is_zero(element: Element) -> bool:
