@@ -121,7 +121,7 @@ class _Jump:
     def __init__(self, labelled: Labelled, n: int) -> None:
         from flint import fmpz
 
-        self._labelled, self._n, self._half = labelled, n, n // 2 + 1
+        self._labelled, self._half = labelled, n // 2 + 1
         # A count over its scale is a coefficient of an ordinary power series.
         self._steps = [fmpz(k) * labelled.across_power(k - 1) for k in range(1, n + 1)]
         self._scales = list(accumulate(self._steps, mul, initial=fmpz(1)))
