@@ -267,3 +267,29 @@ def test_the_portable_kernels(run):
     portable = os.environ | {"WFOMC_PORTABLE": "1"}
     done = run("count", example("posets"), "-n", 9, "--unlabelled", env=portable)
     assert done.stdout == "183231\n"
+
+
+def test_errors_reach_the_caller_of_a_program_that_uses_dask():
+    """Its import makes exceptions pickle their causes, which may hold anything."""
+    pytest.importorskip("distributed")
+    script = """
+import wfomc
+from functools import partial
+from wfomc.options import Options
+from wfomc.running.tasks import LocalRunner
+try:
+    wfomc.parse("P(")
+except wfomc.InputError as error:
+    failure = error
+import distributed
+from tblib import pickling_support
+pickling_support.install()
+
+def fail(error):
+    raise error
+
+outcomes = LocalRunner(Options(), None, 1).run([list, partial(fail, failure)], are_tiny=True)
+assert [str(outcome.error) for outcome in outcomes] == ["None", str(failure)]
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

@@ -6,6 +6,7 @@ caller is stopped, as by Ctrl-Z, nobody would enforce the limits, so the child s
 """
 
 import gc
+import io
 import os
 import pickle
 import select
@@ -82,6 +83,18 @@ def out_of_memory(limit: int) -> LimitError:
     return LimitError(f"the memory limit of {megabytes} was reached; raise it with --memory")
 
 
+class _Pickler(pickle.Pickler):
+    def reducer_override(self, value: object) -> Any:
+        """Importing Dask makes exceptions pickle their causes too, which may hold anything."""
+        return value.__reduce__() if isinstance(value, WfomcError) else NotImplemented
+
+
+def pickled(message: object) -> bytes:
+    """For another process."""
+    _Pickler(buffer := io.BytesIO()).dump(message)
+    return buffer.getvalue()
+
+
 class Child(Generic[T]):
     """A forked process that runs `produce` and sends back what it yields."""
 
@@ -144,7 +157,7 @@ class Child(Generic[T]):
             with open(results, "wb") as pipe:
 
                 def send(*message: object) -> None:
-                    data = pickle.dumps(message)
+                    data = pickled(message)
                     pipe.write(len(data).to_bytes(_LENGTH_BYTES) + data)
                     pipe.flush()
 

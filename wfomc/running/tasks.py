@@ -72,7 +72,7 @@ class _Worker:
         """False if the task cannot be sent, so that only a new fork can have it."""
         try:
             with open(self._orders, "wb", closefd=False) as orders:
-                orders.write(pickle.dumps(task))
+                orders.write(processes.pickled(task))
         except (RecursionError, OSError):
             return False
         self.child.restart_clock()
