@@ -12,7 +12,6 @@ from wfomc.errors import BackendError, WfomcError
 from wfomc.options import Options
 from wfomc.running import processes
 from wfomc.running.cluster import POLL_SECONDS, Cluster, Standstill, Worker, failures_reported
-from wfomc.running.processes import pickled
 from wfomc.running.tasks import LocalRunner, Task, TaskResult, preload
 
 _TASKS_PER_WORKER = 4
@@ -30,7 +29,7 @@ class ClusterRunner(LocalRunner):
         due: deque[tuple[bytes, Any]] = deque()
         while True:
             for task in islice(pending, _TASKS_PER_WORKER * self.workers - len(due)):
-                order = pickled((task, self._timeout, self.task_options))
+                order = processes.pickled((task, self._timeout, self.task_options))
                 due.append((order, self._cluster.submit(on_worker, order)))
             if not due:
                 return

@@ -24,7 +24,6 @@ from wfomc import notices
 from wfomc.errors import BackendError, WfomcError, WfomcWarning
 from wfomc.running import processes
 from wfomc.running.cluster import MEMORY_ADVICE, POLL_SECONDS, Cluster, failures_reported
-from wfomc.running.processes import pickled
 from wfomc.running.release import release
 from wfomc.running.threads import thread_pool
 
@@ -277,6 +276,6 @@ def _outcome(run: Callable[[], Any]) -> bytes:
     try:
         return pickle.dumps((run(), None))
     except (WfomcError, WorkerLostError) as error:
-        return pickled((None, error))
+        return processes.pickled((None, error))
     except Exception as error:
         return pickle.dumps((None, BackendError(f"a worker failed: {error!r}")))

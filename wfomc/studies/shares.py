@@ -145,6 +145,7 @@ class _InBatches(_OneForEach):
             arguments = set(zip(problem.signature[name], elements, strict=True))
             batches[min(arguments) if len(arguments) > 1 else None].append((name, elements))
         counts: dict[Atom, Value] = {}
+        whole = 0 if batches else _count(problem, job, budget)
         for done, batch in enumerate(batches.values()):
             notices.progress_of(done, len(batches), "batches of atoms")
             supply = problem.name_supply()
@@ -154,9 +155,10 @@ class _InBatches(_OneForEach):
             probed = replace(problem, atom_weights=(*kept, *weights)).fixing((), weights)
             parts = by_degree(exact(_count(probed, job, budget)), probe_of)
             counts |= {atom: parts.get(probe, 0) for atom, probe in probes.items()}
+            whole = parts.get(None, 0)
         for atom in (atom for atom in atoms if not atom[1]):
             counts[atom] = _count(problem.with_facts([Fact(*atom, True)]), job, budget)
-        return [*map(counts.__getitem__, atoms), _count(problem, job, budget)]
+        return [*map(counts.__getitem__, atoms), whole]
 
     def explain(self, job: Job) -> Explanation:
         yield "route", "lifted counts with derivatives"

@@ -106,7 +106,7 @@ class LastClass:
         while (filled := len(self._layers)) <= size and (
             filled < len(self._earlier) or any(stages)
         ):
-            layer = next_layer(stages, self._earlier[filled] if self._earlier[filled:] else {})
+            layer = next_layer(stages, self._earlier[filled] if filled < len(self._earlier) else {})
             self._layers.append(list(self._as_the_tree_sees(layer)))
         terms, ways = [], ring.integer(1)
         for filled, entries in enumerate(self._layers[: size + 1]):
