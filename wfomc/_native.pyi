@@ -38,9 +38,9 @@ class GroundProgram:
 
     def __init__(
         self,
-        # kind, operands, slots, guards, symbol, condition
+        # kind, operands, slots, guards, symbol, condition, expression
         instructions: Sequence[
-            tuple[int, Sequence[int], Sequence[int], Sequence[int], int, Condition]
+            tuple[int, Sequence[int], Sequence[int], Sequence[int], int, Condition, object]
         ],
         /,
     ) -> None: ...

@@ -45,16 +45,20 @@ def at_size(problem: AnyProblem, n: int | None, options: Options) -> AnyProblem:
 
 def sentence_at_size(problem: Problem, n: int | None, options: Options) -> Problem:
     sized = problem.at_size(n, dict(options.sizes))
-    return replace(sized, unlabelled=True) if options.unlabelled else sized
+    for domain in sized.ranges:
+        options.limits.check("ground_size", domain.size or 0, "a range at this size")
+    # No isomorphism moves a number, so among numbers alone each model is a class.
+    is_unlabelled = options.unlabelled and len(sized.ranges) < len(sized.domains)
+    return replace(sized, unlabelled=True) if is_unlabelled else sized
 
 
 def resized_domains(problem: Problem, options: Options) -> list[str]:
-    """Those that grow along a sequence."""
-    numbered = [domain.name for domain in problem.domains if domain.listed is None]
+    """Those that grow along a sequence, and the ranges, whose ends say how they do."""
+    numbered = [domain.name for domain in problem.domains if domain.is_numbered]
     resized = [name for name in numbered if name not in dict(options.sizes)]
-    if numbered and not resized:
+    if numbered and not resized and not problem.uses_n:
         raise InputError("--size fixes every domain, so -n has none to resize")
-    return resized
+    return resized + [domain.name for domain in problem.ranges]
 
 
 class Director:
@@ -74,7 +78,7 @@ class Director:
         problem = at_size(self._problem, n, self._options)
         record = Record()
         if isinstance(problem, Problem):
-            notices.log(f"counting at n = {problem.size}")
+            notices.log(f"counting at n = {problem.n}")
         with record.timing("total"):
             (value,) = with_soft_rules(
                 problem,
@@ -94,6 +98,9 @@ class Director:
         from wfomc.race.parts import races_of  # `ground` and `models` start sooner without it
 
         options, key = self._options, (key, stand_in)
+        if isinstance(problem, Problem) and problem.named:
+            # A named number has another position where its range starts elsewhere.
+            key = key, *(domain.first for domain in problem.ranges)
         job = Job(problem, options, record, self._workshop, stand_in.bits, self.checkpoint)
         if job.is_projected and not self._backend.can_project:
             raise UnsupportedError(

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple, Self
 
 _EXCERPT_WIDTH = 100
+_MOST_USES = 4  # that are shown of definitions within definitions; the outermost is one of them
 
 
 def printable(text: str) -> str:
@@ -21,6 +22,8 @@ class Source(NamedTuple):
 class Place(NamedTuple):
     source: Source
     offset: int
+    # Within a definition: where that was used.
+    use: "Place | None" = None
 
     @property
     def line(self) -> int:
@@ -48,6 +51,10 @@ class Place(NamedTuple):
 
 def _report(message: str, place: Place | None, note: str = "") -> str:
     text = message if place is None else f"{place}: {message}\n{place.excerpt()}"
+    uses = []
+    while place is not None and (place := place.use) is not None:
+        uses.append(f"\n{place}: the definition is used here\n{place.excerpt()}")
+    text += "".join(uses[: _MOST_USES - 1] + uses[_MOST_USES - 1 :][-1:])
     return printable(f"{text}\nnote: {note}" if note else text)
 
 

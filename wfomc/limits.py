@@ -19,6 +19,7 @@ MEANINGS = {
     "ground_size": "variables and literals in a grounding",
     "count_digits": "digits in a count",
     "cycle_types": "terms in a sum over cycle types or blocks",
+    "expansion": "words that the definitions stand for",
 }
 
 
@@ -32,6 +33,7 @@ class Limits:
     ground_size: int = 50_000_000
     count_digits: int = 200_000_000
     cycle_types: int = 1_000_000
+    expansion: int = 200_000
 
     def __post_init__(self) -> None:
         for field in fields(self):

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
+from numbers import Integral
 from typing import Any
 
 from wfomc import machine
@@ -74,6 +75,7 @@ class Options:
     closed: tuple[str, ...] = ()  # predicates
     checkpoint: str | None = None  # a folder
     verify: bool = False
+    constants: tuple[tuple[str, int], ...] = ()  # in the place of the file's named numbers
 
     def __post_init__(self) -> None:
         expect("backend", self.backend, str, "a back end's name")
@@ -110,6 +112,7 @@ class Options:
             given["memory"] = parse_size(given["memory"])
         expect("sizes", sizes := given.get("sizes") or {}, Mapping, "a dict of domains and sizes")
         given["sizes"] = tuple(sizes.items())
+        given["constants"] = _constants(given.get("constants") or {})
         given["evidence"] = _several("evidence", given.get("evidence"), "a file's path")
         expect("checkpoint", folder := given.get("checkpoint"), str | os.PathLike | None, "a path")
         given["checkpoint"] = None if folder is None else os.fspath(folder)
@@ -133,6 +136,15 @@ class Options:
         """`memory`, or else most of what the machine or its container has."""
         wanted = machine.memory() * 3 // 4 if self.memory is None else self.memory
         return int(min(wanted, machine.ration.most))
+
+
+def _constants(given: Any) -> tuple[tuple[str, int], ...]:
+    expect("constants", given, Mapping, "a dict of names and whole numbers")
+    for name, value in given.items():
+        expect("a key of constants", name, str, "a name")
+        if isinstance(value, bool) or not isinstance(value, Integral):
+            raise InputError(f"the constant '{name}' must be a whole number")
+    return tuple((name, int(value)) for name, value in given.items())
 
 
 def _several(name: str, value: Any, what: str) -> tuple[str, ...]:

@@ -15,7 +15,7 @@ namespace wfomc::grounding {
 namespace {
 
 using InstructionRow =
-    std::tuple<int, std::vector<Operand>, Slots, std::vector<Operand>, Symbol, nb::handle>;
+    std::tuple<int, std::vector<Operand>, Slots, std::vector<Operand>, Symbol, nb::handle, nb::handle>;
 using RelationRow = std::tuple<nb::handle, nb::handle, nb::handle, std::optional<nb::handle>>;
 using AxiomRow = std::tuple<Symbol, int, bool, nb::handle>;
 
@@ -67,13 +67,23 @@ std::map<size_t, size_t> lengths(const Clauses& clauses) {
   return counts;
 }
 
+Expression expression_from(nb::handle form) {
+  const Items items(form);
+  Expression expression;
+  expression.kind = Expression::Kind(literal_from(items[0]));
+  if (expression.kind == Expression::Kind::kConstant) expression.constant = Number(items[1]);
+  if (expression.kind == Expression::Kind::kSlot) expression.slot = literal_from(items[1]);
+  for (nb::handle operand : Items(items[2])) expression.operands.push_back(expression_from(operand));
+  return expression;
+}
+
 Program make_program(const std::vector<InstructionRow>& rows) {
   Program program;
-  for (const auto& [kind, operands, slots, guards, symbol, condition] : rows) {
+  for (const auto& [kind, operands, slots, guards, symbol, condition, expression] : rows) {
     for ([[maybe_unused]] Operand operand : operands)
       assert(Program::place(operand) < program.instructions.size());
     program.instructions.push_back(
-        {Kind(kind), operands, slots, guards, symbol, condition_from(condition)});
+        {Kind(kind), operands, slots, guards, symbol, condition_from(condition), expression_from(expression)});
   }
   return program;
 }

@@ -130,7 +130,7 @@ class Grounder {
       guards.push_back({relations_.at(symbol).list_for(true), arguments});
       assert(guards.back().list != nullptr);
     }
-    return Loop(atom.second, guards, environment_);
+    return Loop(atom.second, guards, {}, environment_);
   }
 };
 

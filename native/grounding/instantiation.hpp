@@ -38,7 +38,7 @@ class Instantiator {
       const Instruction& instruction = program.instructions[i];
       if (instruction.kind == Kind::kAtom) check_domains(instruction);
       if (instruction.has_loop())
-        states_[i].loop.emplace(instruction.slots, guards_of(instruction), environment);
+        states_[i].loop.emplace(instruction.slots, guards_of(instruction), tests_of(instruction), environment);
     }
     likely_ = estimate(true);
     cautious_ = estimate(false);
@@ -98,9 +98,17 @@ class Instantiator {
     return guards;
   }
 
+  std::vector<Test> tests_of(const Instruction& instruction) const {
+    std::vector<Test> tests;
+    for (Operand operand : instruction.guards)
+      if (operand > 0 && program_[operand].kind == Kind::kTest)
+        tests.push_back(program_[operand].test());
+    return tests;
+  }
+
   const Rows<Element>* list_for(const Instruction& lookup, bool value) {
     if (lookup.kind == Kind::kAtom) return relations_[lookup.symbol].list_for(value);
-    if (!value) return nullptr;
+    if (!value || lookup.kind == Kind::kTest) return nullptr;
     const Element size = environment_.sizes[lookup.slots[0]];
     Rows<Element>& diagonal = diagonals_[size];
     for (Element element = Element(diagonal.size()); element < size; element++) {
@@ -198,6 +206,8 @@ class Instantiator {
       result = relations_[instruction.symbol].literals().find(argument);
     else if (instruction.kind == Kind::kEqual)
       result = argument(0) == argument(1) ? kTrue : kFalse;
+    else if (instruction.kind == Kind::kTest)
+      result = passes(instruction.expression, instruction.condition, environment_) ? kTrue : kFalse;
     else if ((result = state(operand).gates.find(argument)) == 0)
       result = define(operand);
     assert(result != 0);
@@ -233,6 +243,18 @@ class Instantiator {
     }
   }
 
+  std::vector<Term> terms_of(const Instruction& sum) {
+    std::vector<Term> terms;
+    for (Operand operand : sum.operands)
+      state(operand).loop->run(environment_, [&] {
+        const Instruction& each = program_[operand];
+        std::optional<Number> coefficient = each.expression.value(environment_);
+        if (coefficient && *coefficient != 0)
+          terms.push_back({std::move(*coefficient), literal(each.operands[0])});
+      });
+    return terms;
+  }
+
   Constraint constraint(Operand operand, Literal tie) {
     assert(operand > 0);
     const Instruction& instruction = program_[operand];
@@ -244,6 +266,8 @@ class Instantiator {
       });
       const Span literals(stack_.data() + bottom, stack_.size() - bottom);
       result = Constraint::counted(literals, instruction.condition, tie);
+    } else if (instruction.kind == Kind::kSum) {
+      result = Constraint::linear(terms_of(instruction), instruction.condition, tie);
     } else {
       push_conjuncts(operand, bottom);
       result = Constraint::conjunction(stack_.data() + bottom, stack_.data() + stack_.size(), tie);

@@ -5,8 +5,8 @@
 //
 // A loop is a nest of steps. Each step binds some slots, to values that may depend on the slots
 // bound before it. The guard with the fewest matches goes first, as in a database, and slots that
-// no guard binds run over their whole domains. Any other way to find a slot's values from the
-// earlier ones, such as solving an equation, is one more kind of step.
+// no guard binds run over their whole domains, or over what the rule's comparisons leave of those.
+// A comparison is tested as soon as its slots are bound, which spares all the turns below.
 #pragma once
 
 #include <algorithm>
@@ -15,35 +15,14 @@
 #include <vector>
 
 #include "relation.hpp"
+#include "solving.hpp"
 
 namespace wfomc::grounding {
-
-// Each variable of the sentence has a slot of its own, and so has each element that it names.
-using Slot = uint32_t;
-using Slots = std::vector<Slot>;
-
-struct Environment {
-  std::vector<Element> values, sizes;  // by slot: its element now, and the size of its domain
-
-  std::vector<Element> sizes_of(const Slots& slots) const {
-    std::vector<Element> result;
-    for (Slot slot : slots) result.push_back(sizes[slot]);
-    return result;
-  }
-  void read(const Slots& slots, std::vector<Element>& tuple) const {
-    tuple.resize(slots.size());
-    for (size_t i = 0; i < slots.size(); i++) tuple[i] = values[slots[i]];
-  }
-};
 
 struct Guard {
   const Rows<Element>* list;
   Slots arguments;
 };
-
-inline bool contains(const Slots& slots, Slot slot) {
-  return std::find(slots.begin(), slots.end(), slot) != slots.end();
-}
 
 // A step that binds one slot to every element of its domain.
 struct Range {
@@ -118,14 +97,23 @@ class Join {
 
 class Loop {
  public:
-  // Over all values of the slots under which every guard can be in its list.
-  Loop(Slots unbound, const std::vector<Guard>& guards, const Environment& environment) {
+  // Over all values of the slots under which every guard can be in its list, and every test holds.
+  Loop(Slots unbound, const std::vector<Guard>& guards, const std::vector<Test>& tests,
+       const Environment& environment) {
     while (std::optional<Join> join = narrowest_join(guards, unbound)) {
       for (Slot slot : join->slots) unbound.erase(std::find(unbound.begin(), unbound.end(), slot));
       add(std::move(*join));
     }
     std::sort(unbound.begin(), unbound.end());
-    for (Slot slot : unbound) add(Range{{slot}, double(environment.sizes[slot])});
+    while (!unbound.empty()) {
+      if (std::optional<Solution> solution = narrowest_solution(tests, unbound, environment))
+        add(std::move(*solution));
+      else
+        add(Range{{unbound[0]}, double(environment.sizes[unbound[0]])});
+      unbound.erase(std::find(unbound.begin(), unbound.end(), depths_.back().first));
+    }
+    tests_.resize(depth() + 1);
+    for (const Test& test : tests) tests_[depth_of(test.slots)].push_back(test);
   }
 
   double expected_turns() const { return turns_; }
@@ -133,7 +121,8 @@ class Loop {
 
   // Whether the slots run through all their values, the lowest slot most slowly.
   bool is_lexicographic() const {
-    return steps_.empty() || std::holds_alternative<Range>(steps_.front());  // joins come first
+    const auto is_a_range = [](const auto& step) { return std::holds_alternative<Range>(step); };
+    return std::all_of(steps_.begin(), steps_.end(), is_a_range);
   }
 
   // After how many steps these slots have their values.
@@ -150,6 +139,8 @@ class Loop {
   void run(Environment& environment, const Admits& admits, const Turn& turn,
            size_t depth = 0) const {
     watch();
+    for (const Test& test : tests_[depth])
+      if (!test.holds(environment)) return;
     if (!admits(depth)) return;
     if (depth == steps_.size()) return turn();
     const auto next = [&] { run(environment, admits, turn, depth + 1); };
@@ -161,7 +152,8 @@ class Loop {
   }
 
  private:
-  std::vector<std::variant<Range, Join>> steps_;
+  std::vector<std::variant<Range, Join, Solution>> steps_;
+  std::vector<std::vector<Test>> tests_;  // by the depth at which they can be made
   std::vector<std::pair<Slot, size_t>> depths_;  // ascending
   double turns_ = 1;
 
@@ -179,6 +171,19 @@ class Loop {
       const auto is_unbound = [&](Slot slot) { return contains(unbound, slot); };
       if (std::none_of(guard.arguments.begin(), guard.arguments.end(), is_unbound)) continue;
       if (Join join(guard, unbound); !best || join.fanout < best->fanout) best = std::move(join);
+    }
+    return best;
+  }
+
+  static std::optional<Solution> narrowest_solution(const std::vector<Test>& tests,
+                                                    const Slots& unbound,
+                                                    const Environment& environment) {
+    if (tests.empty()) return std::nullopt;
+    std::optional<Solution> best;
+    for (Slot slot : unbound) {
+      Solution solution(slot, unbound, tests, environment);
+      if (solution.is_of_use() && (!best || solution.fanout < best->fanout))
+        best = std::move(solution);
     }
     return best;
   }

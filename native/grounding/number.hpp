@@ -1,4 +1,4 @@
-// The coefficients and bounds of constraints: integers of any size, in one machine word.
+// Coefficients, bounds and the values of expressions: integers of any size, in one machine word.
 //
 // Nearly all are tiny, but a file may hold some of a thousand digits. So a number that fits is kept
 // in the word itself, doubled. Any other is a Python integer, and the word is its address plus one.
@@ -72,7 +72,18 @@ class Number {
   Number& operator+=(const Number& other) { return *this = *this + other; }
   Number& operator-=(const Number& other) { return *this = *this - other; }
 
+  friend Number operator*(const Number& a, const Number& b) {
+    int64_t word;
+    const bool fits = are_small(a, b) && !__builtin_mul_overflow(a.word_, b.small(), &word);
+    return fits ? of_word(word) : in_python(PyNumber_Multiply, a, b);
+  }
+
   // The divisor is positive. As in Python, a quotient is rounded down, so no remainder is negative.
+  friend Number operator/(const Number& a, const Number& b) {
+    assert(b > 0);
+    if (!are_small(a, b)) return in_python(PyNumber_FloorDivide, a, b);
+    return of_word(2 * (a.word_ / b.word_ - (a.word_ % b.word_ < 0)));
+  }
   friend Number operator%(const Number& a, const Number& b) {
     assert(b > 0);
     if (!are_small(a, b)) return in_python(PyNumber_Remainder, a, b);
@@ -85,13 +96,6 @@ class Number {
     return Number(nb::module_::import_("math").attr("gcd")(a.object(), b.object()));
   }
 
-  // Only a constraint whose coefficients have a common divisor needs these, which is rare.
-  friend Number operator/(const Number& a, const Number& b) {
-    return in_python(PyNumber_FloorDivide, a, b);
-  }
-  friend Number operator*(const Number& a, const Number& b) {
-    return in_python(PyNumber_Multiply, a, b);
-  }
   friend Number inverse(const Number& a, const Number& modulus) {
     return Number(nb::builtins()["pow"](a.object(), -1, modulus.object()));
   }

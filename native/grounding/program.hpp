@@ -28,18 +28,24 @@ enum class Kind {
   // The rules, which hold for all values of `slots`.
   kClause,  // Not all the operands hold.
   kTie,     // The first operand is equivalent to the second. Without a second, it holds.
+  // For arithmetic.
+  kTest,   // A lookup too: `expression`, which has the `slots`, is defined and meets `condition`.
+  kSum,    // Like kCount, for the sum of its operands, which are kTerms.
+  kTerms,  // `expression` for each value of `slots` under which the operand is true.
 };
 
 struct Instruction {
   Kind kind;
   std::vector<Operand> operands;
   Slots slots;
-  // Atoms and equalities that are true in every turn of the loop over `slots` that has an effect.
+  // Lookups that are true in every turn of the loop over `slots` that has an effect.
   std::vector<Operand> guards;
   Symbol symbol;
   Condition condition;
+  Expression expression;
 
-  bool is_lookup() const { return kind == Kind::kAtom || kind == Kind::kEqual; }
+  Test test() const { return {&expression, &condition, slots}; }
+  bool is_lookup() const { return kind == Kind::kAtom || kind == Kind::kEqual || kind == Kind::kTest; }
   bool is_rule() const { return kind == Kind::kClause || kind == Kind::kTie; }
   bool has_loop() const { return !is_lookup() && kind != Kind::kGate; }
 };

@@ -29,7 +29,9 @@ inline std::set<std::pair<Slot, Slot>> ascending_pairs(const Program& program,
   assert(std::is_sorted(slots.begin(), slots.end()));
   double cost = kTurnsPerRenaming;
   for (size_t k = 2; k <= slots.size(); k++) cost *= k;
+  const auto is_a_test = [&](Operand operand) { return program[operand].kind == Kind::kTest; };
   if (slots.size() < 2 || cost >= turns) return {};
+  if (std::any_of(rule.operands.begin(), rule.operands.end(), is_a_test)) return {};
 
   Slots images = slots;
   const auto renamed_rule = [&] {

@@ -52,6 +52,13 @@ def domain_size(text: str) -> tuple[str, int]:
     return name.strip(), size(number.strip())
 
 
+def constant(text: str) -> tuple[str, int]:
+    match = re.fullmatch(r"\s*([^\W\d]\w*)\s*=\s*([-+]?[0-9]{1,4000})\s*", text)
+    if match is None:
+        raise ArgumentTypeError(f"expected a name and a whole number, as in k=5, found '{text}'")
+    return match[1], int(match[2])
+
+
 def amount(text: str) -> int:
     """A limit: 200000, 200,000 or 2e5."""
     match = re.fullmatch(r"([0-9][0-9_,]{0,30})(?:[eE]([0-9]{1,2}))?", text)
@@ -80,7 +87,7 @@ def build_parser() -> ArgumentParser:
             sub.add_argument("file", metavar="FILE", help="the problem; - is standard input")
         if has_one_size:
             sub.add_argument(
-                "-n", type=size, help="the size of every numbered domain, instead of the file's"
+                "-n", type=size, help="the n of ranges, and the size of every numbered domain"
             )
         return sub.add_argument
 
@@ -88,8 +95,9 @@ def build_parser() -> ArgumentParser:
     add(
         "--by",
         action="append",
-        metavar="PREDICATE",
-        help="the counts for 0, 1, 2, ... true atoms of it; repeat it for joint counts",
+        metavar="TERM",
+        help="the counts for 0, 1, 2, ... as the size of a predicate, or as a term such as "
+        "'|E| div 2'; repeat it for joint counts",
     )
     add("--json", action="store_true", help="add the back end, encoding, sizes and times")
     add("--competition", action="store_true", help="print the Model Counting Competition's lines")
@@ -111,8 +119,8 @@ def build_parser() -> ArgumentParser:
     add(
         "--by",
         action="append",
-        metavar="PREDICATE",
-        help="a triangle: a row for each size, by its true atoms; repeat it for joint counts",
+        metavar="TERM",
+        help="a triangle: a row for each size, by a predicate or a term; repeat for joint counts",
     )
     add(
         "--against",
@@ -229,6 +237,15 @@ def _common_options() -> ArgumentParser:
         metavar="DOMAIN=K",
         help="fix the size of one domain, whatever -n says",
     )
+    add(
+        "-c",
+        "--constants",
+        dest="constants",
+        type=constant,
+        action="append",
+        metavar="NAME=VALUE",
+        help="a number in the place of the file's 'let NAME := ...;'",
+    )
     add("--evidence", action="append", metavar="FILE.db", help="ground literals, one a line")
     add(
         "--closed",
@@ -268,14 +285,15 @@ def _common_options() -> ArgumentParser:
 
 
 def options_of(arguments: Namespace) -> Options:
-    given: dict[str, Any] = vars(arguments) | {"sizes": dict(getattr(arguments, "sizes", ()))}
+    pairs = {name: dict(getattr(arguments, name, ())) for name in ("sizes", "constants")}
+    given: dict[str, Any] = vars(arguments) | pairs
     limits = Limits(**{name: given[name] for name in MEANINGS if name in given})
     return Options.of(
         limits=limits, **{f.name: given[f.name] for f in fields(Options) if f.name in given}
     )
 
 
-def predicates_by(arguments: Namespace) -> tuple[str, ...]:
+def terms_by(arguments: Namespace) -> tuple[str, ...]:
     """Those of `--by`. One that is only repeated counts once."""
     names = tuple(arguments.by or ())
     return names[:1] if len(set(names)) == 1 else names

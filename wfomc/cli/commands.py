@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from wfomc.backends.registry import installed_backend
-from wfomc.cli.arguments import predicates_by
+from wfomc.cli.arguments import terms_by
 from wfomc.cli.records import competition_lines, json_record
 from wfomc.cli.terminal import Terminal
 from wfomc.counting import at_size
@@ -19,9 +19,10 @@ from wfomc.formats.text import read_source
 from wfomc.jobs import AnyProblem, Counts, Record
 from wfomc.options import Options
 from wfomc.running import processes
-from wfomc.studies.counts import checked_by, rows
+from wfomc.studies.counts import rows
 from wfomc.studies.distributions import counts_text, joint_lines, joint_records
 from wfomc.studies.flags import check_backend_flags, check_command_flags
+from wfomc.studies.splits import split_of
 from wfomc.studies.values import plain_text, sentence_only, value_text
 
 
@@ -44,8 +45,8 @@ def count(arguments: Namespace, options: Options, terminal: Terminal) -> None:
     check_backend_flags(options)
 
     def work(problem: AnyProblem) -> Iterator[str]:
-        by = checked_by(problem, predicates_by(arguments))
-        ((_, counts, record),) = rows(problem, [None], by, options)
+        by = terms_by(arguments)
+        ((_, counts, record),) = rows(split_of(problem, by, options), [None], options)
         if arguments.competition:
             yield competition_lines(problem, counts[()], options)
         elif arguments.json:

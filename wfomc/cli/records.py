@@ -25,7 +25,7 @@ def json_record(
         **results,
         "exact": not any(isinstance(value, Rounded) for value in values),
         "approximate": any(map(is_approximate, values)),
-        "n": problem.size if isinstance(problem, Problem) else None,
+        "n": problem.n if isinstance(problem, Problem) else None,
         "backend": "+".join(record.backends),
         "encoding": record.encoding,
         "sizes": record.sizes,

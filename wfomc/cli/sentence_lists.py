@@ -7,7 +7,7 @@ from collections import defaultdict
 from wfomc.cli.terminal import Terminal
 from wfomc.cli.terms import look_up, sink_for, variant
 from wfomc.errors import InputError, Source, WfomcError, printable
-from wfomc.formats.reading import refuse_evidence
+from wfomc.formats.reading import refuse_constants, refuse_evidence
 from wfomc.formats.results import result_file
 from wfomc.formats.results.fingerprints import digest
 from wfomc.formats.results.result_file import ResultFile
@@ -24,6 +24,7 @@ def of_list(
 ) -> int:
     """The exit code is that of the first line that failed."""
     refuse_evidence(options, "a list of sentences")
+    refuse_constants(options)
     for flag in ("checkpoint", "by", "against"):
         if getattr(arguments, flag) is not None:
             raise InputError(f"--{flag} goes with one sentence, not with a list of them")

@@ -8,7 +8,7 @@ from itertools import islice
 
 from wfomc import notices
 from wfomc.backends.registry import installed_backend
-from wfomc.cli.arguments import predicates_by
+from wfomc.cli.arguments import terms_by
 from wfomc.cli.sentence_lists import of_list
 from wfomc.cli.terminal import Terminal
 from wfomc.cli.terms import look_up, sink_for, variant
@@ -24,12 +24,12 @@ from wfomc.formats.text import read_source
 from wfomc.jobs import Counts, Value
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
-from wfomc.studies.counts import checked_by
 from wfomc.studies.distributions import joint_lines, joint_records
 from wfomc.studies.flags import check_backend_flags
 from wfomc.studies.oeis import Oeis
 from wfomc.studies.published import Published
 from wfomc.studies.sequences import Sizes, terms
+from wfomc.studies.splits import split_of
 from wfomc.studies.values import sentence_only, value_text
 
 _LAYOUTS = {"list": result_file.LIST, "bfile": result_file.BFILE, "json": result_file.JSON}
@@ -53,10 +53,10 @@ def sequence(arguments: Namespace, options: Options, terminal: Terminal) -> int:
 def _of_sentence(
     source: Source, oeis: Oeis | None, arguments: Namespace, options: Options, terminal: Terminal
 ) -> int:
-    sizes, by = Sizes(*arguments.n), predicates_by(arguments)
+    sizes, by = Sizes(*arguments.n), terms_by(arguments)
     problem = read_problem(source, arguments.format, options, sizes.first)
     problem = sentence_at_size(sentence_only(problem, "sequence"), sizes.first, options)
-    checked_by(problem, by)
+    split = split_of(problem, by, options)
     layout = _layout(by, arguments)
     published = arguments.against and Published(arguments.against, by, sizes.step, options)
     if arguments.to == "bfile" and not by and sizes.step > 1 and not sizes.after(1).is_empty:
@@ -67,7 +67,7 @@ def _of_sentence(
         voice(InputWarning(message), options)
     with options.limits.room_to_recurse():
         identity = fingerprint(problem, options.digits, resized_domains(problem, options))
-    identity = digest(f"{identity}, by {', '.join(by)}") if by else identity
+    identity = digest(f"{identity}, by {', '.join(split.identity)}") if by else identity
     identity = variant(identity, sizes, options)
     known: list[str] = []
 
@@ -85,7 +85,7 @@ def _of_sentence(
         if options.verify and sink.items:
             terminal.note("wfomc: --verify checks only the terms that this run adds")
         terminal.status = f"n = {rest.first}"
-        for n, counts in terms(problem, rest.each(), by, options):
+        for n, counts in terms(split, rest.each(), options):
             if by[1:]:
                 sink.append(_joint_item(n, counts, arguments))
             else:

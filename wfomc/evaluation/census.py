@@ -1,7 +1,7 @@
 """The models of a small problem, found by trying every value of every cell."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from itertools import permutations, product
 from typing import NamedTuple
 
@@ -20,10 +20,10 @@ from wfomc.evaluation.structures import (
     in_any,
 )
 from wfomc.logic.axioms import Order
-from wfomc.logic.features import STATED, Feature
+from wfomc.logic.features import STATED, UP_TO_ISOMORPHISM, Feature
 from wfomc.logic.problem import Problem
 
-_KNOWN = STATED | Feature.UNLABELLED | Feature.SOFT_RULES
+_KNOWN = STATED | UP_TO_ISOMORPHISM | Feature.SOFT_RULES
 _MOST_STRUCTURES = 1 << 20
 # The sentence is evaluated again when there are this many times the structures that it last left.
 _GROWTH = 8
@@ -42,13 +42,14 @@ class Census:
     Raises LimitError if there are too many structures to hold.
     """
 
-    def __init__(self, problem: Problem, by: tuple[str, ...] = ()) -> None:
+    def __init__(self, problem: Problem, by: Sequence[Sequence[tuple[int, str]]] = ()) -> None:
+        """Each of `by` is a sum of multiples of the sizes of predicates."""
         problem.require(_KNOWN, "a plain evaluation")
         self._by = by
         constrained = (name for terms, _ in problem.constraints for _, name in terms)
         weighted = [name for name, _, _ in problem.weighted] + [name for name, _ in problem.soft]
-        names = sorted({*constrained, *weighted, *by})
-        if max([problem.size, *map(problem.atoms_of, names)]) > LARGEST_VALUE:
+        names = sorted({*constrained, *weighted, *(name for terms in by for _, name in terms)})
+        if max([*problem.sizes.values(), *map(problem.atoms_of, names)]) > LARGEST_VALUE:
             raise _too_large()
         search = _Search(problem)
         groups: dict[Hashable, list[Cell]] = {name: search.cells_of(name) for name in names}
@@ -60,14 +61,14 @@ class Census:
         self.rows = [(dict(zip(groups, key, strict=True)), numbers[key]) for key in sorted(numbers)]
 
     def counts(self, problem: Problem) -> dict[tuple[int, ...], Exact]:
-        """Under this problem's weights and constraints, by the sizes of the predicates `by`."""
+        """Under this problem's weights and constraints, by the values of the sums `by`."""
         totals: dict[tuple[int, ...], Exact] = {}
         for sizes, models in self.rows:
             if all(
                 bound.at(problem.sizes).holds(sum(c * sizes[name] for c, name in terms))
                 for terms, bound in problem.constraints
             ):
-                key = tuple(sizes[name] for name in self._by)
+                key = tuple(sum(c * sizes[name] for c, name in terms) for terms in self._by)
                 weight = exact.product([models, *_weights(problem, sizes)])
                 totals[key] = totals.get(key, 0) + weight
         return {key: exact.product([total]) for key, total in totals.items()}
@@ -124,7 +125,7 @@ class _Search:
 
     def _faults(self) -> Iterator[Where]:
         problem, structures = self._problem, self._structures
-        evaluator = Evaluator(structures, problem.sizes, self._codomains)
+        evaluator = Evaluator(structures, problem)
         yield evaluator.truth(problem.sentence, {}).false
         yield from (broken(axiom, structures, problem.sizes) for axiom in problem.axioms)
         for fact in problem.evidence:
@@ -139,8 +140,8 @@ class _Search:
             yield from (structures.where(c, 1) for c in self.cells_of(name) if c not in true)
 
     def _renamings(self) -> Iterator[dict[str, dict[int, int]]]:
-        """For each domain, the images of the elements that are not named."""
-        movable = {domain: self._problem.unnamed(domain) for domain in self._problem.sizes}
+        """For each domain, the images of the elements that may move."""
+        movable = {domain: self._problem.movable(domain) for domain in self._problem.sizes}
         for images in product(*map(permutations, movable.values())):
             yield {
                 domain: dict(zip(movable[domain], image, strict=True))

@@ -2,15 +2,37 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial, reduce
 from itertools import product
 from typing import NamedTuple
 
 from wfomc.arithmetic.condition import Condition
 from wfomc.evaluation.structures import EVERYWHERE, Cell, Structures, Where, in_all, in_any
-from wfomc.logic.formula import And, Atom, Equals, Exists, ForAll, Formula, Iff, Not, Or
+from wfomc.logic.formula import (
+    And,
+    Atom,
+    Compare,
+    Equals,
+    Exists,
+    ForAll,
+    Formula,
+    Iff,
+    Not,
+    Number,
+    Operation,
+    Or,
+    Parameter,
+    Size,
+    Total,
+    ValueOf,
+)
+from wfomc.logic.numbers import DIVISIONS, OPERATORS
+from wfomc.logic.problem import Problem
 from wfomc.logic.terms import Element, Term, Variable
 
 _Values = Mapping[str, int]  # of the variables
+# Each value of a number, with the structures in which it is known to have it. None is undefined.
+_Outcomes = dict[int | None, Where]
 
 
 class Truth(NamedTuple):
@@ -45,11 +67,20 @@ def number_meets(parts: Iterable[Truth], condition: Condition) -> Truth:
     return Truth(*(in_any(w for seen, w in verdicts if seen == {only}) for only in (True, False)))
 
 
+def _operated(operator: str, *operands: _Outcomes) -> _Outcomes:
+    outcomes: _Outcomes = defaultdict(int)
+    for choice in product(*(operand.items() for operand in operands)):
+        if where := in_all(where for _, where in choice):
+            numbers = [number for number, _ in choice]
+            is_undefined = None in numbers or (operator in DIVISIONS and numbers[1] == 0)
+            outcomes[None if is_undefined else OPERATORS[operator](*numbers)] |= where
+    return outcomes
+
+
 class Evaluator:
-    def __init__(
-        self, structures: Structures, sizes: Mapping[str, int], codomains: Mapping[str, str]
-    ) -> None:
-        self._structures, self._sizes, self._codomains = structures, sizes, codomains
+    def __init__(self, structures: Structures, problem: Problem) -> None:
+        self._structures, self._problem, self._sizes = structures, problem, problem.sizes
+        self._codomains = {function.name: function.codomain for function in problem.functions}
 
     def truth(self, formula: Formula, values: _Values) -> Truth:
         match formula:
@@ -59,6 +90,10 @@ class Evaluator:
                 sides = list(self._tuples(terms, values))
                 equal = in_any(where for (left, right), where in sides if left == right)
                 return Truth(equal, in_any(where for _, where in sides) & ~equal)
+            case Compare(number, condition):
+                outcomes = self._outcomes(number, values)
+                met = in_any(w for x, w in outcomes.items() if x is not None and condition.holds(x))
+                return Truth(met, in_any(outcomes.values()) & ~met)
             case Not(operand):
                 return ~self.truth(operand, values)
             case And(operands):
@@ -76,6 +111,37 @@ class Evaluator:
     def _instances(self, formula: ForAll | Exists, values: _Values) -> list[Truth]:
         elements = range(self._sizes[formula.domain])
         return [self.truth(formula.body, {**values, formula.variable: e}) for e in elements]
+
+    def _outcomes(self, number: Number, values: _Values) -> _Outcomes:
+        match number:
+            case int():
+                return {number: EVERYWHERE}
+            case Parameter():
+                return {self._problem.n: EVERYWHERE}
+            case Size(domain):
+                return {self._sizes[domain]: EVERYWHERE}
+            case ValueOf(term, domain):
+                first = self._problem.domain(domain).first or 0
+                return {first + e: where for e, where in self._elements(term, values).items()}
+            case Operation(operator, (only,)) if operator != "+":
+                return _operated(operator, self._outcomes(only, values))
+            case Operation(operator, operands):
+                each = (self._outcomes(operand, values) for operand in operands)
+                return reduce(partial(_operated, operator), each)
+            case Total():
+                return reduce(
+                    partial(_operated, "+"), self._summands(number, values), {0: EVERYWHERE}
+                )
+
+    def _summands(self, total: Total, values: _Values) -> Iterator[_Outcomes]:
+        names = [name for name, _ in total.variables]
+        for elements in product(*(range(self._sizes[domain]) for _, domain in total.variables)):
+            inner = {**values, **dict(zip(names, elements, strict=True))}
+            true, false = self.truth(total.where, inner)
+            outcomes: _Outcomes = defaultdict(int, {0: false})
+            for value, where in self._outcomes(total.summand, inner).items():
+                outcomes[value or 0] |= where & true
+            yield outcomes
 
     def _entry_is(self, symbol: str, terms: Sequence[Term], entry: int, values: _Values) -> Where:
         return in_any(

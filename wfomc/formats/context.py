@@ -17,6 +17,8 @@ class Context:
     options: Options
     doubts: list[InputWarning] = field(default_factory=list)
     is_final: bool = True  # no evidence and no size can follow, as they can after `load`
+    is_at_its_size: bool = False  # the text is read for one size only, as a query is
+    definitions: list[Source] = field(default_factory=list)  # as in `Origin`
 
     @property
     def limits(self) -> Limits:

@@ -32,6 +32,7 @@ def read_problem(
     if format not in ("cnf", "opb"):
         return read_sentence(Origin(source, format), options, n, is_final)
     refuse_evidence(options, "a .cnf or .opb file")
+    refuse_constants(options)
     context = Context(source, options)
     if format == "cnf":
         from wfomc.formats.dimacs.reader import read_dimacs
@@ -54,15 +55,25 @@ def read_sentence(
     origin = origin._replace(
         databases=(*origin.databases, *(read_source(p, options.limits) for p in options.evidence)),
         closed=(*origin.closed, *options.closed),
+        constants=tuple(dict([*origin.constants, *options.constants]).items()),
     )
+    if origin.format not in ("wfomcs", "mln"):
+        refuse_constants(options)
+    options = replace(options, constants=origin.constants)
     context = Context(origin.source, options, is_final=is_final)
     with options.limits.room_to_recurse():
         database = Database(context, origin.databases)
         problem = database.added_to(read(context, n, database), origin.closed)
         check_problem(problem, context)
+    origin = origin._replace(definitions=tuple(context.definitions))
     return replace(problem, doubts=tuple(context.doubts), origin=origin)
 
 
 def refuse_evidence(options: Options, what: str) -> None:
     if options.evidence or options.closed:
         raise InputError(f"{what} takes neither --evidence nor --closed")
+
+
+def refuse_constants(options: Options) -> None:
+    if options.constants:
+        raise InputError("-c needs a .wfomcs file or a .mln file of that dialect, which have 'let'")

@@ -4,13 +4,21 @@ Every quantifier gets a slot of its own in the environment, so nothing is captur
 Named elements sit in slots too.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from wfomc.arithmetic.condition import Condition
+from wfomc.grounding.expressions import (
+    Expression,
+    Scale,
+    calculation,
+    doubtful_divisors,
+    slots_in,
+)
 from wfomc.logic import formula as logic
 from wfomc.logic.bounds import Bound
+from wfomc.logic.numbers import is_rigid
 from wfomc.logic.terms import Application, Element, Term, Variable
 
 # Equality is looked up like a predicate whose true atoms are all known.
@@ -23,6 +31,15 @@ class Lookup:
     free: frozenset[int]
     predicate: str
     slots: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Test:
+    """The expression is defined, and meets the condition. The slots alone decide that."""
+
+    free: frozenset[int]
+    expression: Expression
+    condition: Condition
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -52,7 +69,24 @@ class Count:
     condition: Condition
 
 
-Node: TypeAlias = Lookup | All | Xor | Every | Count
+class Terms(NamedTuple):
+    """The coefficient, for each value of the slots under which the body holds."""
+
+    slots: tuple[int, ...]
+    body: "Signed"
+    coefficient: Expression
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Sum:
+    free: frozenset[int]
+    terms: tuple[Terms, ...]
+    condition: Condition
+
+
+# These have a literal without a gate.
+Leaf: TypeAlias = Lookup | Test
+Node: TypeAlias = Leaf | All | Xor | Every | Count | Sum
 
 
 class Signed(NamedTuple):
@@ -78,6 +112,23 @@ def constant(value: bool) -> Signed:
     return Signed(All(frozenset(), ()), value)
 
 
+def test(expression: Expression, condition: Condition) -> Signed:
+    if isinstance(expression, int):
+        return constant(condition.holds(expression))
+    return Signed(Test(slots_in(expression), expression, condition))
+
+
+def operands_of(node: Node) -> list[Signed]:
+    match node:
+        case All(_, parts) | Xor(_, parts):
+            return list(parts)
+        case Every(body=body) | Count(body=body):
+            return [body]
+        case Sum(_, terms):
+            return [each.body for each in terms]
+    return []
+
+
 class Quantity(NamedTuple):
     """All that the lowering has to know of a quantifier's bound, over a domain of some size."""
 
@@ -97,10 +148,15 @@ def range_and_bound(quantifier: logic.Quantifier) -> tuple[str, Bound]:
 
 
 class Lowering:
-    """Translates formulas. They stay equivalent at all the sizes that have these quantities."""
+    """Translates formulas. They stay equivalent at all the sizes that have these quantities.
 
-    def __init__(self, quantities: Mapping[tuple[str, Bound], Quantity]) -> None:
-        self._quantities = quantities
+    One with numbers needs a scale too, and is translated for that alone.
+    """
+
+    def __init__(
+        self, quantities: Mapping[tuple[str, Bound], Quantity], scale: Scale | None
+    ) -> None:
+        self._quantities, self._scale = quantities, scale
         # The first value of each slot: a named element, or anything for a variable.
         self.environment: list[int] = []
         self.domains: list[str] = []  # of the slots
@@ -112,6 +168,8 @@ class Lowering:
                 return self._lookup(predicate, terms, scope)
             case logic.Equals(terms):
                 return self._lookup(EQUALITY, terms, scope)
+            case logic.Compare(number, condition):
+                return self._compared(number, condition, scope)
             case logic.Not(operand):
                 return ~self.lower(operand, scope)
             case logic.And(operands):
@@ -137,6 +195,56 @@ class Lowering:
             if side in (Condition("=", 0), Condition("<=", 0)):
                 return Signed(Every(free, slot, ~body), positive)
         return Signed(Count(free, slot, body, condition))
+
+    def _compared(
+        self, number: logic.Number, condition: Condition, scope: dict[str, int]
+    ) -> Signed:
+        """Precondition: the number is linear."""
+        assert self._scale is not None
+        if is_rigid(number):
+            return test(self._scale.expression(number, scope), condition)
+        terms = tuple(self._terms(number, Terms((), constant(True), 1), scope))
+        used = (each.body.node.free | slots_in(each.coefficient) for each in terms)
+        free = frozenset().union(*used).difference(*(each.slots for each in terms))
+        return all_of([*self._defined(number, scope), Signed(Sum(free, terms, condition))])
+
+    def _terms(self, number: logic.Number, outer: Terms, scope: dict[str, int]) -> Iterator[Terms]:
+        """Those of the number, where it stands within the sums and the products of `outer`."""
+        scale = self._scale
+        assert scale is not None
+
+        def times(factor: logic.Number) -> Terms:
+            product = calculation("*", outer.coefficient, scale.expression(factor, scope))
+            return outer._replace(coefficient=product)
+
+        match number:
+            case _ if is_rigid(number):
+                yield times(number)
+            case logic.Operation("+" | "-" as operator, operands):
+                for operand in operands:
+                    yield from self._terms(operand, outer if operator == "+" else times(-1), scope)
+            case logic.Operation("*", operands):
+                rest, factor = sorted(operands, key=is_rigid)
+                yield from self._terms(rest, times(factor), scope)
+            case logic.Total(variables, where, summand):
+                if all(scale.size(domain) for _, domain in variables):
+                    slots = [self._slot(0, domain) for _, domain in variables]
+                    scope = scope | dict(zip((name for name, _ in variables), slots, strict=True))
+                    parts = [outer.body, self.lower(where, scope), *self._defined(summand, scope)]
+                    inner = Terms((*outer.slots, *slots), all_of(parts), outer.coefficient)
+                    yield from self._terms(summand, inner, scope)
+            case _:
+                raise AssertionError(f"{number} is not linear")
+
+    def _defined(self, number: logic.Number, scope: dict[str, int]) -> Iterator[Signed]:
+        """That a linear number is. A sum always is, since it leaves out its undefined terms."""
+        assert self._scale is not None
+        if is_rigid(number):
+            for divisor in doubtful_divisors(self._scale.expression(number, scope)):
+                yield test(divisor, Condition("!=", 0))
+        elif isinstance(number, logic.Operation):
+            for operand in number.operands:
+                yield from self._defined(operand, scope)
 
     def _slot(self, value: int, domain: str) -> int:
         self.environment.append(value)

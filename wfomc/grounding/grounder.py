@@ -47,7 +47,8 @@ def ground(
     problem = ordered.problem
     if formulas := [f for axiom in problem.graph_axioms for f in axiom.first_order_part()]:
         problem = problem.extended(formulas)
-    meter.expect(problem.size + sum(p.entries for p in ordered.pinned.values()), _WORK_PER_ROW)
+    pinned_rows = sum(pinned.entries for pinned in ordered.pinned.values())
+    meter.expect(max(problem.sizes.values()) + pinned_rows, _WORK_PER_ROW)
 
     program, known = program_of(problem), KnownAtoms(ordered)
     sizes = [problem.sizes[domain] for domain in program.domains]

@@ -116,6 +116,7 @@ def _can_pin(problem: Problem, order: Order) -> bool:
     weighted = _with_own_weights(problem, domain)
     return (
         problem.uses_only(GROUNDABLE)
+        and not problem.tells_apart(domain)
         and all(len(signature[name]) == 1 for name in weighted)
         and number_of_classes(problem, weighted) <= MOST_CLASSES
         and all(element.domain != domain for element in named)

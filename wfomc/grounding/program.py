@@ -2,7 +2,7 @@
 
 A size matters to the program only where it settles a quantifier or moves its bound: "at least
 three" is false among two elements. So a program is kept, and used again at every size that gives
-the quantifiers the same `Quantity`.
+the quantifiers the same `Quantity`. Only a sentence with numbers is compiled for each size.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,17 +17,25 @@ from wfomc.grounding.core import (
     All,
     Count,
     Every,
+    Leaf,
     Lookup,
     Lowering,
     Node,
     Quantity,
     Signed,
+    Sum,
+    Terms,
+    Test,
     Xor,
     free_in,
+    operands_of,
     range_and_bound,
+    test,
 )
+from wfomc.grounding.expressions import Scale, doubtful_divisors, implied_bounds, native_form
 from wfomc.grounding.rules import Rule, rules_of
 from wfomc.logic.bounds import Bound
+from wfomc.logic.features import Feature
 from wfomc.logic.formula import Formula, Quantifier, subformulas, variables_in
 from wfomc.logic.partition import Partition
 from wfomc.logic.problem import Problem
@@ -55,7 +63,8 @@ class Program(NamedTuple):
 
 
 def program_of(problem: Problem) -> Program:
-    return _programs(problem.sentence, problem.predicates).at(problem.sizes)
+    scale = Scale.of(problem) if Feature.ARITHMETIC in problem.features else None
+    return _programs(problem.sentence, problem.predicates).at(problem.sizes, scale)
 
 
 class _Programs:
@@ -67,11 +76,11 @@ class _Programs:
         self._bounds: list[tuple[str, Bound]] = [*dict.fromkeys(map(range_and_bound, quantifiers))]
         self._compiled = lru_cache(_KEPT_PROGRAMS)(self._compile)
 
-    def at(self, sizes: Mapping[str, int]) -> Program:
-        return self._compiled(*(Quantity.of(*bound, sizes) for bound in self._bounds))
+    def at(self, sizes: Mapping[str, int], scale: Scale | None) -> Program:
+        return self._compiled(scale, *(Quantity.of(*bound, sizes) for bound in self._bounds))
 
-    def _compile(self, *quantities: Quantity) -> Program:
-        lowering = Lowering(dict(zip(self._bounds, quantities, strict=True)))
+    def _compile(self, scale: Scale | None, *quantities: Quantity) -> Program:
+        lowering = Lowering(dict(zip(self._bounds, quantities, strict=True)), scale)
         sentence = lowering.lower(self._sentence, {})
         signature = dict(self._predicates)
         supply = NameSupply([*signature, *variables_in(self._sentence)])
@@ -107,6 +116,9 @@ class _Kind(IntEnum):
     COUNT = 5
     CLAUSE = 6
     TIE = 7
+    TEST = 8
+    SUM = 9
+    TERMS = 10
 
 
 class _Instruction(NamedTuple):
@@ -116,6 +128,7 @@ class _Instruction(NamedTuple):
     guards: Sequence[int] = ()
     symbol: int = 0
     condition: Condition = ALWAYS
+    expression: object = native_form(0)
 
 
 class _Compiler:
@@ -136,7 +149,7 @@ class _Compiler:
 
     def add_rule(self, rule: Rule) -> None:
         slots = sorted(free_in(rule))
-        if len(rule) == 1 and isinstance(rule[0].node, Count | Xor):
+        if len(rule) == 1 and isinstance(rule[0].node, Count | Sum | Xor):
             self._add(_Instruction(_Kind.TIE, self._equation(rule[0]), slots))
             return
         # An existential's instances go straight into the clause.
@@ -163,11 +176,16 @@ class _Compiler:
     def _literal(self, formula: Signed) -> int:
         node, positive = formula
         if node not in self._literals:
-            instruction = self._lookup(node) if isinstance(node, Lookup) else self._gate(node)
+            instruction = self._leaf(node) if isinstance(node, Leaf) else self._gate(node)
             self._literals[node] = self._add(instruction)
         return self._literals[node] if positive else -self._literals[node]
 
-    def _lookup(self, node: Lookup) -> _Instruction:
+    def _leaf(self, node: Leaf) -> _Instruction:
+        if isinstance(node, Test):
+            slots, expression = sorted(node.free), native_form(node.expression)
+            return _Instruction(
+                _Kind.TEST, (), slots, condition=node.condition, expression=expression
+            )
         if node.predicate == EQUALITY:
             return _Instruction(_Kind.EQUAL, slots=node.slots)
         return _Instruction(_Kind.ATOM, slots=node.slots, symbol=self.symbols[node.predicate])
@@ -181,13 +199,13 @@ class _Compiler:
 
     def _meaning(self, node: Node) -> int:
         """For what the node says, without a gate for the node itself."""
-        if isinstance(node, Lookup):
+        if isinstance(node, Leaf):
             return self._literal(Signed(node))
         if node not in self._meanings:
             self._meanings[node] = self._add(self._compound(node))
         return self._meanings[node]
 
-    def _compound(self, node: All | Xor | Every | Count) -> _Instruction:
+    def _compound(self, node: All | Xor | Every | Count | Sum) -> _Instruction:
         match node:
             case All(_, parts):
                 return _Instruction(_Kind.ALL, [self._conjuncts(p) for p in _atoms_first(parts)])
@@ -199,20 +217,40 @@ class _Compiler:
             case Count(_, slot, body, condition):
                 operand, guards = self._literal(body), self._guards(body)
                 return _Instruction(_Kind.COUNT, [operand], [slot], guards, condition=condition)
+            case Sum(_, terms, condition):
+                operands = [self._add(self._terms(each)) for each in terms]
+                return _Instruction(_Kind.SUM, operands, condition=condition)
+
+    def _terms(self, terms: Terms) -> _Instruction:
+        operand, guards = self._literal(terms.body), self._guards(terms.body)
+        coefficient = native_form(terms.coefficient)
+        return _Instruction(_Kind.TERMS, [operand], terms.slots, guards, expression=coefficient)
 
     def _guards(self, formula: Signed) -> list[int]:
-        """The literals about atoms that are true whenever the formula is."""
+        """Literals about atoms, and tests, that are true whenever the formula is."""
         node, positive = formula
         parts = node.parts if positive and isinstance(node, All) else [formula]
-        return [self._literal(part) for part in parts if isinstance(part.node, Lookup)]
+        guards = (guard for part in parts for guard in _as_guards(part))
+        return [self._literal(guard) for guard in guards if isinstance(guard.node, Leaf)]
 
     def _add(self, instruction: _Instruction) -> int:
         self.instructions.append(instruction)
         return len(self.instructions)
 
 
+def _as_guards(formula: Signed) -> Iterator[Signed]:
+    """A loop can use a test only if that is not negated, and solve it only if it is linear."""
+    node, positive = formula
+    if not isinstance(node, Test):
+        yield formula
+    elif positive or not doubtful_divisors(node.expression):
+        condition = node.condition if positive else node.condition.negated()
+        yield test(node.expression, condition)
+        yield from (test(*bound) for bound in implied_bounds(node.expression, condition))
+
+
 def _atoms_first(parts: Sequence[Signed]) -> list[Signed]:
-    return sorted(parts, key=lambda part: not isinstance(part.node, Lookup))
+    return sorted(parts, key=lambda part: not isinstance(part.node, Leaf))
 
 
 def _lookups(root: Node) -> Iterator[Lookup]:
@@ -221,10 +259,7 @@ def _lookups(root: Node) -> Iterator[Lookup]:
         node = stack.pop()
         if isinstance(node, Lookup):
             yield node
-        else:
-            stack.extend(
-                p.node for p in (node.parts if isinstance(node, All | Xor) else [node.body])
-            )
+        stack.extend(operand.node for operand in operands_of(node))
 
 
 def _sorts(

@@ -8,7 +8,7 @@ Whatever is left whole inside a rule is defined by a Tseytin variable later.
 from math import prod
 from typing import TypeAlias
 
-from wfomc.grounding.core import All, Count, Every, Lookup, Node, Signed, Xor, free_in
+from wfomc.grounding.core import All, Every, Leaf, Node, Signed, Xor, free_in
 
 Rule: TypeAlias = tuple[Signed, ...]
 
@@ -87,8 +87,8 @@ class _Clausifier:
         return [tuple(rule) for rule in distinct if not any(~member in rule for member in rule)]
 
     def _is_quantified(self, node: Node) -> bool:
-        if isinstance(node, Lookup | Every | Count):
-            return not isinstance(node, Lookup)
+        if not isinstance(node, All | Xor):
+            return not isinstance(node, Leaf)
         if node not in self._quantified:
             self._quantified[node] = any([self._is_quantified(part.node) for part in node.parts])  # noqa: C419
         return self._quantified[node]
@@ -99,7 +99,7 @@ def _minimised(rules: list[Rule]) -> list[Rule]:
     if not 2 <= len(rules) <= _ESPRESSO_RULES:
         return rules
     atoms = list(dict.fromkeys(member.node for rule in rules for member in rule))
-    if len(atoms) > _ESPRESSO_ATOMS or not all(isinstance(atom, Lookup) for atom in atoms):
+    if len(atoms) > _ESPRESSO_ATOMS or not all(isinstance(atom, Leaf) for atom in atoms):
         return rules
     sets = [frozenset(rule) for rule in rules]
     if not all(sets) or not any(_overlap(a, b) for i, a in enumerate(sets) for b in sets[:i]):

@@ -7,6 +7,7 @@ from math import prod
 from wfomc.logic.formula import (
     And,
     Atom,
+    Compare,
     Equals,
     ForAll,
     Formula,
@@ -24,7 +25,7 @@ _MOST_CLAUSES = 16
 
 def clauses_of(formula: Formula, positive: bool = True) -> list[tuple[Formula, ...]] | None:
     """The conjunctive normal form, or None if it would be long. A quantifier is a literal."""
-    if isinstance(formula, Atom | Equals | Quantifier):
+    if isinstance(formula, Atom | Equals | Compare | Quantifier):
         return [(formula if positive else Not(formula),)]
     if isinstance(formula, Not):
         return clauses_of(formula.operand, not positive)

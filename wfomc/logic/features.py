@@ -19,6 +19,9 @@ class Feature(Flag):
     A_PERMUTATION = auto()  # that the models must be fixed by
     A_CUT = auto()  # of a domain into blocks and layers, which forbids some arcs
     ATOM_WEIGHTS = auto()  # of single ground atoms, in the place of their predicates' weights
+    ARITHMETIC = auto()  # any comparison of numbers
+    NESTED_ARITHMETIC = auto()  # one that is not linear in truth values, as with a function's value
+    FIXED_DOMAINS = auto()  # ranges in a count up to isomorphism, which moves no number
 
     def where(self, is_present: bool) -> "Feature":
         return self if is_present else Feature(0)
@@ -39,7 +42,11 @@ RELATIONAL = (
     | Feature.SEVERAL_DOMAINS
     | Feature.GROWING_BOUNDS
 )
+NUMBERS = Feature.ARITHMETIC | Feature.NESTED_ARITHMETIC
 # All that a .wfomcs file can state.
-STATED = RELATIONAL | Feature.ATOM_WEIGHTS | Feature.FUNCTIONS | Feature.GRAPH_AXIOMS
+STATED = RELATIONAL | NUMBERS | Feature.ATOM_WEIGHTS | Feature.FUNCTIONS | Feature.GRAPH_AXIOMS
+UP_TO_ISOMORPHISM = Feature.UNLABELLED | Feature.FIXED_DOMAINS
 # What the grounder takes.
-GROUNDABLE = STATED & ~Feature.FUNCTIONS | Feature.A_PERMUTATION | Feature.A_CUT
+GROUNDABLE = (
+    STATED & ~Feature.FUNCTIONS & ~Feature.NESTED_ARITHMETIC | Feature.A_PERMUTATION | Feature.A_CUT
+)

@@ -1,10 +1,16 @@
-"""Many-sorted first-order formulas, with counting quantifiers."""
+"""Many-sorted first-order formulas, with counting quantifiers and with comparisons of numbers.
+
+A number can hold formulas, as a count does, so both are defined here. Numbers stand in `Compare`
+alone. A computed argument gets a variable: P(X+1) is "for some Z, Z = X+1 and P(Z)", which is false
+where X+1 lies outside the domain of P, as it should be.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import TypeAlias
 
+from wfomc.arithmetic.condition import Condition
 from wfomc.errors import Place
 from wfomc.logic.bounds import SOME, Bound
 from wfomc.logic.terms import Application, Element, Term, Variable, subterms
@@ -62,8 +68,53 @@ class Exists:
     place: Place | None = field(default=None, compare=False, repr=False)
 
 
-Formula: TypeAlias = Atom | Equals | Not | And | Or | Iff | ForAll | Exists
+@dataclass(frozen=True, slots=True)
+class Compare:
+    """The number is defined, and meets the condition. Only a division by 0 is undefined."""
+
+    number: "Number"
+    condition: Condition
+    place: Place | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Parameter:
+    """The `n` of a problem that has ranges."""
+
+
+@dataclass(frozen=True, slots=True)
+class Size:
+    domain: str
+
+
+@dataclass(frozen=True, slots=True)
+class ValueOf:
+    """The number that an element of a range is."""
+
+    term: Term
+    domain: str
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    """`OPERATORS` in numbers.py has the operators. "-" only negates."""
+
+    operator: str
+    operands: tuple["Number", ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Total:
+    """The sum of the summand, wherever that is defined and `where` holds. A count sums ones."""
+
+    variables: tuple[tuple[str, str], ...]  # each with its domain
+    where: "Formula"
+    summand: "Number" = 1
+
+
+Formula: TypeAlias = Atom | Equals | Compare | Not | And | Or | Iff | ForAll | Exists
 Quantifier: TypeAlias = ForAll | Exists
+Number: TypeAlias = int | Parameter | Size | ValueOf | Operation | Total
 
 
 def truth(value: bool) -> Formula:
@@ -99,6 +150,12 @@ def for_all(domains: Mapping[str, str], body: Formula, place: Place | None = Non
     return body
 
 
+def for_some(domains: Mapping[str, str], body: Formula, place: Place | None = None) -> Formula:
+    for variable, domain in reversed(list(domains.items())):
+        body = Exists(variable, domain, body, SOME, place)
+    return body
+
+
 def under(quantifiers: Sequence[Quantifier], body: Formula) -> Formula:
     """The body, with quantifiers like these in front."""
     for quantifier in reversed(quantifiers):
@@ -123,9 +180,37 @@ def exactly_one(atoms: Sequence[Formula]) -> Formula:
     return And((Or(tuple(atoms)), *(Not(And(pair)) for pair in combinations(atoms, 2))))
 
 
+def subnumbers(number: Number) -> Iterator[Number]:
+    """The number and its parts, each before its own. It does not look into the `where` of a sum."""
+    stack = [number]
+    while stack:
+        yield (part := stack.pop())
+        if isinstance(part, Operation):
+            stack.extend(reversed(part.operands))
+        elif isinstance(part, Total):
+            stack.append(part.summand)
+
+
+def with_subnumbers(number: Number, change: Callable[[Number], Number]) -> Number:
+    """With each of `subnumbers` changed, in that order. The parts of a result are changed next."""
+    number = change(number)
+    if isinstance(number, Operation):
+        operands = [with_subnumbers(operand, change) for operand in number.operands]
+        return Operation(number.operator, tuple(operands))
+    if isinstance(number, Total):
+        return replace(number, summand=with_subnumbers(number.summand, change))
+    return number
+
+
+def totals_in(number: Number) -> Iterator[Total]:
+    return (part for part in subnumbers(number) if isinstance(part, Total))
+
+
 def children(formula: Formula) -> tuple[Formula, ...]:
     if isinstance(formula, Atom | Equals):
         return ()
+    if isinstance(formula, Compare):
+        return tuple(total.where for total in totals_in(formula.number))
     if isinstance(formula, Not):
         return (formula.operand,)
     if isinstance(formula, ForAll | Exists):
@@ -136,6 +221,11 @@ def children(formula: Formula) -> tuple[Formula, ...]:
 def with_children(formula: Formula, parts: Sequence[Formula]) -> Formula:
     if isinstance(formula, Atom | Equals):
         return formula
+    if isinstance(formula, Compare):
+        wheres = iter(parts)
+        return with_numbers(
+            formula, lambda n: replace(n, where=next(wheres)) if isinstance(n, Total) else n
+        )
     if isinstance(formula, Not):
         return Not(parts[0])
     if isinstance(formula, ForAll | Exists):
@@ -143,10 +233,18 @@ def with_children(formula: Formula, parts: Sequence[Formula]) -> Formula:
     return type(formula)(tuple(parts))
 
 
+def with_numbers(comparison: Compare, change: Callable[[Number], Number]) -> Compare:
+    return replace(comparison, number=with_subnumbers(comparison.number, change))
+
+
 def with_terms(formula: Formula, change: Callable[[Term], Term]) -> Formula:
-    """With each argument of an atom or an equation changed."""
+    """With each argument of an atom or an equation changed, and each term that is a number."""
     if isinstance(formula, Atom | Equals):
         return replace(formula, terms=tuple([change(term) for term in formula.terms]))
+    if isinstance(formula, Compare):
+        formula = with_numbers(
+            formula, lambda n: replace(n, term=change(n.term)) if isinstance(n, ValueOf) else n
+        )
     return with_children(formula, [with_terms(part, change) for part in children(formula)])
 
 
@@ -164,6 +262,14 @@ def terms_in(formula: Formula) -> Iterator[Term]:
     for part in subformulas(formula):
         if isinstance(part, Atom | Equals):
             yield from subterms(part.terms)
+        elif isinstance(part, Compare):
+            yield from subterms(n.term for n in subnumbers(part.number) if isinstance(n, ValueOf))
+
+
+def numbers_in(formula: Formula) -> Iterator[Number]:
+    """All its numbers, and their parts."""
+    comparisons = (part for part in subformulas(formula) if isinstance(part, Compare))
+    return (number for comparison in comparisons for number in subnumbers(comparison.number))
 
 
 def symbols_in(formula: Formula) -> set[str]:
@@ -173,19 +279,38 @@ def symbols_in(formula: Formula) -> set[str]:
 
 
 def variables_in(formula: Formula) -> set[str]:
-    """Those that its quantifiers bind."""
-    return {part.variable for part in subformulas(formula) if isinstance(part, Quantifier)}
+    """Those that its quantifiers and its sums bind."""
+    bound: set[str] = set()
+    for part in subformulas(formula):
+        if isinstance(part, Quantifier):
+            bound.add(part.variable)
+        elif isinstance(part, Compare):
+            bound.update(name for total in totals_in(part.number) for name, _ in total.variables)
+    return bound
 
 
 def free_variables(formula: Formula) -> set[str]:
     if isinstance(formula, Atom | Equals):
         return {term.name for term in subterms(formula.terms) if isinstance(term, Variable)}
+    if isinstance(formula, Compare):
+        return free_in_number(formula.number)
     free: set[str] = set()
     for child in children(formula):
         free |= free_variables(child)
     if isinstance(formula, ForAll | Exists):
         free.discard(formula.variable)
     return free
+
+
+def free_in_number(number: Number) -> set[str]:
+    match number:
+        case ValueOf(term):
+            return {part.name for part in subterms([term]) if isinstance(part, Variable)}
+        case Operation(_, operands):
+            return set().union(*[free_in_number(operand) for operand in operands])
+        case Total(variables, where, summand):
+            return (free_variables(where) | free_in_number(summand)) - dict(variables).keys()
+    return set()
 
 
 def elements_in(formula: Formula) -> Iterator[Element]:

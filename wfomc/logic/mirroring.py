@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from wfomc.logic.formula import Atom, Equals, Formula, children, with_children
+from wfomc.logic.formula import Atom, Formula, children, with_children, with_terms
 from wfomc.logic.problem import GroundRow, Problem
 from wfomc.logic.restrictions import Cut
 from wfomc.logic.terms import Application, Term
@@ -21,10 +21,9 @@ def mirrored(problem: Problem) -> Problem:
         return replace(old, terms=tuple(map(term, reversed(old.terms))))
 
     def formula(old: Formula) -> Formula:
-        if not isinstance(old, Atom | Equals):
-            return with_children(old, [formula(part) for part in children(old)])
-        step = 1 if isinstance(old, Atom) and old.predicate in kept else -1
-        return replace(old, terms=tuple(map(term, old.terms[::step])))
+        if isinstance(old, Atom) and old.predicate not in kept:
+            return replace(old, terms=old.terms[::-1])
+        return with_children(old, [formula(part) for part in children(old)])
 
     def ground(old: GroundRow) -> GroundRow:
         arguments: int = len(old.elements) - (old.predicate in functions)
@@ -33,7 +32,7 @@ def mirrored(problem: Problem) -> Problem:
 
     return replace(
         problem,
-        sentence=formula(problem.sentence),
+        sentence=formula(with_terms(problem.sentence, term)),
         predicates=tuple(p._replace(domains=p.domains[::-1]) for p in reversed(problem.predicates)),
         functions=tuple(f._replace(domains=f.domains[::-1]) for f in reversed(problem.functions)),
         atom_weights=tuple(map(ground, problem.atom_weights)),

@@ -18,6 +18,9 @@ class Orbits:
         said: dict[tuple[str, int], set[Hashable]] = defaultdict(set)
         for element in elements_in(problem.sentence):
             said[element.domain, element.index].add(element.index)
+        for domain in filter(problem.tells_apart, problem.sizes):
+            for index in range(problem.sizes[domain]):
+                said[domain, index].add(index)
         statements: list[tuple[Fact | AtomWeight, Hashable]] = [
             *((fact, fact.value) for fact in problem.evidence),
             *((atom, (atom.true, atom.false)) for atom in problem.atom_weights),

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from wfomc.logic.formula import (
     And,
+    Compare,
     Equals,
     Exists,
     ForAll,
@@ -35,7 +36,9 @@ class _NotUniversalError(Exception):
 
 
 def rules_of(sentence: Formula, most_variables: int) -> list[Rule] | None:
-    """None unless the sentence is universal, and no rule has more than so many variables."""
+    """None unless the sentence is universal, and no rule has numbers or too many variables."""
+    if any(isinstance(part, Compare) for part in subformulas(sentence)):
+        return None
     try:
         return _Prenexing(most_variables).rules(sentence, True, {})
     except _NotUniversalError:

@@ -24,20 +24,26 @@ from wfomc.logic.bounds import Bound
 from wfomc.logic.features import Feature
 from wfomc.logic.formula import (
     Atom,
+    Compare,
     Exists,
     Formula,
     Not,
+    Parameter,
     conjunction,
     conjuncts,
     elements_in,
+    numbers_in,
     subformulas,
     symbols_in,
     variables_in,
+    with_terms,
 )
+from wfomc.logic.numbers import is_linear
+from wfomc.logic.ranges import depends_on, fitted, has_parameter, is_constant, n_of
 from wfomc.logic.resizing import resizing
 from wfomc.logic.restrictions import Restriction
 from wfomc.logic.signature import RULE, Domain, Function, Predicate
-from wfomc.logic.terms import Element
+from wfomc.logic.terms import Element, with_elements
 from wfomc.naming import INTERNAL, NameSupply, is_made_from
 
 # No limit is this high, so a larger number of atoms need not be computed.
@@ -83,6 +89,9 @@ class Origin(NamedTuple):
     format: str
     databases: tuple[Source, ...] = ()
     closed: tuple[str, ...] = ()
+    constants: tuple[tuple[str, int], ...] = ()
+    # For queries: the start of each file that has definitions, up to the last of them.
+    definitions: tuple[Source, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -136,7 +145,8 @@ class Problem:
         marks = symbols_of(self.all_weights())
         bound = (name for formula in (self.sentence, *formulas) for name in variables_in(formula))
         symbols = (name for formula in formulas for name in symbols_in(formula))
-        return NameSupply([*self.signature, *bound, *symbols, *marks])
+        domains = (domain.name for domain in self.domains)
+        return NameSupply([*self.signature, *bound, *symbols, *marks, *domains])
 
     @cached_property
     def individuals(self) -> list[Element]:
@@ -168,14 +178,42 @@ class Problem:
 
     @cached_property
     def sizes(self) -> dict[str, int]:
-        if any(domain.size is None for domain in self.domains):
+        if any(domain.size is None and not domain.ends for domain in self.domains):
             raise InputError("this sentence has no domain; give its size with -n")
+        if n_of(self.domains) is None and self.uses_n:
+            raise InputError("n has no value; give one with -n, or in a line such as 'n = 8'")
         return {domain.name: domain.size or 0 for domain in self.domains}
 
     @property
     def size(self) -> int:
-        """Of the largest domain."""
-        return max(self.sizes.values())
+        """Of the largest domain that has a line of its own."""
+        return max(self.sizes[domain.name] for domain in self.domains if not domain.is_anonymous)
+
+    @property
+    def n(self) -> int:
+        """What `-n` is for it."""
+        return self.size if (n := n_of(self.domains)) is None else n
+
+    @property
+    def ranges(self) -> list[Domain]:
+        return [domain for domain in self.domains if domain.ends]
+
+    @cached_property
+    def uses_n(self) -> bool:
+        """Whether it has ranges, and n in their ends or in its sentence."""
+        return bool(self.ranges) and (
+            any(depends_on(domain, Parameter) for domain in self.ranges)
+            or any(isinstance(number, Parameter) for number in numbers_in(self.sentence))
+        )
+
+    @property
+    def can_be_resized(self) -> bool:
+        """Whether `-n` changes it."""
+        return self.uses_n or any(domain.is_numbered for domain in self.domains)
+
+    def tells_apart(self, domain: str) -> bool:
+        """Whether arithmetic may tell each element of this domain from all the others."""
+        return self.domain(domain).ends is not None and Feature.ARITHMETIC in self.features
 
     def domain(self, name: str) -> Domain:
         return next(domain for domain in self.domains if domain.name == name)
@@ -183,6 +221,10 @@ class Problem:
     def unnamed(self, domain: str) -> list[int]:
         named = {element.index for element in self.named if element.domain == domain}
         return [index for index in range(self.sizes[domain]) if index not in named]
+
+    def movable(self, domain: str) -> list[int]:
+        """The elements that an isomorphism may move."""
+        return [] if self.domain(domain).ends else self.unnamed(domain)
 
     def tuples_over(self, domains: Iterable[str]) -> int:
         return min(prod(min(self.sizes[name], _ASTRONOMICAL) for name in domains), _ASTRONOMICAL)
@@ -258,27 +300,77 @@ class Problem:
     @property
     def can_shrink(self) -> bool:
         """Whether it keeps its character at half the size: it names none of the later elements."""
-        return all(2 * (element.index + 1) <= self.sizes[element.domain] for element in self.named)
+        constant = {domain.name for domain in self.domains if is_constant(domain)}
+        if all(self.sizes[d.name] < self.size for d in self.domains if d.name not in constant):
+            return False
+        named = (element for element in self.named if element.domain not in constant)
+        return all(2 * (element.index + 1) <= self.sizes[element.domain] for element in named)
 
     def at_size(self, n: int | None, fixed: Mapping[str, int] | None = None) -> "Problem":
         """With the sizes in `fixed`, and `n` elements in every other numbered domain."""
         if n is None and not fixed:
             return self
         wanted = resizing(self.domains, n, fixed or {})
-        for element in reversed(self.named):
-            if element.index >= (size := wanted.get(element.domain, element.index + 1)):
-                name = self.domain(element.domain).element(element.index)
-                message = f"unknown element '{name}': the domain has {size} elements"
-                raise InputError(message, element.place)
-        return self.over(d._replace(size=wanted.get(d.name, d.size)) for d in self.domains)
+        if n is not None and not self.can_be_resized:
+            raise InputError("-n has nothing to change; drop it, or write a range such as 1..n")
+        resized = [d._replace(size=wanted.get(d.name, d.size)) for d in self.domains]
+        parameter = int(n) if n is not None and has_parameter(resized) else n_of(resized)
+        result = self.over(fitted(resized, parameter))
+        if (element := result.lost_element()) is not None:
+            domain = result.domain(element.domain)
+            name = domain.element(element.index)
+            message = f"unknown element '{name}': the domain has {domain.size} elements"
+            raise InputError(message, element.place)
+        return result
+
+    def lost_element(self) -> Element | None:
+        """One that it names, but that its domain does not have at this size."""
+        sizes = {domain.name: domain.size for domain in self.domains if domain.size is not None}
+        named = (element for element in reversed(self.named) if element.domain in sizes)
+        return next((e for e in named if not 0 <= e.index < sizes[e.domain]), None)
 
     def over(self, domains: Iterable[Domain]) -> "Problem":
-        """The same problem, with these in the place of its domains of the same names."""
-        new = {domain.name: domain for domain in domains}
-        result = replace(self, domains=tuple(new.get(old.name, old) for old in self.domains))
+        """The same problem, with these in the place of its domains of the same names.
+
+        Its other ranges follow, and a number that it names stays that number.
+        """
+        given = {domain.name: domain for domain in domains}
+        new = tuple(given.get(old.name, old) for old in self.domains)
+        if self.ranges:
+            new = fitted(new, n_of([*given.values(), *new]))
+        result = replace(self, domains=new)
+        shifts = {
+            after.name: (before.first or 0) - (after.first or 0)
+            for before, after in zip(self.domains, new, strict=True)
+            if before.ends and after.ends
+        }
+        if self.named and any(shifts.values()):
+            result = result.with_elements(
+                lambda e: replace(e, index=e.index + shifts.get(e.domain, 0))
+            )
         # They are the same at every size, and finding them takes as long as a small grounding.
         vars(result)["features"] = self.features
         return result
+
+    def with_elements(self, image: Callable[[Element], Element | None]) -> "Problem":
+        """With each element that it names moved. Evidence and weights about one that has no image
+        are dropped. Precondition: those of the sentence have one.
+        """
+
+        def moved(rows: Iterable[GroundRow]) -> Iterator[GroundRow]:
+            for row in rows:
+                images = map(image, map(Element, self.signature[row.predicate], row.elements))
+                indices = tuple(element.index for element in images if element is not None)
+                if len(indices) == len(row.elements):
+                    yield replace(row, elements=indices)
+
+        return replace(
+            self,
+            sentence=with_terms(self.sentence, lambda t: with_elements(t, lambda e: image(e) or e)),
+            atom_weights=tuple(moved(self.atom_weights)),
+            evidence=tuple(moved(self.evidence)),
+            named=tuple(filter(None, map(image, self.named))),
+        )
 
     def restricted(self, restriction: Restriction | None) -> "Problem":
         """With this restriction in the place of its own."""
@@ -338,6 +430,10 @@ class Problem:
             predicates=tuple(dict.fromkeys([*self.predicates, *predicates])),
         ).fixing(elements_in(added))
 
+    def with_ranges(self, ranges: Iterable[Domain]) -> "Problem":
+        """With these further domains."""
+        return replace(self, domains=fitted([*self.domains, *ranges], n_of(self.domains)))
+
     def given(self, sentence: Formula) -> "Problem":
         """With one more sentence. Its literals become evidence, which keeps more symmetry."""
         found = ((part, _as_fact(part)) for part in conjuncts(sentence))
@@ -348,10 +444,14 @@ class Problem:
 
 
 def _features_of_sentence(problem: Problem) -> Feature:
-    counting = (part for part in subformulas(problem.sentence) if isinstance(part, Exists))
-    grows = any(part.bound.growth for part in counting)
-    names_elements = next(elements_in(problem.sentence), None) is not None
-    return Feature.GROWING_BOUNDS.where(grows) | Feature.NAMED_ELEMENTS.where(names_elements)
+    parts = [part for part in subformulas(problem.sentence) if isinstance(part, Exists | Compare)]
+    numbers = [part.number for part in parts if isinstance(part, Compare)]
+    return (
+        Feature.GROWING_BOUNDS.where(any(p.bound.growth for p in parts if isinstance(p, Exists)))
+        | Feature.NAMED_ELEMENTS.where(next(elements_in(problem.sentence), None) is not None)
+        | Feature.ARITHMETIC.where(bool(numbers))
+        | Feature.NESTED_ARITHMETIC.where(not all(map(is_linear, numbers)))
+    )
 
 
 def _features_of_evidence(problem: Problem) -> Feature:
@@ -375,7 +475,7 @@ _FEATURES: dict[str, Callable[[Problem], Feature]] = {
     "closed": lambda _: Feature.EVIDENCE,
     "soft": lambda _: Feature.SOFT_RULES,
     "named": lambda _: Feature.FIXED_ELEMENTS,
-    "unlabelled": lambda _: Feature.UNLABELLED,
+    "unlabelled": lambda p: Feature.UNLABELLED | Feature.FIXED_DOMAINS.where(bool(p.ranges)),
     "restriction": lambda p: p.restriction.feature if p.restriction else Feature(0),
 }
 

@@ -8,19 +8,23 @@ from wfomc.logic.signature import Domain
 
 
 def resizing(domains: Sequence[Domain], n: int | None, fixed: Mapping[str, int]) -> dict[str, int]:
-    """The new sizes that `-n` and `--size` ask for."""
-    listed = {domain.name: domain.listed is not None for domain in domains}
+    """The new sizes that `-n` and `--size` ask for. Those of the ranges follow from these."""
+    ranges = [domain.name for domain in domains if domain.ends]
+    listed = {domain.name: domain.listed is not None for domain in domains if not domain.ends}
     for name in fixed:
         expect("a key of sizes", name, str, "a domain's name")
+        if name in ranges:
+            raise InputError(f"--size cannot resize the range '{name}'; -n gives the n in its ends")
         if name not in listed:
-            hint = suggestion(name, list(listed)) or f"; the domains are {', '.join(listed)}"
+            names = [domain.name for domain in domains if not domain.is_anonymous]
+            hint = suggestion(name, names) or f"; the domains are {', '.join(names)}"
             raise InputError(f"unknown domain '{name}'{hint}")
         if listed[name]:
             raise InputError(f"--size cannot resize the listed domain '{name}'")
     for size in [*fixed.values(), *([] if n is None else [n])]:
         if isinstance(size, bool) or not isinstance(size, Integral) or size < 0:
             raise InputError("the domain size must be a whole number from 0")
-    if n is not None and all(listed.values()):
+    if n is not None and all(d.listed is not None for d in domains if not d.is_anonymous):
         name = domains[0].name
         raise InputError(
             f"-n cannot resize the listed domain '{name}'; drop -n, or write '{name} = {n}'"

@@ -1,23 +1,38 @@
 """Smaller copies of a problem, on which ways of counting can be compared cheaply."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from wfomc.logic.formula import elements_in, with_terms
-from wfomc.logic.problem import Cardinality, GroundRow, Problem
-from wfomc.logic.signature import Domain
-from wfomc.logic.terms import Application, Element, Term
+from wfomc.logic.formula import elements_in
+from wfomc.logic.problem import Cardinality, Problem
+from wfomc.logic.ranges import fitted, n_of
+from wfomc.logic.signature import Domain, Ends
+from wfomc.logic.terms import Element
+
+_LEAST_SIZE = 3
 
 
 def smaller_sizes(problem: Problem) -> range:
     """None where the problem cannot shrink."""
-    least = max([3, *(element.index + 1 for element in problem.named)])
-    return range(least, problem.size if problem.can_shrink else 0)
+    if not problem.can_shrink:
+        return range(0)
+    if not problem.ranges:
+        return range(max([_LEAST_SIZE, *(e.index + 1 for e in problem.named)]), problem.size)
+
+    def is_reached(size: int) -> bool:
+        small = shrunk(problem, size)
+        return small.size <= size and small.lost_element() is None
+
+    sizes = range(_LEAST_SIZE, problem.size)
+    return sizes[bisect_left(sizes, True, key=is_reached) :]
 
 
 def shrunk(problem: Problem, size: int) -> Problem:
-    """With `size` elements in the largest domain, and the other sizes and bounds in proportion."""
+    """With `size` elements in the largest domain, and the other sizes and bounds in proportion.
+
+    Ranges keep their ends, and get the greatest n that leaves none larger than that.
+    """
 
     def scaled(number: int) -> int:
         return -(-number * size // problem.size)
@@ -27,9 +42,18 @@ def shrunk(problem: Problem, size: int) -> Problem:
         condition = bound.condition._replace(bound=scaled(bound.condition.bound))
         constraints.append(Cardinality(terms, bound._replace(condition=condition)))
     needed = {element.domain: element.index + 1 for element in problem.named}
-    return replace(problem, constraints=tuple(constraints), restriction=None).over(
-        Domain(name, max(scaled(old), needed.get(name, 0))) for name, old in problem.sizes.items()
-    )
+    domains = [
+        d if d.ends else Domain(d.name, max(scaled(problem.sizes[d.name]), needed.get(d.name, 0)))
+        for d in problem.domains
+    ]
+
+    def largest(n: int) -> int:
+        return max(d.size or 0 for d in fitted(domains, n) if not d.is_anonymous)
+
+    if (n := n_of(domains)) is not None:
+        n = max(bisect_right(range(n + 1), size, key=largest) - 1, 0)
+    smaller = replace(problem, constraints=tuple(constraints), restriction=None)
+    return smaller.over(fitted(domains, n))
 
 
 def least_size(problem: Problem) -> int:
@@ -45,29 +69,19 @@ def cut_down(problem: Problem, size: int) -> Problem:
     """
     if size >= problem.size:
         return problem
-    places: dict[Element, int] = {}
+    images: dict[Element, Element] = {}
     taken: Counter[str] = Counter()
     for element in dict.fromkeys([*elements_in(problem.sentence), *problem.named]):
         if taken[element.domain] < size:
-            places[element] = taken[element.domain]
+            images[element] = replace(element, index=taken[element.domain])
             taken[element.domain] += 1
 
-    def moved(term: Term) -> Term:
-        if isinstance(term, Application):
-            return replace(term, terms=tuple(map(moved, term.terms)))
-        return replace(term, index=places[term]) if isinstance(term, Element) else term
+    def cut(domain: Domain) -> Domain:
+        kept, first = min(problem.sizes[domain.name], size), domain.first or 0
+        if domain.ends is None:
+            return Domain(domain.name, kept)
+        return domain._replace(size=kept, ends=Ends(first, first + kept - 1, min(problem.n, size)))
 
-    def kept(rows: Iterable[GroundRow]) -> Iterator[GroundRow]:
-        for row in rows:
-            elements = list(map(Element, problem.signature[row.predicate], row.elements))
-            if places.keys() >= set(elements):
-                yield replace(row, elements=tuple(map(places.__getitem__, elements)))
-
-    return replace(
-        problem,
-        sentence=with_terms(problem.sentence, moved),
-        domains=tuple(Domain(name, min(old, size)) for name, old in problem.sizes.items()),
-        atom_weights=tuple(kept(problem.atom_weights)),
-        evidence=tuple(kept(problem.evidence)),
-        restriction=None,
-    ).with_named_afresh()
+    domains = tuple(map(cut, problem.domains))
+    small = replace(problem.with_elements(images.get), domains=domains, restriction=None)
+    return small.with_named_afresh()

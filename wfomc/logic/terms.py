@@ -1,6 +1,6 @@
 """Terms: what stands for an element."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
@@ -50,3 +50,9 @@ def substituted(term: Term, images: Mapping[Variable, Term]) -> Term:
     if isinstance(term, Application):
         return replace(term, terms=tuple([substituted(part, images) for part in term.terms]))
     return images.get(term, term) if isinstance(term, Variable) else term
+
+
+def with_elements(term: Term, image: Callable[[Element], Element]) -> Term:
+    if isinstance(term, Application):
+        return replace(term, terms=tuple([with_elements(part, image) for part in term.terms]))
+    return image(term) if isinstance(term, Element) else term

@@ -11,8 +11,11 @@ constraints and evidence must be in the problem before it is recast.
 
 from collections.abc import Callable
 
+from wfomc.logic.features import Feature
 from wfomc.logic.problem import Problem
 from wfomc.recasts import (
+    common_values,
+    counts,
     exact_counts,
     lattices,
     narrowing,
@@ -28,6 +31,8 @@ __all__ = ["Recast", "recasts"]
 
 # Each gives None where it does not apply, and is given what those before it have made.
 RECASTS: tuple[Callable[[Problem], Recast | None], ...] = (
+    counts.recast,
+    common_values.recast,
     total_orders.recast,
     successors.recast,
     lattices.recast,
@@ -37,6 +42,8 @@ RECASTS: tuple[Callable[[Problem], Recast | None], ...] = (
     permutations.recast,
     roots.recast,
 )
+# The others pass over a problem with arithmetic.
+_KNOW_ARITHMETIC = (counts.recast, common_values.recast)
 
 
 def recasts(problem: Problem) -> list[Recast]:
@@ -45,7 +52,9 @@ def recasts(problem: Problem) -> list[Recast]:
         return []
     found: list[Recast] = []
     for recast in RECASTS:
-        if (step := recast(found[-1].problem if found else problem)) is None:
+        latest = found[-1].problem if found else problem
+        is_known = recast in _KNOW_ARITHMETIC or Feature.ARITHMETIC not in latest.features
+        if not is_known or (step := recast(latest)) is None:
             continue
         if found:
             before = found.pop() if step.is_better else found[-1]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from wfomc.logic.bounds import SOME
-from wfomc.logic.features import STATED, Feature
+from wfomc.logic.features import STATED, UP_TO_ISOMORPHISM
 from wfomc.logic.formula import (
     Exists,
     ForAll,
@@ -20,7 +20,7 @@ from wfomc.logic.formula import (
 from wfomc.logic.problem import Problem
 
 # A recast that turns models into models one to one, and commutes with renamings, knows all these.
-KNOWN = STATED | Feature.UNLABELLED
+KNOWN = STATED | UP_TO_ISOMORPHISM
 
 
 class Recast(NamedTuple):

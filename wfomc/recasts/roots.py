@@ -20,7 +20,7 @@ from itertools import combinations, permutations
 from wfomc.logic.atom_weights import with_weights_as_evidence
 from wfomc.logic.axioms import Shape
 from wfomc.logic.bounds import EXACTLY_ONE
-from wfomc.logic.features import Feature
+from wfomc.logic.features import NUMBERS, Feature
 from wfomc.logic.formula import (
     And,
     Atom,
@@ -86,7 +86,8 @@ def with_marks(problem: Problem) -> Problem | None:
     A labelled count is multiplied by the number of ways to choose the named elements.
     """
     if (
-        problem.features & (Feature.SEVERAL_DOMAINS | Feature.ORDER)
+        problem.features
+        & (Feature.SEVERAL_DOMAINS | Feature.ORDER | Feature.FIXED_DOMAINS | NUMBERS)
         or any(function.domains for function in problem.functions)
         or len(problem.named) > _MOST_MARKED
         or problem.restriction

@@ -18,6 +18,7 @@ from wfomc.logic.bounds import SOME
 from wfomc.logic.formula import (
     And,
     Atom,
+    Compare,
     Equals,
     Exists,
     ForAll,
@@ -92,6 +93,7 @@ def in_any(sets: Iterable[Where]) -> Where:
 
 def where(formula: Formula, pairs: Pairs, values: Mapping[str, int]) -> Where:
     """The relations in which it holds, with these values for its free variables."""
+    assert not isinstance(formula, Compare)
     if isinstance(formula, Atom | Equals):
         x, y = [values[term.name] for term in formula.terms if isinstance(term, Variable)]
         return pairs[x][y] if isinstance(formula, Atom) else -(x == y)

@@ -2,7 +2,8 @@
 
 The weight of the classes is the mean, over all renamings, of the weight of the models that a
 renaming fixes. Renamings with the same cycle type fix equally much, so one stands for them all. A
-linear order is fixed by no renaming but the identity, so its domain needs no sum.
+linear order is fixed by no renaming but the identity, so its domain needs no sum. Nor does a range,
+since no renaming moves a number.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,7 +16,7 @@ from wfomc.arithmetic.partitions import number_of_partitions, partitions, permut
 from wfomc.budgets import Budget
 from wfomc.errors import BackendError, UnsupportedError
 from wfomc.jobs import Explanation, Job, Outlook, Prepared, Sum
-from wfomc.logic.features import Feature
+from wfomc.logic.features import UP_TO_ISOMORPHISM
 from wfomc.logic.problem import Problem
 from wfomc.logic.restrictions import FixedBy
 from wfomc.rewrites.base import WORK_PER_TERM, Prepare, Target
@@ -25,7 +26,7 @@ _Types = Sequence[tuple[int, ...]]
 
 
 def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
-    if not problem.unlabelled or Feature.UNLABELLED in target.accepts_in(problem):
+    if not problem.unlabelled or problem.features & UP_TO_ISOMORPHISM in target.accepts_in(problem):
         return None
     if not target.is_exact:
         raise UnsupportedError(
@@ -55,7 +56,7 @@ class _Burnside(Prepared):
 
         number = self._number_of_types(job)
         budget.announce(WORK_PER_TERM * number)
-        every = prod(factorial(size) for size in _unnamed_sizes(job.sentence).values())
+        every = prod(factorial(size) for size in _movable_sizes(job.sentence).values())
         mean = self._inner.total(Sum(job, each, number, "cycle types", every), budget)
         job.record.add_sizes(cycle_types=number)
         return check_whole(mean, job.sentence)
@@ -72,18 +73,18 @@ class _Burnside(Prepared):
         yield from self._inner.explain(self._identity(job))
 
     def _number_of_types(self, job: Job) -> int:
-        limits, sizes = job.options.limits, _unnamed_sizes(job.sentence)
+        limits, sizes = job.options.limits, _movable_sizes(job.sentence)
         number = prod(number_of_partitions(sizes[d], limits.cycle_types) for d in self._renamed)
         limits.check("cycle_types", number, "this size")
         return number
 
     def _types(self, problem: Problem) -> Iterator[_Types]:
         """The identity comes first."""
-        sizes = _unnamed_sizes(problem)
+        sizes = _movable_sizes(problem)
         return each_choice(*(partitions(sizes[name]) for name in self._renamed))
 
     def _identity(self, job: Job) -> Job:
-        sizes = _unnamed_sizes(job.sentence)
+        sizes = _movable_sizes(job.sentence)
         return self._job(job, [(1,) * sizes[name] for name in self._renamed])
 
     def _job(self, job: Job, types: _Types) -> Job:
@@ -91,12 +92,17 @@ class _Burnside(Prepared):
 
     def _fixed_by(self, problem: Problem, types: _Types) -> Problem:
         """The labelled problem at this one's sizes, under a renaming of these cycle types."""
-        cycles = tuple(zip(self._renamed, types, strict=True))
+        cycles = tuple(
+            (name, (1,) * len(problem.unnamed(name)) if problem.domain(name).ends else lengths)
+            for name, lengths in zip(self._renamed, types, strict=True)
+        )
         return self._labelled.over(problem.domains).restricted(FixedBy(cycles) if cycles else None)
 
 
-def _unnamed_sizes(problem: Problem) -> dict[str, int]:
+def _movable_sizes(problem: Problem) -> dict[str, int]:
     return {
-        name: size - sum(element.domain == name for element in problem.named)
+        name: 0
+        if problem.domain(name).ends
+        else size - sum(e.domain == name for e in problem.named)
         for name, size in problem.sizes.items()
     }

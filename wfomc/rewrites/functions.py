@@ -16,6 +16,7 @@ from wfomc.logic.features import Feature
 from wfomc.logic.formula import (
     And,
     Atom,
+    Compare,
     Equals,
     Exists,
     ForAll,
@@ -45,11 +46,16 @@ from wfomc.rewrites.base import Equivalent, Prepare, Target
 def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
     if not problem.functions or Feature.FUNCTIONS in target.accepts_in(problem):
         return None
+    if Feature.NESTED_ARITHMETIC in problem.features:
+        return None
     return Equivalent(as_relations(problem), prepare)
 
 
 def as_relations(problem: Problem) -> Problem:
-    """A problem with the same models, in which each function is a predicate of the same name."""
+    """A problem with the same models, in which each function is a predicate of the same name.
+
+    Precondition: its numbers are linear, so that no function's value is one.
+    """
     if not problem.functions:
         return problem
     flattener = _Flattener(problem)
@@ -74,7 +80,7 @@ class _Flattener:
         self._supply = problem.name_supply()
 
     def conjunct(self, outer: tuple[ForAll, ...], matrix: Formula) -> Iterator[Formula]:
-        is_plain = not any(isinstance(part, Quantifier) for part in subformulas(matrix))
+        is_plain = not any(isinstance(part, Quantifier | Compare) for part in subformulas(matrix))
         clauses = clauses_of(matrix) if is_plain and _has_application(matrix) else None
         if clauses is None:
             yield under(outer, self._formula(matrix, True))

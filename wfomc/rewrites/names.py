@@ -41,6 +41,8 @@ STAND_IN = "named element "
 def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
     if Feature.NAMED_ELEMENTS not in problem.features & ~target.accepts_in(problem):
         return None
+    if Feature.ARITHMETIC in problem.features:  # a mark cannot stand for a number
+        return None
     # It may take the evidence as it is, and need marks only for the elements in the sentence.
     bare = replace(problem, sentence=truth(True))
     takes_evidence = Feature.NAMED_ELEMENTS in target.accepts_in(bare)

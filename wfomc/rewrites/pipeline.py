@@ -8,12 +8,23 @@ from typing import NoReturn
 from wfomc.jobs import AnyProblem, Prepared
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
-from wfomc.rewrites import atom_weights, blocks, burnside, components, functions, names
+from wfomc.rewrites import (
+    atom_weights,
+    blocks,
+    burnside,
+    cases,
+    components,
+    functions,
+    names,
+    numbers,
+)
 from wfomc.rewrites.base import Prepare, Target
 
 # Each gives None where it does not apply. The first that applies is used, and hands the problems
 # that it makes back to the start of this list.
 REWRITES: tuple[Callable[[Problem, Target, Prepare], Prepared | None], ...] = (
+    cases.rewrite,
+    numbers.rewrite,
     functions.rewrite,
     components.rewrite,
     burnside.rewrite,
@@ -65,4 +76,5 @@ def groundable(problem: AnyProblem) -> AnyProblem:
     """
     if not isinstance(problem, Problem):
         return problem
-    return functions.as_relations(replace(problem, unlabelled=False, soft=()))
+    labelled = replace(problem, unlabelled=False, soft=())
+    return functions.as_relations(numbers.with_linear_numbers(labelled))

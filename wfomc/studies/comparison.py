@@ -107,9 +107,7 @@ def comparison(
         raise InputError("a comparison needs a back end, and --repeats must be 1 or more")
     cells: list[tuple[int, int | None]] = []
     for index, entry in enumerate(entries):
-        has_size = isinstance(entry.problem, Problem) and any(
-            d.listed is None for d in entry.problem.domains
-        )
+        has_size = isinstance(entry.problem, Problem) and entry.problem.can_be_resized
         cells += [(index, n) for n in (sorted(set(sizes)) if sizes and has_size else [None])]
         sized = at_size(entry.problem, min(sizes) if sizes and has_size else None, options)
         if isinstance(sized, Problem):
@@ -140,7 +138,7 @@ def comparison(
             for _, name, outcome in group:
                 by_name[name].append(outcome)
             problem = entries[index].problem
-            size = problem.size if n is None and isinstance(problem, Problem) else n
+            size = problem.n if n is None and isinstance(problem, Problem) else n
             yield _row(entries[index].name, size, by_name)
 
 

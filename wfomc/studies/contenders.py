@@ -67,7 +67,7 @@ class Command:
         if options.unlabelled and self.in_scratch:
             raise UnsupportedError("the lifted peer counts labelled models only")
         if n is None and isinstance(problem, Problem):
-            n = problem.size
+            n = problem.n
         fields = {
             "n": lambda: str(n),
             "file": lambda: _resized_copy(entry._replace(problem=problem)),
@@ -182,6 +182,8 @@ def _resized_copy(entry: Entry) -> str:
     origin = entry.problem.origin if isinstance(entry.problem, Problem) else None
     if origin is not None and (origin.databases or origin.closed):
         raise UnsupportedError("an outside program gets neither --evidence nor --closed")
+    if any(domain.ends for domain in domains) or (origin is not None and origin.definitions):
+        raise UnsupportedError("an outside program gets neither ranges nor definitions")
     for domain in domains if entry.format != "list" else ():
         if domain.listed is None:
             size = (domain.size or 0) - len(domain.joined)

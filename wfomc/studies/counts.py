@@ -1,4 +1,4 @@
-"""Counts, and counts by the sizes of predicates."""
+"""Counts, and counts by the values of terms."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -7,7 +7,6 @@ from typing import Any, NamedTuple, TypeAlias
 from wfomc.arithmetic.enclosure import by_degree
 from wfomc.arithmetic.exact import Exact, Monomial, symbol
 from wfomc.counting import Director, at_size, directing, within_limits
-from wfomc.errors import expect
 from wfomc.jobs import AnyProblem, Counts, Record
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
@@ -15,6 +14,7 @@ from wfomc.rewrites.base import exact
 from wfomc.rewrites.soft_rules import StandIn
 from wfomc.studies.distributions import distribution, is_zero
 from wfomc.studies.flags import check_backend_flags
+from wfomc.studies.splits import Split, split_of
 from wfomc.studies.values import checked, public, sentence_only
 
 By: TypeAlias = str | tuple[str, ...] | None
@@ -38,14 +38,14 @@ def count(
 
     It is an int, a Fraction, a SymPy expression for symbolic weights, or a float for a Markov
     network or an approximate back end. With `by`, it is the list of the counts of the models in
-    which that predicate has 0, 1, 2, ... true atoms. With a tuple of predicates, it is a dict
-    from their numbers of true atoms to the counts that are not 0.
+    which that term is 0, 1, 2, ...; a predicate stands for its number of true atoms. With a tuple
+    of terms, it is a dict from their values to the counts that are not 0.
     """
     settings = Options.of(backend=backend, **options)
     check_backend_flags(settings)
     posed = at_size(checked(problem, settings, n, is_a_count=True), n, settings)
-    names = checked_by(posed, by)
-    (row,) = within_limits(lambda: rows(posed, [None], names, settings), settings)
+    split = split_of(posed, by, settings)
+    (row,) = within_limits(lambda: rows(split, [None], settings), settings)
     return public_row(row.counts, by)
 
 
@@ -55,39 +55,24 @@ def public_row(counts: Counts, by: By) -> Any:
     return public(counts[()]) if by is None else list(map(public, counts.values()))
 
 
-def checked_by(problem: AnyProblem, by: By) -> tuple[str, ...]:
-    """The predicates to count by."""
-    names = by if isinstance(by, tuple) else () if by is None else (by,)
-    for name in names:
-        expect("by", name, str, "a predicate's name, or a tuple of them")
-        sentence_only(problem, "--by").check_predicate(name)
-    return names
-
-
 def rows(
-    problem: AnyProblem,
-    sizes: Iterable[int | None],
-    by: tuple[str, ...],
-    options: Options,
-    is_a_sequence: bool = False,
+    split: Split, sizes: Iterable[int | None], options: Options, is_a_sequence: bool = False
 ) -> Iterator[Row]:
     """At each size, with the checkpoint and the checks that the options ask for."""
     verifier = None
     if options.verify:
         from wfomc.studies.verification import Verifier
 
-        def recount(other: AnyProblem, settings: Options) -> Counts:
-            (row,) = rows(other, [None], by, replace(settings, verify=False, sizes=()))
-            return row.counts
-
-        verifier = Verifier(recount, options, by)
-    with directing(problem, options, is_a_sequence, by) as director:
+        verifier = Verifier(_recount, options, split)
+    with directing(split.stated, options, is_a_sequence, split.identity) as director:
         for n in sizes:
-            posed = at_size(problem, n, options)
+            posed = at_size(split.problem, n, options)
             checkpoint, record = director.checkpoint, Record()
             if (counts := checkpoint.result(posed) if checkpoint else None) is None:
-                if by:
-                    counts = _counts_by(sentence_only(posed, "--by"), by, director, options, record)
+                if split.texts:
+                    counts = _counts_by(
+                        sentence_only(posed, "--by"), split, director, options, record
+                    )
                 else:
                     value, record = director.count(n)
                     counts = {(): value}
@@ -98,21 +83,32 @@ def rows(
             yield Row(n, counts, record)
 
 
-def _counts_by(
-    problem: Problem, by: tuple[str, ...], director: Director, options: Options, record: Record
-) -> Counts:
-    """From one count, with a symbol in the weights of each predicate's true atoms."""
-    supply = problem.name_supply()
-    marks = {name: supply.mark("size") for name in by}
+def _recount(split: Split, problem: AnyProblem, options: Options) -> Counts:
+    """Of a variant of the split's own problem."""
+    other = replace(split, stated=problem, problem=problem)
+    (row,) = rows(other, [None], replace(options, verify=False, sizes=()))
+    return row.counts
 
-    def by_sizes(monomial: Monomial) -> tuple[tuple[int, ...], Monomial]:
-        sizes = tuple(dict(monomial).get(marks[name], 0) for name in by)
-        return sizes, tuple(power for power in monomial if power[0] not in marks.values())
+
+def _counts_by(
+    problem: Problem, split: Split, director: Director, options: Options, record: Record
+) -> Counts:
+    """From one count, with a symbol for each sum in the weights of its predicates' true atoms."""
+    supply = problem.name_supply()
+    symbols = [supply.mark("size") for _ in split.sums]
+    marks: dict[str, Exact] = {}
+    for mark, terms in zip(symbols, split.sums, strict=True):
+        for multiple, name in terms:
+            marks[name] = symbol(mark, multiple) * marks.get(name, 1)
+
+    def by_sums(monomial: Monomial) -> tuple[tuple[int, ...], Monomial]:
+        sums = tuple(dict(monomial).get(mark, 0) for mark in symbols)
+        return sums, tuple(power for power in monomial if power[0] not in symbols)
 
     def evaluate(stand_in: StandIn) -> dict[tuple[int, ...], Exact]:
-        marked = stand_in(problem).marked({name: symbol(mark) for name, mark in marks.items()})
         # Approximate back ends refuse symbols.
-        return by_degree(exact(director.run(marked, record, stand_in)), by_sizes)
+        count = exact(director.run(stand_in(problem).marked(marks), record, stand_in))
+        return split.by_terms(by_degree(count, by_sums), problem, options)
 
     with record.timing("total"):
-        return distribution(problem, by, evaluate, options)
+        return distribution(problem, split.texts, evaluate, options)

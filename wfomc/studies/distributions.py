@@ -1,7 +1,7 @@
-"""A count that is split by the sizes of predicates, in the one form that all commands use.
+"""A count that is split by the values of terms, in the one form that all commands use.
 
-By one predicate, it is a row with every size from 0 to the last whose count is not 0. By several,
-most combinations of sizes have no model, so it has only those whose count is not 0, in order.
+By one term, it is a row with every value from 0 to the last whose count is not 0. By several,
+most combinations of values have no model, so it has only those whose count is not 0, in order.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -44,7 +44,7 @@ def is_zero(value: Value) -> bool:
 
 
 def joint_lines(counts: Counts) -> Iterator[str]:
-    """The sizes of the predicates, and then their count."""
+    """The values of the terms, and then their count."""
     return (" ".join([*map(str, sizes), value_text(value)]) for sizes, value in counts.items())
 
 

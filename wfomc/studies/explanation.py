@@ -12,7 +12,7 @@ from wfomc.logic.independent_parts import symbols_text
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 from wfomc.race.parts import races_of
-from wfomc.rewrites.functions import as_relations
+from wfomc.recasts.counts import with_plain_counts
 from wfomc.rewrites.pipeline import groundable
 from wfomc.rewrites.soft_rules import with_stand_ins
 
@@ -20,7 +20,9 @@ from wfomc.rewrites.soft_rules import with_stand_ins
 _LARGEST_MEASURED = 2_000_000
 _MOST_WORK = SECOND // 2  # of the heats
 # These do not change the fragment.
-_UNTOLD = Feature.WEIGHTS | Feature.FIXED_ELEMENTS
+_UNTOLD = (
+    Feature.WEIGHTS | Feature.FIXED_ELEMENTS | Feature.FIXED_DOMAINS | Feature.NESTED_ARITHMETIC
+)
 
 
 def explain(problem: AnyProblem, options: Options) -> Explanation:
@@ -36,17 +38,21 @@ def explain(problem: AnyProblem, options: Options) -> Explanation:
 
 
 def _domains(problem: Problem) -> str:
-    if not problem.domains[1:]:
+    names = [domain.name for domain in problem.domains if not domain.is_anonymous]
+    if not names[1:]:
         return f"{problem.size} elements"
-    return ", ".join(f"{size} in {name}" for name, size in problem.sizes.items())
+    return ", ".join(f"{problem.sizes[name]} in {name}" for name in names)
 
 
 def _fragment(problem: Problem) -> str:
+    problem = with_plain_counts(problem) if Feature.ARITHMETIC in problem.features else problem
     parts = list(subformulas(problem.sentence))
     counts = any(isinstance(part, Exists) and part.bound != SOME for part in parts)
     equality = "equality" * any(isinstance(part, Equals) for part in parts)
     present = ", ".join(filter(None, [equality, str(problem.features & ~_UNTOLD)]))
-    variables = max(width(as_relations(problem).sentence), 1)
+    relational = groundable(problem)
+    assert isinstance(relational, Problem)
+    variables = max(width(relational.sentence), 1)
     return f"{'C' if counts else 'FO'}{variables}" + (f" with {present}" if present else "")
 
 

@@ -24,7 +24,7 @@ def with_least_models(cnf: Cnf, problem: Problem) -> Cnf:
     clauses: list[Clause] = []
     last = cnf.variables
     for domain in problem.sizes:
-        free = problem.unnamed(domain)
+        free = problem.movable(domain)
         for a, b in combinations(free, 2) if len(free) <= _MOST_SWAPPED else pairwise(free):
             differs: tuple[int, ...] = ()  # true if the model and its image have differed so far
             for atom, variable in variable_of.items():
@@ -60,10 +60,10 @@ def _canonical_form(
     """
     import igraph
 
-    named = {(element.domain, element.index) for element in problem.named}
+    movable = {(domain, index) for domain in problem.sizes for index in problem.movable(domain)}
     elements = [(domain, index) for domain, size in problem.sizes.items() for index in range(size)]
     vertex_of = {element: vertex for vertex, element in enumerate(elements)}
-    colours = [(0, *(element if element in named else (element[0], -1))) for element in elements]
+    colours = [(0, *((element[0], -1) if element in movable else element)) for element in elements]
     atoms = [
         (name, [vertex_of[pair] for pair in zip(signature[name], indices, strict=True)])
         for name, indices in model

@@ -1,7 +1,7 @@
 """`load` and `parse`."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from wfomc.errors import InputError, expect
 from wfomc.formats.reading import read_problem
@@ -22,6 +22,7 @@ def load(
     ignore_clause_count: bool = False,
     evidence: _Path | Iterable[_Path] = (),
     closed: str | Iterable[str] = (),
+    constants: Mapping[str, int] | None = None,
 ) -> AnyProblem:
     """Reads a problem from a file. Its suffix and content tell the format, unless that is given."""
     expect("path", path, str | os.PathLike, "a str or a Path")
@@ -31,6 +32,7 @@ def load(
         ignore_clause_count=ignore_clause_count,
         evidence=evidence,
         closed=closed,
+        constants=constants,
     )
     return read_problem(read_source(path, limits), format, options, is_final=False)
 
@@ -44,6 +46,7 @@ def parse(
     ignore_clause_count: bool = False,
     evidence: _Path | Iterable[_Path] = (),
     closed: str | Iterable[str] = (),
+    constants: Mapping[str, int] | None = None,
 ) -> AnyProblem:
     """Reads a problem from a string."""
     if not isinstance(text, str):
@@ -54,6 +57,7 @@ def parse(
         ignore_clause_count=ignore_clause_count,
         evidence=evidence,
         closed=closed,
+        constants=constants,
     )
     limits.check("file_size", len(text), "this text")
     return read_problem(source_of("<string>", text), format, options, is_final=False)

@@ -18,9 +18,10 @@ from wfomc.options import Options
 from wfomc.running import processes
 from wfomc.running.runners import task_runner
 from wfomc.running.tasks import Task
-from wfomc.studies.counts import By, checked_by, public_row, rows
+from wfomc.studies.counts import By, public_row, rows
 from wfomc.studies.flags import check_backend_flags
 from wfomc.studies.published import Published
+from wfomc.studies.splits import Split, split_of
 from wfomc.studies.values import checked, sentence_only, value_text
 
 # Tasks answer for their own memory, not the process that hands them out.
@@ -50,12 +51,12 @@ def sequence(
         raise InputError("n must be the sizes to count, such as range(1, 11)")
     expect("against", against, str | os.PathLike | None, "a path")
     sentence = sentence_only(checked(problem, settings, is_a_count=True), "sequence")
-    names = checked_by(sentence, by)
+    split = split_of(sentence, by, settings)
     step = n.step if isinstance(n, range) else None
-    published = None if against is None else Published(against, names, step, settings)
+    published = None if against is None else Published(against, split.texts, step, settings)
 
     def each() -> Iterator[Any]:
-        for size, counts in terms(sentence, n, names, settings):
+        for size, counts in terms(split, n, settings):
             if published is not None:
                 published.compare(size, list(map(value_text, counts.values())))
             yield public_row(counts, by)
@@ -67,16 +68,16 @@ def sequence(
     return each()
 
 
-def terms(problem: Problem, sizes: Iterable[int], by: tuple[str, ...], options: Options) -> _Terms:
-    resized_domains(problem, options)
+def terms(split: Split, sizes: Iterable[int], options: Options) -> _Terms:
+    resized_domains(sentence_only(split.stated, "sequence"), options)
     # One run holds a checkpoint, so then the sizes take turns, each on all threads or workers.
     is_one_run = options.checkpoint is not None or options.verify
     if not is_one_run and (options.scheduler is not None or (options.jobs or 1) > 1):
         found = processes.stream(
-            partial(_side_by_side, problem, sizes, by, options), options.timeout, _NO_LIMIT
+            partial(_side_by_side, split, sizes, options), options.timeout, _NO_LIMIT
         )
     else:
-        found = within_limits(partial(_one_by_one, problem, sizes, by, options), options)
+        found = within_limits(partial(_one_by_one, split, sizes, options), options)
     try:
         yield from found
     except processes.OutOfTimeError:
@@ -84,18 +85,14 @@ def terms(problem: Problem, sizes: Iterable[int], by: tuple[str, ...], options: 
             raise
 
 
-def _one_by_one(
-    problem: Problem, sizes: Iterable[int], by: tuple[str, ...], options: Options
-) -> _Terms:
-    found = rows(problem, sizes, by, options, is_a_sequence=True)
+def _one_by_one(split: Split, sizes: Iterable[int], options: Options) -> _Terms:
+    found = rows(split, sizes, options, is_a_sequence=True)
     return ((row.n or 0, row.counts) for row in found)
 
 
-def _side_by_side(
-    problem: Problem, sizes: Iterable[int], by: tuple[str, ...], options: Options
-) -> _Terms:
+def _side_by_side(split: Split, sizes: Iterable[int], options: Options) -> _Terms:
     with task_runner(options, timeout=None) as runner:
-        tasks = (partial(_one_by_one, problem, [n], by, runner.task_options) for n in sizes)
+        tasks = (partial(_one_by_one, split, [n], runner.task_options) for n in sizes)
         yield from (outcome.only_item() for outcome in runner.run(tasks))
 
 
@@ -148,7 +145,7 @@ def listed_terms(lines: list[tuple[Source, Sizes]], options: Options) -> Iterato
 
 
 def _of_sizes(problem: Problem, sizes: Sizes, options: Options) -> _Terms:
-    return _one_by_one(problem, sizes.each(), (), options)
+    return _one_by_one(Split(problem, problem), sizes.each(), options)
 
 
 def _failing(error: WfomcError) -> Iterator[object]:

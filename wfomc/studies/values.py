@@ -8,7 +8,7 @@ from wfomc.arithmetic.decimals import Rounded
 from wfomc.arithmetic.exact import Polynomial, from_sympy, text_of, to_sympy
 from wfomc.errors import InputError
 from wfomc.formats.context import Context
-from wfomc.formats.reading import read_sentence, refuse_evidence
+from wfomc.formats.reading import read_sentence, refuse_constants, refuse_evidence
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.jobs import AnyProblem, Value
 from wfomc.logic.problem import Problem
@@ -65,9 +65,11 @@ def checked(
         raise InputError("only count and sequence take a checkpoint, or verify")
     if options.strict and problem.doubts:
         raise problem.doubts[0].as_error()
-    if isinstance(problem, Problem) and problem.origin and (options.evidence or options.closed):
+    changes_the_text = options.evidence or options.closed or options.constants
+    if isinstance(problem, Problem) and problem.origin and changes_the_text:
         return read_sentence(problem.origin, options, n, is_final=False)
     refuse_evidence(options, "a .cnf or .opb file")
+    refuse_constants(options)
     if isinstance(problem, Problem) and problem.origin and options.unlabelled:
         from wfomc.formats.first_order.slips.isomorphisms import check_isomorphisms
 

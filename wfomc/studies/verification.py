@@ -25,6 +25,7 @@ from wfomc.logic.terms import Element, variables
 from wfomc.options import Options
 from wfomc.running import processes
 from wfomc.studies.distributions import counts_text
+from wfomc.studies.splits import Split
 from wfomc.studies.whole_route import Recount, WholeRoute
 
 # A check that may be slow gets this share of the count's own time, and at least so many seconds.
@@ -42,13 +43,13 @@ class _Route(NamedTuple):
 class Verifier:
     """For one sentence at growing sizes. A route that has run out of time is not tried again."""
 
-    def __init__(self, recount: Recount, options: Options, by: tuple[str, ...]) -> None:
-        self._recount = recount
+    def __init__(self, recount: Recount, options: Options, split: Split) -> None:
+        self._recount = partial(recount, split)
         self._options = replace(
             options, checkpoint=None, scheduler=None, decimal=False, seed=(options.seed + 1) % 2**64
         )
         self._second_options = replace(self._options, decimal=options.decimal)
-        self._whole_route = WholeRoute(recount, replace(self._options, seed=options.seed), by)
+        self._whole_route = WholeRoute(recount, replace(self._options, seed=options.seed), split)
         self._hopeless: set[object] = set()
 
     def verify(self, problem: AnyProblem, counts: Counts, record: Record, label: str) -> None:
@@ -120,7 +121,7 @@ class Verifier:
             return _Route(
                 "lifted, with one element told apart", _told_apart(problem, domain), options
             )
-        if first in ("symmetric", "pairs") and not record.is_swept:
+        if first in ("symmetric", "pairs", "layers") and not record.is_swept:
             folder = os.path.join(processes.scratch_folder(), os.urandom(8).hex())
             swept = replace(options, backend=first, checkpoint=folder)
             return _Route(
@@ -138,6 +139,7 @@ class Verifier:
             return
         ordered = {order.domain for order in problem.orders}
         free = {d: len(problem.unnamed(d)) for d in problem.sizes if d not in ordered}
+        still = [(d, (1,) * free.pop(d)) for d in list(free) if problem.tells_apart(d)]
         options = replace(self._options, backend="auto")
         for prime in _PRIMES:
             if (
@@ -146,7 +148,7 @@ class Verifier:
             ):
                 continue
             cycles = ((d, (prime,) * (n // prime) + (1,) * (n % prime)) for d, n in free.items())
-            moved = problem.restricted(FixedBy(tuple(cycles)))
+            moved = problem.restricted(FixedBy((*cycles, *still)))
             if (fixed := self._tried(prime, moved, options, seconds)) is None:
                 continue
             pairs = ((counts.get(sizes, 0), fixed.get(sizes, 0)) for sizes in counts | fixed)

@@ -21,9 +21,10 @@ from wfomc.logic.shrinking import cut_down, least_size
 from wfomc.options import Options
 from wfomc.running import processes
 from wfomc.studies.distributions import counts_text, distribution
+from wfomc.studies.splits import Split
 
-# Counts a problem afresh, with these options, and by the same predicates.
-Recount: TypeAlias = Callable[[AnyProblem, Options], Counts]
+# Counts a problem afresh.
+Recount: TypeAlias = Callable[[Split, AnyProblem, Options], Counts]
 
 
 class Reach(NamedTuple):
@@ -36,8 +37,9 @@ class Reach(NamedTuple):
 class WholeRoute:
     """For one sentence at growing sizes, which have their small copies in common."""
 
-    def __init__(self, recount: Recount, options: Options, by: tuple[str, ...]) -> None:
-        self._recount, self._options, self._by = recount, options, by
+    def __init__(self, recount: Recount, options: Options, split: Split) -> None:
+        # In a small copy a term may be negative, so the counts are compared before it is computed.
+        self._recount, self._options, self._split = recount, options, split.by_its_sums()
         # By the back ends and a copy's sizes: whether it has models, or None if it is too large.
         self._outcomes: dict[object, bool | None] = {}
 
@@ -65,7 +67,7 @@ class WholeRoute:
     def _compared(self, problem: Problem, backends: Sequence[str]) -> bool:
         """Whether it has models, its cardinality constraints aside."""
         with self._options.limits.room_to_recurse():
-            census = Census(problem, self._by)
+            census = Census(problem, self._split.sums)
         self._compare(problem, census, backends)
         if problem.constraints and census.rows:
             sizes, _ = census.rows[len(census.rows) // 2]
@@ -74,11 +76,14 @@ class WholeRoute:
 
     def _compare(self, problem: Problem, census: Census, backends: Sequence[str]) -> None:
         plain = distribution(
-            problem, self._by, lambda stand_in: census.counts(stand_in(problem)), self._options
+            problem,
+            self._split.texts,
+            lambda stand_in: census.counts(stand_in(problem)),
+            self._options,
         )
         for backend in backends:
             try:
-                found = self._recount(problem, replace(self._options, backend=backend))
+                found = self._recount(self._split, problem, replace(self._options, backend=backend))
             except UnsupportedError:
                 if backend == self._options.backend:
                     raise

@@ -177,7 +177,7 @@ class LiftedCounter(Prepared):
         self, problem: Problem, bits: int, precision: int
     ) -> tuple[Setting, tuple[int, ...]]:
         """With the sizes of its classes."""
-        form, n = self._form, problem.size
+        form, n = self._form, max(problem.sizes.values())
         is_open = self._has_cycles and not form.order
         found = self._classes.of_cycles(problem) if is_open else self._classes.at(problem)
         classes, sizes = zip(*found, strict=True)

@@ -51,7 +51,7 @@ class WholeWeights:
     def bits(self, problem: Problem) -> int:
         """An upper bound on the length of the count, and of its denominator."""
         usual = (_bits(self.usual[p], s) * self.atoms(problem, p) for p, s in self._scales.items())
-        return problem.size + sum(usual) + self._own_bits
+        return max(problem.sizes.values()) + sum(usual) + self._own_bits
 
 
 def multiplied(pair: Pair, factors: Pair) -> Pair:

@@ -7,7 +7,7 @@ from wfomc.backends.symmetric.branching import BY_ATOMS, branchings
 from wfomc.backends.symmetric.skolem import skolemised
 from wfomc.jobs import AnyProblem
 from wfomc.logic.bounds import SOME
-from wfomc.logic.formula import Exists, free_variables, subformulas
+from wfomc.logic.formula import Compare, Exists, free_variables, subformulas
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 
@@ -43,7 +43,9 @@ def _has_global_constraints(problem: AnyProblem) -> bool:
     if not isinstance(problem, Problem):
         return any(constraint.is_global for constraint in problem.constraints)
     counting = (
-        f for f in subformulas(problem.sentence) if isinstance(f, Exists) and f.bound != SOME
+        part
+        for part in subformulas(problem.sentence)
+        if isinstance(part, Compare) or (isinstance(part, Exists) and part.bound != SOME)
     )
     # Those are of set sizes, along a pinned order.
     has_classes = problem.orders and (problem.evidence or problem.atom_weights)
@@ -59,6 +61,7 @@ def _branchings(problem: AnyProblem, options: Options) -> tuple[str, ...]:
         return ("conflicts",) if problem.clauses else ("dissection",)
     # A sweep has no solver, so a long run learns from conflicts only where it has no symmetry.
     is_long = options.checkpoint is not None or options.scheduler is not None
-    if problem.named and not (is_long and problem.can_shrink):
+    is_rigid = bool(problem.named) or any(map(problem.tells_apart, problem.sizes))
+    if is_rigid and not (is_long and problem.can_shrink):
         return (*branchings(problem), *BY_GRAPH)
-    return (*branchings(problem), *["dissection"] * bool(problem.orders or problem.named))
+    return (*branchings(problem), *["dissection"] * (bool(problem.orders) or is_rigid))

@@ -16,7 +16,7 @@ from wfomc.formats.alchemy.weights import Weight, read_weight
 from wfomc.formats.compression import inner_name
 from wfomc.formats.context import Context
 from wfomc.formats.first_order.domains import Domains
-from wfomc.formats.first_order.linear_forms import read_bound, read_constraint
+from wfomc.formats.first_order.linear_forms import read_bound, with_constraint
 from wfomc.formats.first_order.syntax import application, first_token, parse_tree, place_of
 from wfomc.formats.first_order.vocabulary import Vocabulary
 from wfomc.formats.numbers import read_number
@@ -218,9 +218,7 @@ def _with_own_line(problem: Problem, line: Token, context: Context) -> Problem:
     vocabulary = Vocabulary(context, problem.domains)
     vocabulary.adopt(problem)
     if node.data == "constraint":
-        return replace(
-            problem, constraints=(*problem.constraints, read_constraint(node, vocabulary))
-        )
+        return with_constraint(problem, node, vocabulary)
     keyword, name, *condition = node.children
     place = vocabulary.place(keyword)
     symbol = declared(name, 2, symbols_of(problem), vocabulary.place(name))

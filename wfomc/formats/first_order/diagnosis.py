@@ -8,7 +8,7 @@ from wfomc.errors import Place, Source, suggestion
 from wfomc.formats.numbers import decimal_comma
 from wfomc.logic.axioms import KEYWORDS
 
-_DOMAIN_LINE = re.compile(r"^[ \t]*\w+[ \t]*=[ \t]*[-0-9{]", re.MULTILINE)
+_DOMAIN_LINE = re.compile(r"^[ \t]*\w+[ \t]*=[ \t]*([-0-9{]|[^\n{\[:]*\.\.)", re.MULTILINE)
 _DECLARATION = re.compile(
     r"\s*([-+]?[\w./]+[ \t]+[-+]?[\w./]+[ \t]+\w+\s*$|[-\d ]*\|\w+\||Closed\[)"
 )
@@ -29,6 +29,9 @@ _FOREIGN = {
     r"!(?!=)|\\(?:neg|lnot)\b": "write '~'",
     r"\^|/\\|\\(?:land|wedge)\b": "write '&'",
     r"\\/|\\(?:lor|vee)\b": "write '|'",
+    r"\|\|": "write '|'",
+    r"\*\*": "write a power as a product",
+    r"(?<=[\w)] )%(?= ?[\w(])|(?<=[\w)])%(?=[\w(])": "write 'mod'; a comment starts with '#'",
     r"//|/\*|%": "a comment starts with '#'",
 }
 _FOREIGN_IN_LISTS = {
@@ -37,7 +40,8 @@ _FOREIGN_IN_LISTS = {
     r"!(?!=)": "write '~'",
     r"//|/\*|%": "a comment starts with '#'",
 }
-_BRACKETED = [*KEYWORDS, "ExactlyOne", "Constant", "Closed"]
+# The words that take square brackets, and are no definitions.
+BUILT_IN = [*KEYWORDS, "ExactlyOne", "Constant", "Function", "Predicate", "Closed"]
 _ORDER = re.compile(r"(\w+)[ \t]*(<=|>=|<|>|≤|≥)[ \t]*(\w+)")
 
 # A set whose elements are to be counted: #{Y: E(X,Y)}, or #{E(X,Y)} before a comparison.
@@ -45,13 +49,19 @@ _COUNTED_SET = re.compile(
     r"#\{(\s*\(?\w+(\s*,\s*\w+)*\)?(\s*(\\?in\b|∈)\s*\w+)?\s*[:|]|[^{}]*\}\s*[=<>≠≤≥])"
 )
 COUNTED_SET = (
-    "'#' starts a comment, so '#{…}' counts nothing; write a counting quantifier such as "
-    "'\\exists_{>=2} Y: …', or a line such as '|P| >= 2' after the domain"
+    "'#' starts a comment, so '#{…}' counts nothing; write a count between bars, as in "
+    "'|{Y: E(X,Y)}| >= 2'"
 )
 # A counting quantifier, up to its colon, whose subscript is not well formed.
 _ODD_SUBSCRIPT = re.compile(r"(\\exists|∃)(?!_\s*\{)\s*[_^=<>≠≤≥][^:\n]*|(\\exists|∃)_\{\w+\}")
-# Such as d-1 or f(X)-Y, but not the name is-red.
-_CALCULATION = re.compile(r"\w+(\([^()]*\))?[ \t]*[-/][ \t]*(\w[0-9]*)\b(?!\()")
+# Lines that are meant as definitions or as domains, and the fix.
+_NEAR_MISSES = {
+    r"let[ \t]+\w+[^\n:=]*=": "a definition has ':=', as in 'let k := 3;'",
+    r"\w+(\[[^\n]*\])?(\([^\n]*\))?[ \t]*:=": "a definition starts with 'let', as in 'let k := 3;'",
+    r"let[ \t]+\w+[^\n]*:=|include[ \t]*\"": "a definition goes before the sentence",
+    r"\w+[ \t]*=[ \t]*[{\[][^\n]*\.\.": "a range has two dots and no brackets, as in 'V = 1..n'",
+    r"\w+[ \t]*=[ \t]*n[ \t]*$": "write a size, which -n replaces, or a range such as 'V = 1..n'",
+}
 
 _TERMINALS = {
     "NAME": "a name",
@@ -73,6 +83,7 @@ _TERMINALS = {
     "COMMA": "','",
     "COLON": "':'",
     "DOT": "'.'",
+    "SEMICOLON": "';'",
     "_LINE_END": "the end of the line",
 }
 
@@ -92,11 +103,15 @@ def diagnose(
         or _quantifier(grammar, place)
         or _foreign(grammar, place, accepted)
         or _misspelling(grammar, place, accepted)
-        or _calculation(place, last, accepted)
+        or _near_miss(grammar, place, accepted)
     )
     if cause is None and grammar in ("wfomcs", "mln"):
         cause = _layout(grammar, place, last, accepted)
     return cause or (f"expected {_expectation(accepted)}, found {found_at(code[at:])}", at)
+
+
+def has_a_domain_line(text: str) -> bool:
+    return _DOMAIN_LINE.search(_COMMENT.sub("", text)) is not None
 
 
 def counted_sets(text: str) -> list[int]:
@@ -106,9 +121,10 @@ def counted_sets(text: str) -> list[int]:
 
 
 def no_arithmetic(term: str) -> str:
+    """For Alchemy's dialect."""
     return (
-        f"'{term}' is arithmetic, which is not supported; relate the elements by a predicate, "
-        "such as a closed Next(x, y) whose atoms the evidence lists"
+        f"'{term}' is arithmetic, which this dialect does not have; relate the elements by a "
+        "closed predicate such as Next(x, y), or use the other dialect, with 'day = 1..n'"
     )
 
 
@@ -137,13 +153,19 @@ def _quantifier(grammar: str, place: Place) -> tuple[str, int] | None:
     return None
 
 
-def _calculation(place: Place, last: Token | None, accepted: set[str]) -> tuple[str, int] | None:
-    """A difference or a quotient of terms. In a network, `-1` passes for the next rule's weight."""
-    code, at = place.source.text, place.offset
-    weight_end = last.end_pos if last and last.type == "NUMBER" and "FORALL" in accepted else None
-    for match in _CALCULATION.finditer(code, max(at - 60, at - place.column + 1), at + 60):
-        if match.end() == weight_end or ("PLUS" in accepted and match.start() < at < match.end()):
-            return no_arithmetic(match[0]), match.start()
+def _near_miss(grammar: str, place: Place, accepted: set[str]) -> tuple[str, int] | None:
+    """In arithmetic, definitions and ranges."""
+    code, at, line = place.source.text, place.offset, place.line_text
+    if not grammar.startswith(("wfomcs", "mln")):
+        return None
+    if code.startswith("/", at) and "DIVISION" in accepted:
+        return "numbers are whole; write 'div' for a quotient that is rounded down", at
+    if "SEMICOLON" in accepted and not line[: place.column - 1].strip():
+        return "a definition ends in ';'; add it here", len(code[:at].rstrip())
+    indent = len(line) - len(line.lstrip())
+    for pattern, fix in _NEAR_MISSES.items():
+        if (match := re.match(pattern, line[indent:])) and place.column - 1 - indent < match.end():
+            return fix, at - place.column + 1 + indent
     return None
 
 
@@ -176,8 +198,8 @@ def _misspelling(grammar: str, place: Place, accepted: set[str]) -> tuple[str, i
                 fix = match[1].lower()
                 return f"'{match[1]}' needs its backslash; write '\\{fix}'", match.start()
     if (axiom := re.search(r"([^\W\d]\w*)\s*$", code[start:at])) and code.startswith("[", at):
-        hint = suggestion(axiom[1], _BRACKETED) or f"; the known ones are {', '.join(_BRACKETED)}"
-        if axiom[1] not in _BRACKETED:
+        hint = suggestion(axiom[1], BUILT_IN) or f"; the known ones are {', '.join(BUILT_IN)}"
+        if axiom[1] not in BUILT_IN:
             return f"unknown axiom '{axiom[1]}'{hint}", start + axiom.start()
     arrows = re.compile(r"<->|->|↔|→" if grammar != "sentence-list" else "<=>|==>")
     # After a bare name, the first character of "==>" is taken for an equals sign.
@@ -247,7 +269,7 @@ def _expectation(accepted: set[str]) -> str:
         return "a weight, a cardinality constraint or evidence"
     if "_AND" in accepted:
         accepted = accepted - {"_OR", "PREDICATE", "NAME", "EQUALS", "NUMBER", "SIGN", "LPAR"}
-        accepted -= {"DOMAIN", "NUMERAL", "DIFFERS"}
+        accepted -= {"DOMAIN", "NUMERAL", "DIFFERS", "INEQUALITY"}
     if "INEQUALITY" in accepted:
         accepted = accepted - {"EQUALS"}
     names = list(dict.fromkeys(text for key, text in _TERMINALS.items() if key in accepted))

@@ -1,7 +1,7 @@
 """The domains that a file's lines, its evidence files and its constants make together."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from wfomc.errors import InputError
@@ -67,10 +67,15 @@ class Domains:
 
     def at_size(self, n: int | None, fixed: Iterable[tuple[str, int]]) -> list[Domain]:
         """`n` and `fixed` resize them before the names are looked up among the numbered."""
+        return self.resized(resizing(self.bare(), n, dict(fixed)))
+
+    def resized(self, sizes: Mapping[str, int]) -> list[Domain]:
+        return [self._joined(domain, sizes.get(domain.name, domain.size)) for domain in self.bare()]
+
+    def bare(self) -> list[Domain]:
+        """Without the names that have joined them."""
         numbered = self._numbered | {name: Domain(name, 0) for name in self.unknown}
-        bare = [numbered.get(name, Domain(name, 0, ())) for name in self._names]
-        sizes = resizing(bare, n, dict(fixed))
-        return [self._joined(domain, sizes.get(domain.name, domain.size)) for domain in bare]
+        return [numbered.get(name, Domain(name, 0, ())) for name in self._names]
 
     def _joined(self, domain: Domain, size: int | None) -> Domain:
         names = tuple(self._names[domain.name])

@@ -5,17 +5,17 @@ script to make them in advance. That is why it imports nothing from wfomc.
 """
 
 import os
+import re
 import sys
 
 import lark
 
 # Each grammar is these files, read as one.
 GRAMMARS = {
-    "wfomcs": ("wfomcs", "formula", "declarations"),
+    "wfomcs": ("wfomcs", "formula", "operators", "declarations"),
     "mln": ("mln", "formula", "declarations"),
-    "query": ("query", "formula"),
     "alchemy": ("alchemy",),
-    "own-line": ("own-line", "formula", "declarations"),
+    "own-line": ("own-line", "formula", "operators", "declarations"),
     "polynomial": ("polynomial",),
     "sentence-list": ("sentence-list",),
 }
@@ -26,7 +26,8 @@ def make_parser(folder: str, name: str, debug: bool = False) -> lark.Lark:
     for part in GRAMMARS[name]:
         with open(os.path.join(folder, f"{part}.lark"), encoding="utf-8") as file:
             parts.append(file.read())
-    return lark.Lark("\n".join(parts), parser="lalr", maybe_placeholders=False, debug=debug)
+    starts = re.findall(r"(?m)^start\w*", text := "\n".join(parts)) or ["start"]
+    return lark.Lark(text, parser="lalr", start=starts, maybe_placeholders=False, debug=debug)
 
 
 def load_parser(folder: str, name: str) -> lark.Lark:

@@ -1,19 +1,25 @@
-"""A query, in the dialect of its problem."""
+"""A query, or a number to count by, in the dialect of its problem."""
 
 from dataclasses import replace
 from typing import Any
 
+from lark import Tree
+
 from wfomc.errors import InputError, suggestion
 from wfomc.formats.alchemy.network import read_query
 from wfomc.formats.context import Context
+from wfomc.formats.first_order.definitions import kept_definitions, read_definitions
+from wfomc.formats.first_order.expansion import Expander
 from wfomc.formats.first_order.inference import infer_domains
-from wfomc.formats.first_order.sentences import SentenceReader, constants_of, declare_constants
+from wfomc.formats.first_order.sentences import SentenceReader
 from wfomc.formats.first_order.slips.names import check_comments
 from wfomc.formats.first_order.slips.symbols import check_quantifiers
-from wfomc.formats.first_order.syntax import parse_tree
+from wfomc.formats.first_order.symbols import declare
+from wfomc.formats.first_order.syntax import bare_word, parse_tree
 from wfomc.formats.first_order.vocabulary import Vocabulary
 from wfomc.logic.axioms import built_in_role
-from wfomc.logic.formula import Formula
+from wfomc.logic.formula import Number, elements_in
+from wfomc.logic.numbers import compared
 from wfomc.logic.problem import Problem
 from wfomc.naming import INTERNAL
 
@@ -23,27 +29,51 @@ def with_query(problem: Problem, context: Context) -> Problem:
     if problem.origin is not None and problem.origin.format == "alchemy":
         query = read_query(problem, context)
     else:
-        problem, query = _read(problem, context)
+        text = _Text(problem, replace(context, is_at_its_size=True), is_a_number=False)
+        query = text.reader.sentence(text.tree)
+        problem = text.problem()
     check_quantifiers(query, problem, context)
     return problem.given(query)
 
 
-def _read(problem: Problem, context: Context) -> tuple[Problem, Formula]:
-    """The problem gains the query's axioms, and the order's predicates that the query has."""
-    parts: list[Any] = parse_tree("query", context).children
-    check_comments(context)
-    vocabulary = Vocabulary(context, problem.domains)
-    vocabulary.adopt(problem)
-    declare_constants(vocabulary, constants_of(parts))
-    infer_domains(vocabulary, parts)
-    reader = SentenceReader(vocabulary, problem.signature.keys())
-    query = reader.sentence(parts[0])
-    has_order = any(map(built_in_role, problem.signature))
-    for name, symbol in vocabulary.symbols.items():
-        # The order's predicates are functions of it, so where it exists they add no models.
-        if name not in problem.signature and not (has_order and built_in_role(name)):
-            known = [other for other in problem.signature if not other.startswith(INTERNAL)]
-            message = f"unknown {symbol.kind[2:]} '{name}'{suggestion(name, known)}"
-            raise InputError(message, symbol.place)
-    read = vocabulary.problem(query, [*(a for a in problem.axioms if a.keyword), *reader.axioms])
-    return replace(problem.extended([], read.predicates), axioms=read.axioms), query
+def read_closed_number(problem: Problem, context: Context) -> tuple[Problem, Number]:
+    text = _Text(problem, context, is_a_number=True)
+    name, numbers = bare_word(text.tree), ("n", *(f.name for f in problem.functions))
+    if name is not None and name.type == "NAME" and name not in numbers:
+        problem.check_predicate(name)  # it is more likely a misspelt one than a free variable
+    number = text.reader.number(text.tree)
+    return text.problem().fixing(elements_in(compared(number, "=", 0))), number
+
+
+class _Text:
+    """One that speaks of the symbols and the definitions of a problem."""
+
+    def __init__(self, problem: Problem, context: Context, is_a_number: bool) -> None:
+        parts: list[Any] = parse_tree("wfomcs:sentence", context).children
+        check_comments(context)
+        self._problem, origin = problem, problem.origin
+        definitions = kept_definitions(origin.definitions if origin else (), context)
+        own = read_definitions(parts[0], context)
+        constants = [(k, v) for k, v in (origin.constants if origin else ()) if k not in own]
+        self.tree = Expander(definitions | own, constants, context).expanded(parts[1])
+        self._vocabulary = vocabulary = Vocabulary(context, problem.domains)
+        vocabulary.adopt(problem)
+        declare(vocabulary, [self.tree])
+        infer_domains(vocabulary, [Tree("number", [self.tree]) if is_a_number else self.tree])
+        self.reader = SentenceReader(vocabulary, problem.signature.keys())
+
+    def problem(self) -> Problem:
+        """Once the text is read: with its axioms, its ranges and its predicates of the order."""
+        problem, vocabulary = self._problem, self._vocabulary
+        self.reader.check_functions()
+        has_order = any(map(built_in_role, problem.signature))
+        for name, symbol in vocabulary.symbols.items():
+            # The order's predicates are functions of it, so where it exists they add no models.
+            if name not in problem.signature and not (has_order and built_in_role(name)):
+                known = [other for other in problem.signature if not other.startswith(INTERNAL)]
+                message = f"unknown {symbol.kind[2:]} '{name}'{suggestion(name, known)}"
+                raise InputError(message, symbol.place)
+        stated = [*(axiom for axiom in problem.axioms if axiom.keyword), *self.reader.axioms]
+        read = vocabulary.problem(problem.sentence, stated)
+        wider = replace(problem, domains=read.domains, axioms=read.axioms)
+        return wider.extended([], read.predicates)

@@ -1,34 +1,50 @@
 """From the parse tree of a formula to a Formula, with its names resolved and checked."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Set
+from functools import partial
 from typing import Any
 
 from lark import Token
 
+from wfomc.arithmetic.condition import Condition
 from wfomc.errors import InputError
-from wfomc.formats.first_order.diagnosis import no_arithmetic
-from wfomc.formats.first_order.linear_forms import read_bound
-from wfomc.formats.first_order.slips.names import check_listed_sentence, check_rule, check_scope
-from wfomc.formats.first_order.syntax import Node, application, binders, first_token, operands
+from wfomc.formats.first_order.linear_forms import read_bound, read_quantity
+from wfomc.formats.first_order.slips.names import check_listed_sentence, check_rule
+from wfomc.formats.first_order.slips.numbers import check_remainder, is_in_parentheses
+from wfomc.formats.first_order.symbols import is_only_a_link
+from wfomc.formats.first_order.syntax import (
+    Node,
+    application,
+    bare_word,
+    binders,
+    first_token,
+    operands,
+)
+from wfomc.formats.first_order.terms import TermReader
 from wfomc.formats.first_order.vocabulary import Vocabulary
+from wfomc.formats.numbers import SPELLINGS
 from wfomc.logic.axioms import Axiom, stated
-from wfomc.logic.bounds import EXACTLY_ONE, SOME
+from wfomc.logic.bounds import EXACTLY_ONE
 from wfomc.logic.formula import (
     Atom,
+    Compare,
     Equals,
     Exists,
     ForAll,
     Formula,
     Iff,
     Not,
+    Number,
+    Operation,
+    Total,
     conjunction,
     disjunction,
     exactly_one,
     implies,
     truth,
 )
-from wfomc.logic.terms import Application, Term, Variable
+from wfomc.logic.numbers import compared
+from wfomc.logic.terms import Term, Variable
 
 _BINARY: dict[str, Callable[[Formula, Formula], Formula]] = {
     "implication": implies,
@@ -36,25 +52,7 @@ _BINARY: dict[str, Callable[[Formula, Formula], Formula]] = {
     "equivalence": lambda left, right: Iff((left, right)),
     "difference": lambda left, right: Not(Iff((left, right))),
 }
-
-
-def constants_of(sentences: Iterable[Node]) -> list[tuple[Token, Token | None]]:
-    """The names in `Constant[...]` conjuncts, each with its domain if that is stated."""
-    parts = (part for sentence in sentences for part in operands(sentence, "conjunction"))
-    return [
-        pair for part in parts if part.data == "constants" for pair in binders(part.children[1])
-    ]
-
-
-def declare_constants(vocabulary: Vocabulary, constants: list[tuple[Token, Token | None]]) -> None:
-    """Before anything is read, so that a constant may be used ahead of its declaration."""
-    for name, domain in constants:
-        if vocabulary.homes(name):
-            message = f"'{name}' is an element already; give the constant another name"
-            raise InputError(message, vocabulary.place(name))
-        vocabulary.use(name, 0, is_function=True)
-        if domain is not None:
-            vocabulary.known_domain(domain)
+_DECLARATIONS = ("constants", "values", "signature")
 
 
 class SentenceReader:
@@ -67,14 +65,8 @@ class SentenceReader:
         self._place = vocabulary.place
         self._context = vocabulary.context
         self._declared = declared
-        # A sentence list has no elements, and its variables are in lower case.
-        self._is_listed = any(domain.size is None for domain in vocabulary.domains.values())
-        self._bound: Counter[str] = Counter()
-        # The latest quantifier of each name whose scope has ended.
-        self._ended: dict[str, Token] = {}
-        # Of the rule that is being read: its free variables, and the elements that it names.
-        self._free: dict[str, Token] | None = None
-        self._named: list[Token] = []
+        self._terms = TermReader(vocabulary, self._formula)
+        self._functions: list[Token] = []  # whose values are declared, but not their arity
 
     def sentence(self, node: Node) -> Formula:
         """A closed formula. Its axioms go to `axioms`."""
@@ -82,22 +74,39 @@ class SentenceReader:
         for part in operands(node, "conjunction"):
             if part.data == "axiom":
                 self.axioms += self._axioms(*part.children)
-            elif part.data != "constants":
+            elif part.data == "values":
+                self._functions += [name for name, _ in binders(part.children[1])]
+            elif part.data not in _DECLARATIONS:
                 formulas.append(self._formula(part, 1))
         return conjunction(formulas)
 
     def rule(self, node: Node, is_hard: bool) -> tuple[Formula, dict[str, str]]:
         """A formula that may have free variables, and the domains of those."""
-        free: dict[str, Token] = {}
-        self._free, self._named, self._ended = free, [], {}
-        formula = self.sentence(node) if is_hard else self._formula(node, 1)
-        self._free = None
-        self._check_depth(node, len(free))
-        if self._is_listed:
-            check_listed_sentence(self._context, list(free.values()))
+        with self._terms.in_a_rule() as (free, named):
+            formula = self.sentence(node) if is_hard else self._formula(node, 1)
+        self._terms.check_depth(node, len(free))
+        if self._vocabulary.has_names:
+            check_rule(self._vocabulary, list(free.values()), named)
         else:
-            check_rule(self._vocabulary, list(free.values()), self._named)
+            check_listed_sentence(self._context, list(free.values()))
         return formula, {name: self._vocabulary.domain_of_name(free[name]) for name in free}
+
+    def number(self, node: Node) -> Number:
+        """A closed term. Where one of its arguments is outside its range, it divides by 0."""
+        total = self._terms.total([], truth(True), node, 1)
+        if not total.variables:
+            return total.summand
+        return Operation("div", (total, Total(total.variables, total.where)))
+
+    def check_functions(self) -> None:
+        """Once all is read: `Function[f in D]` must be about a function."""
+        for name in self._functions:
+            symbol = self._vocabulary.symbols.get(name)
+            if symbol is None or not symbol.is_function:
+                what = (
+                    "is never used, so its arity is unknown" if symbol is None else "is a predicate"
+                )
+                raise InputError(f"'{name}' {what}", self._place(name))
 
     def _axioms(self, keyword: Any, name: Any, condition: Any = None) -> list[Axiom]:
         predicate = self._vocabulary.use(name, 2)
@@ -105,12 +114,8 @@ class SentenceReader:
         bound = EXACTLY_ONE if condition is None else read_bound(condition, self._vocabulary)
         return stated(_keyword(keyword), predicate, domain, bound, self._place(keyword))
 
-    def _check_depth(self, node: Any, depth: int) -> None:
-        if depth > (limits := self._context.limits).nesting:
-            limits.check("nesting", depth, "this formula", self._place(first_token(node)))
-
     def _formula(self, node: Node, depth: int) -> Formula:
-        self._check_depth(node, depth)
+        self._terms.check_depth(node, depth)
         parts: list[Any] = node.children
         match node.data:
             case "truth":
@@ -118,17 +123,11 @@ class SentenceReader:
             case "atom" if self._is_truth_value(parts[0]):
                 return truth(parts[0].lower() == "true")
             case "atom" if parts[0].type != "NUMERAL":
-                name, arguments = application(node)
-                predicate = self._vocabulary.use(name, len(arguments))
-                terms = tuple([self._term(argument, depth) for argument in arguments])
-                return Atom(predicate, terms, self._place(name))
-            case "atom" | "operation":
-                message = "expected a formula, found a term; compare it with '=' or '!='"
-                raise InputError(message, self._place(first_token(node)))
-            case "equality":
-                terms = (self._term(parts[0], depth), self._term(parts[2], depth))
-                equals = Equals(terms, self._place(first_token(node)))
-                return equals if parts[1] == "=" else Not(equals)
+                return self._terms.with_computed_arguments(partial(self._atom, node, depth))
+            case "comparison":
+                links = zip(parts[::2], parts[1::2], parts[2::2], strict=False)
+                each = (partial(self._comparison, *link, depth) for link in links)
+                return conjunction(map(self._terms.with_computed_arguments, each))
             case "negation":
                 return Not(self._formula(parts[0], depth + 1))
             case "conjunction" | "disjunction":
@@ -139,14 +138,83 @@ class SentenceReader:
                 return _BINARY[node.data](left, right)
             case "exactly_one":
                 return self._exactly_one(parts[1].children)
-            case "axiom" | "constants":
+            case "signature" if is_only_a_link(node):
+                return truth(True)
+            case kind if kind == "axiom" or kind in _DECLARATIONS:
                 message = f"{_keyword(parts[0])}[...] must be a conjunct of the whole sentence"
                 raise InputError(message, self._place(parts[0]))
-        return self._quantified(node, depth)
+            case "universal" | "existential":
+                return self._quantified(node, depth)
+            case "counting":
+                return self._terms.with_computed_arguments(partial(self._counting, node, depth))
+        if node.data == "operation" and parts[1] == "-" and bare_word(parts[0]) is not None:
+            message = "expected a formula, found a difference; a name can have '_', but not '-'"
+            raise InputError(message, self._place(parts[1]))
+        message = "expected a formula, found a term; compare it with '=' or '!='"
+        raise InputError(message, self._place(first_token(node)))
 
     def _is_truth_value(self, name: Token) -> bool:
         is_word = name.type == "NAME" and name.lower() in ("true", "false")
         return is_word and name not in self._declared
+
+    def _atom(self, node: Node, depth: int) -> Atom:
+        name, arguments = application(node)
+        predicate = self._vocabulary.use(name, len(arguments))
+        return Atom(predicate, self._terms.arguments(name, arguments, depth), self._place(name))
+
+    def _comparison(self, left: Node, sign: Token, right: Node, depth: int) -> Formula:
+        terms, place = self._terms, self._place(first_token(left))
+        relation, is_equation = SPELLINGS.get(sign, str(sign)), sign.type != "INEQUALITY"
+
+        def equation(*sides: Term) -> Formula:
+            return Equals(sides, place) if relation == "=" else Not(Equals(sides, place))
+
+        sides = (left, right)
+        are_numbers = [terms.is_number(side) for side in sides]
+        are_numerals = [(word := bare_word(s)) is not None and word.isdecimal() for s in sides]
+        if is_equation and not any(are_numbers):
+            return equation(*(terms.element(side, depth) for side in sides))
+        if not any(are_numbers) and not any(are_numerals):
+            raise self._no_order(left, sign, right)
+        if is_equation and (congruence := self._congruence(sign, right, depth)) is not None:
+            condition = congruence if relation == "=" else congruence.negated()
+            return Compare(terms.number(left, depth, sign), condition, place)
+        first, second = terms.compared_numbers(left, sign, right, depth)
+        if is_equation and (domain := terms.range_of(left) or terms.range_of(right)) is not None:
+            x, y = (terms.as_element(number, domain, place) for number in (first, second))
+            if x is not None and y is not None:
+                return equation(x, y)
+        return compared(first, relation, second, place)
+
+    def _congruence(self, sign: Token, right: Any, depth: int) -> Condition | None:
+        """For a right side such as `1 mod 2`."""
+        parts = right.children
+        if right.data != "operation" or len(parts) != 3 or parts[1].strip() != "mod":
+            return None
+        remainder, modulus = map(bare_word, parts[::2])
+        if remainder is None or not remainder.isdecimal():
+            return None
+        if is_in_parentheses(sign, parts[1], self._context):
+            return None
+        if modulus is None or not modulus.isdecimal():
+            check_remainder(remainder, parts[1], self._context)
+            return None
+        first, second = (self._terms.number(part, depth) for part in parts[::2])
+        assert isinstance(first, int) and isinstance(second, int)
+        if second == 0:
+            raise InputError("the modulus must be 1 or more", self._place(modulus))
+        return Condition.congruent(first, second)
+
+    def _no_order(self, left: Node, sign: Token, right: Node) -> InputError:
+        low, high = (
+            bare_word(side) or "…" for side in (left, right)[:: 1 if sign[0] in "<≤" else -1]
+        )
+        strictly = f" & {low} != {high}" if sign in ("<", ">") else ""
+        return InputError(
+            f"elements are compared by the order; write 'LEQ({low},{high}){strictly}'",
+            self._place(sign),
+            "the elements of a range, such as 'V = 1..n', are numbers",
+        )
 
     def _exactly_one(self, names: list[Token]) -> Formula:
         atoms: dict[str, Formula] = {}
@@ -159,80 +227,24 @@ class SentenceReader:
         (domain,) = self._vocabulary.signature_of(names[0])
         return ForAll("X", domain, exactly_one(list(atoms.values())), place)
 
-    def _quantified(self, node: Node, depth: int) -> Formula:
-        parts: list[Any] = node.children
-        place, vocabulary = self._place(parts[0]), self._vocabulary
-        domains = [
-            (
-                str(name),
-                vocabulary.known_domain(domain) if domain else vocabulary.domain_of_name(name),
-            )
-            for name, domain in binders(parts[-2])
-        ]
-        variables = [name for name, _ in domains]
-        bound = read_bound(parts[1], vocabulary) if node.data == "counting" else SOME
-        if node.data == "counting" and len(variables) > 1:
-            raise InputError("a counting quantifier takes one variable; nest two of them", place)
-        self._bound.update(variables)
-        body = self._formula(parts[-1], depth + len(variables))
-        self._bound.subtract(variables)
-        self._ended |= dict.fromkeys(variables, parts[0])
-        for variable, domain in reversed(domains):
-            if node.data == "universal":
-                body = ForAll(variable, domain, body, place)
-            else:
-                body = Exists(variable, domain, body, bound, place)
+    def _quantified(self, node: Any, depth: int) -> Formula:
+        place = self._place(node.children[0])
+        with self._terms.within(node) as bound:
+            body = self._formula(node.children[-1], depth + len(bound))
+        quantifier = ForAll if node.data == "universal" else Exists
+        for variable, domain in reversed(bound):
+            body = quantifier(variable, domain, body, place=place)
         return body
 
-    def _term(self, node: Node, depth: int) -> Term:
-        self._check_depth(node, depth)
-        if node.data not in ("atom", "operation"):
-            raise InputError("expected a term, found a formula", self._place(first_token(node)))
-        name, arguments = application(node)
-        if node.data == "operation" and arguments[2:]:
-            message = "a chain of '*' needs parentheses: write '(X*Y)*Z' or 'X*(Y*Z)'".replace(
-                "*", name
-            )
-            raise InputError(message, self._place(first_token(node.children[3])))
-        if name.type in ("NAME", "NUMERAL"):
-            return self._name(name)
-        if node.data == "operation":
-            self._refuse_numbers(name, arguments)
-        function = self._vocabulary.use(name, len(arguments), is_function=True)
-        terms = tuple([self._term(argument, depth + 1) for argument in arguments])
-        return Application(function, terms, self._place(name))
-
-    def _refuse_numbers(self, operator: Token, operands: list[Node]) -> None:
-        """An operand such as the 1 of `X+1` must be the name of an element."""
-        tokens = [first_token(operand) for operand in operands]
-        if any(token.isdecimal() and not self._vocabulary.homes(token) for token in tokens):
-            words = (token if token.type != "PREDICATE" else f"{token}(…)" for token in tokens)
-            raise InputError(no_arithmetic(operator.join(words)), self._place(operator))
-
-    def _name(self, token: Token) -> Term:
-        vocabulary = self._vocabulary
-        if self._bound[token]:
-            return Variable(str(token))
-        if (quantifier := self._ended.pop(token, None)) is not None:
-            check_scope(self._context, quantifier, token)
-        if vocabulary.is_constant(token):
-            return Application(str(token), (), self._place(token))
-        if (element := vocabulary.element(token)) is not None:
-            self._named.append(token)
-            return element
-        # A longer lower-case name is more likely a misspelt element than a variable.
-        is_word = token[0].islower() and token[1:].strip("0123456789")
-        if not self._is_listed and (is_word or token.isdecimal()):
-            raise vocabulary.unknown_element(token)
-        if self._free is None or (self._is_listed and not token[0].islower()):
-            raise InputError(
-                f"'{token}' is a free variable or an unknown element; "
-                "bind it with a quantifier, or add it to the domain",
-                self._place(token),
-                vocabulary.constant_hint(token),
-            )
-        self._free.setdefault(str(token), token)
-        return Variable(str(token))
+    def _counting(self, node: Any, depth: int) -> Formula:
+        keyword, condition, _, body = node.children
+        place = self._place(keyword)
+        quantity = read_quantity(condition, self._vocabulary, self._terms, depth)
+        with self._terms.within(node) as bound:
+            if bound[1:]:
+                message = "a counting quantifier takes one variable; nest two of them"
+                raise InputError(message, place, "or count pairs, as in '|{X, Y: E(X,Y)}| = 3'")
+            return quantity.of(*bound[0], self._formula(body, depth + 1), place)
 
 
 def _keyword(token: Token) -> str:

@@ -1,7 +1,7 @@
 """Running a grammar over a text, with placed errors, and taking its trees apart."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import Any
 
@@ -16,8 +16,25 @@ from wfomc.formats.first_order.grammars import load_parser
 # The most states that one level of nesting leaves on the parser's stack.
 _STATES_PER_LEVEL = 12
 
+# The kinds of nodes that bind variables.
+BINDING = ("universal", "existential", "counting", "count", "sum")
+
 Node = Tree[Token]
 Diagnosis = Callable[[str, Source, int | None, Token | None, set[str]], tuple[str, int]]
+
+
+class Copy(Token):
+    """A token of what a definition stands for. It knows where it came from."""
+
+    __slots__ = ("is_global", "place")
+    place: Place
+    is_global: bool  # a name that its definition does not bind, and so no quantifier does
+
+    @classmethod
+    def of(cls, kind: str, text: str, place: Place, is_global: bool = False) -> "Copy":
+        copy = cls(kind, text, place.offset)
+        copy.place, copy.is_global = place, is_global
+        return copy
 
 
 @cache
@@ -37,10 +54,15 @@ def parse_part(grammar: str, text: str) -> Node | None:
 def parse_tree(
     grammar: str, context: Context, text: str | None = None, explain: Diagnosis = diagnose
 ) -> Node:
-    """`text` is the source's with some of it blanked."""
+    """`text` is the source's with some of it blanked.
+
+    A grammar such as "wfomcs:range" has `start_of_range` in the place of its `start`.
+    """
     source, limits = context.source, context.limits
     seen = source if text is None else source._replace(text=text)
-    parser: Any = _parser(grammar).parse_interactive(seen.text)
+    name, _, part = grammar.partition(":")
+    start = f"start_of_{part}" if part else "start"
+    parser: Any = _parser(name).parse_interactive(seen.text, start)
     stack = parser.parser_state.state_stack
     deepest = _STATES_PER_LEVEL * (limits.nesting + 1)
     # The parser reduces before it fails, and so forgets some of what it would have taken.
@@ -68,7 +90,7 @@ def _accepted(parser: Any, states: list[int]) -> set[str]:
         stack = states.copy()
         while terminal.isupper() and terminal in table[stack[-1]]:
             _, rule = table[stack[-1]][terminal]
-            if not hasattr(rule, "expansion") or rule.origin.name == "start":
+            if not hasattr(rule, "expansion") or rule.origin.name.startswith("start"):
                 accepted.add(terminal)
                 break
             del stack[len(stack) - len(rule.expansion) :]
@@ -77,7 +99,11 @@ def _accepted(parser: Any, states: list[int]) -> set[str]:
 
 
 def place_of(source: Source, token: Token) -> Place:
-    return Place(source, token.start_pos or 0)
+    return token.place if isinstance(token, Copy) else Place(source, token.start_pos or 0)
+
+
+def is_global(token: Token) -> bool:
+    return isinstance(token, Copy) and token.is_global
 
 
 def first_token(node: Any) -> Token:
@@ -94,12 +120,33 @@ def application(node: Any) -> tuple[Token, list[Node]]:
     return parts[0], parts[1].children if parts[1:] else []
 
 
-def binders(node: Any) -> list[tuple[Token, Token | None]]:
-    """Each name with its domain. In `X, Y in A`, both are in A."""
-    found: list[tuple[Token, Token | None]] = []
+def bare_word(node: Any) -> Token | None:
+    """The name or the numeral, if the node is just that."""
+    is_bare = node.data == "atom" and node.children[0].type in ("NAME", "NUMERAL")
+    return node.children[0] if is_bare else None
+
+
+def nodes_in(trees: Iterable[Any], *kinds: str) -> Iterator[Any]:
+    """Those of these kinds, in the order in which they are written."""
+    stack = list(trees)[::-1]
+    while stack:
+        if not isinstance(node := stack.pop(), Token):
+            if node.data in kinds:
+                yield node
+            stack.extend(reversed(node.children))
+
+
+def binders(node: Any) -> list[tuple[Token, Node | None]]:
+    """Each name with its `span`. In `X, Y in A`, both are in A."""
+    found: list[tuple[Token, Node | None]] = []
     for name, *domain in (binder.children for binder in reversed(node.children)):
         found.append((name, domain[0] if domain else found[-1][1] if found else None))
     return found[::-1]
+
+
+def binders_of(node: Any) -> list[tuple[Token, Node | None]]:
+    """Of a node of one of the kinds in BINDING."""
+    return binders(node.children[1 + (node.data == "counting")])
 
 
 def operands(node: Node, connective: str) -> list[Any]:

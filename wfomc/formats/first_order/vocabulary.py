@@ -7,16 +7,28 @@ from lark import Token
 
 from wfomc.errors import InputError, Place, Source, suggestion
 from wfomc.formats.context import Context
-from wfomc.formats.first_order.syntax import place_of
+from wfomc.formats.first_order.calculations import closed_number
+from wfomc.formats.first_order.syntax import Node, bare_word, first_token, place_of
+from wfomc.formats.numbers import read_integer
+from wfomc.formats.sentence_lists.printing import number_text
 from wfomc.logic.axioms import Axiom, Order, built_in_role
-from wfomc.logic.formula import Formula
+from wfomc.logic.formula import Formula, Number, Parameter, Size
 from wfomc.logic.problem import Problem
+from wfomc.logic.ranges import fitted, has_parameter, is_constant, n_of, new_range
 from wfomc.logic.signature import Domain, Function, Predicate
 from wfomc.logic.terms import Element
 from wfomc.naming import INTERNAL
 
 # The position of a function's value, beside those of its arguments.
 VALUE = -1
+
+
+def position_text(symbol: str, position: int) -> str:
+    return (
+        f"the values of '{symbol}'"
+        if position == VALUE
+        else f"argument {position + 1} of '{symbol}'"
+    )
 
 
 class Symbol(NamedTuple):
@@ -32,11 +44,16 @@ class Symbol(NamedTuple):
 
 
 class Vocabulary:
-    def __init__(self, context: Context, domains: Iterable[Domain]) -> None:
-        self.context = context
+    def __init__(self, context: Context, domains: Iterable[Domain], has_names: bool = True) -> None:
+        """A sentence list has no names for elements, and its variables are in lower case."""
+        self.context, self.has_names = context, has_names
         self.domains = {domain.name: domain for domain in domains}
+        # Those that have a line of their own.
+        self.declared = [name for name, domain in self.domains.items() if not domain.is_anonymous]
         self.symbols: dict[str, Symbol] = {}
-        # With several domains: that of each name's token, by its offset, and that of each position
+        # Of the names in `|P|`, which may come before any atom.
+        self.arities: dict[str, int] = {}
+        # With several domains: that of each name's token, by its `id`, and that of each position
         # of a symbol, by (symbol, position). `inference` fills it in.
         self.inferred: dict[Hashable, str] = {}
         self._named = {
@@ -95,20 +112,78 @@ class Vocabulary:
             raise InputError(f"unknown domain '{token}'{hint}", self.place(token))
         return str(token)
 
-    def domain_of(self, key: Hashable, what: str, place: Place | None) -> str:
-        """`key` is as in `inferred`."""
-        if len(self.domains) == 1:
-            return next(iter(self.domains))
-        if key not in self.inferred:
-            raise InputError(f"nothing tells the domain of {what}", place)
-        return self.inferred[key]
+    def domain_in(self, span: Node) -> str:
+        """The domain that it names, or the range with its ends. A new range joins the domains."""
+        if not span.children[1:]:
+            name = bare_word(span.children[0])
+            if name is None or name.type != "NAME":
+                message = "expected the name of a domain, or a range such as 1..n"
+                raise InputError(message, self.place(first_token(span)))
+            return self.known_domain(name)
+        low, high = (
+            closed_number(end, self.n, self.domains, self.context) for end in span.children
+        )
+        for domain in self.domains.values():
+            if domain.ends is not None and domain.ends[:2] == (low, high):
+                return domain.name
+        new = new_range(f"{INTERNAL}{number_text(low)}..{number_text(high)}", low, high)
+        *_, new = fitted([*self.domains.values(), new], n_of(self.domains.values()))
+        place = self.place(first_token(span))
+        self.context.limits.check("ground_size", new.size or 0, "this range", place)
+        self.domains[new.name], self._named[new.name] = new, {}
+        return new.name
+
+    def is_range(self, domain: str) -> bool:
+        return self.domains[domain].ends is not None
+
+    def text_of(self, domain: str) -> str:
+        return domain.removeprefix(INTERNAL)
+
+    def n(self, token: Token) -> Number:
+        """What the name n stands for, where it is a number."""
+        domains = [self.domains[name] for name in self.declared]
+        if "n" in self.domains:
+            return Size("n")
+        if has_parameter(domains):
+            return Parameter()
+        others = [domain.name for domain in domains if not domain.ends]
+        if others[1:]:
+            message = (
+                f"there are several domains, so 'n' is unclear; write a size as '|{others[0]}|'"
+            )
+            raise InputError(message, self.place(token))
+        return Size(others[0])
 
     def domain_of_name(self, token: Token) -> str:
-        return self.domain_of(token.start_pos, f"'{token}'", self.place(token))
+        if id(token) in self.inferred or not self.declared[1:]:
+            return self.inferred.get(id(token), self.declared[0])
+        hint = f"name it, as in '{token} in {self.declared[0]}', or declare a predicate's domains"
+        raise InputError(f"nothing tells the domain of '{token}'", self.place(token), hint)
+
+    def _declaration_hint(self, name: str) -> str:
+        arity, is_function, _ = self.symbols[name]
+        domains = ", ".join(self.declared[min(i, len(self.declared) - 1)] for i in range(arity))
+        if not is_function:
+            return f"say it in a conjunct such as 'Predicate[{name}: {domains}]'"
+        if not arity:
+            return f"say it as in 'Constant[{name} in {self.declared[-1]}]'"
+        return f"say it in a conjunct such as 'Function[{name}: {domains} -> {self.declared[-1]}]'"
 
     def homes(self, name: str) -> list[str]:
-        """The domains that have an element of this name, or would if they were large enough."""
-        return [domain for domain in self.domains if self._index(name, domain) is not None]
+        """The domains that have an element of this name, or would if they were large enough.
+
+        Ranges are left out, since a numeral does not tell which of them is meant.
+        """
+        plain = (domain for domain in self.domains if not self.is_range(domain))
+        return [domain for domain in plain if self._index(name, domain) is not None]
+
+    def fixed_element(self, domain: str, number: int, place: Place) -> Element | None:
+        """The number as an element of the range, if it is one at every size that can follow."""
+        _, size, _, _, first, _ = self.domains[domain]
+        is_settled = self.context.is_at_its_size or is_constant(self.domains[domain])
+        if is_settled and 0 <= (index := number - (first or 0)) < (size or 0):
+            return Element(domain, index, place)
+        return None
 
     def has_element(self, domain: str, name: str) -> bool:
         index = self._index(name, domain)
@@ -122,7 +197,12 @@ class Vocabulary:
     def element_in(self, domain: str, token: Token, source: Source | None = None) -> Element:
         """`source` is for a token of another file."""
         index, place = self._index(token, domain), place_of(source or self.context.source, token)
-        if index is None or index >= (self.domains[domain].size or 0):
+        size = self.domains[domain].size
+        if self.is_range(domain) and token.removeprefix("-").isdecimal():
+            number = read_integer(token, place, self.context.limits)
+            index = number - (self.domains[domain].first or 0)
+        # A domain that has no size yet is checked when it gets one.
+        if index is None or (size is not None and not 0 <= index < size):
             error = self.unknown_element(token, domain)
             raise error if source is None else InputError(error.message, place)
         return Element(domain, index, place)
@@ -130,16 +210,16 @@ class Vocabulary:
     def _index(self, name: str, domain: str) -> int | None:
         if (index := self._named[domain].get(str(name))) is not None:
             return index
-        return None if self.domains[domain].size is None else self.domains[domain].numbered(name)
+        return self.domains[domain].numbered(name) if self.has_names else None
 
     def unknown_element(self, token: Token, home: str | None = None) -> InputError:
-        domain = self.domains[home or self.inferred.get(token.start_pos, next(iter(self.domains)))]
+        domain = self.domains[home or self.inferred.get(id(token), self.declared[0])]
         if domain.listed is not None or domain.joined:
             detail = suggestion(token, list(domain.names))
         elif domain.size:
             detail = f": the elements are {domain.element(0)} to {domain.element(domain.size - 1)}"
         else:
-            detail = ": the domain is empty"
+            detail = ": the domain is empty" * (domain.size == 0)
         message = f"unknown element '{token}'{detail}"
         return InputError(message, self.place(token), self.constant_hint(token))
 
@@ -153,14 +233,13 @@ class Vocabulary:
 
     def signature_of(self, name: str) -> tuple[str, ...]:
         """For a function, the domain of its values comes last."""
-        return tuple(
-            self.domain_of(
-                (name, i),
-                f"the values of '{name}'" if i == VALUE else f"argument {i + 1} of '{name}'",
-                self.symbols[name].place,
-            )
-            for _, i in self._positions(name)
-        )
+        return tuple(self.domain_at(name, position) for _, position in self._positions(name))
+
+    def domain_at(self, symbol: str, position: int) -> str:
+        if (key := (str(symbol), position)) in self.inferred or not self.declared[1:]:
+            return self.inferred.get(key, self.declared[0])
+        message = f"nothing tells the domain of {position_text(symbol, position)}"
+        raise InputError(message, self.symbols[symbol].place, self._declaration_hint(symbol))
 
     def problem(self, sentence: Formula, axioms: Iterable[Axiom]) -> Problem:
         """Over all the symbols that have been used."""

@@ -25,15 +25,15 @@ from wfomc.naming import NameSupply
 def read_mln(context: Context, n: int | None, database: Database) -> Problem:
     """Each soft rule gets a predicate that is true where the rule holds, and carries its weight."""
     parts: list[Any] = parse_tree("mln", context).children
-    *rules, lines = parts
-    declarations, vocabulary = read_names(
-        [rule.children[-1] for rule in rules], lines, context, n, database
+    head, *rules, lines = parts
+    trees, declarations, vocabulary = read_names(
+        head, [rule.children[-1] for rule in rules], lines, context, n, database
     )
     reader = SentenceReader(vocabulary, declarations.predicates)
     formulas, supply = [], NameSupply()
     soft: list[tuple[str, Fraction]] = []
-    for rule in rules:
-        formula, free = reader.rule(rule.children[-1], is_hard=rule.data == "hard_rule")
+    for rule, tree in zip(rules, trees, strict=True):
+        formula, free = reader.rule(tree, is_hard=rule.data == "hard_rule")
         if rule.data == "soft_rule":
             *signed, _ = rule.children
             place, name = vocabulary.place(signed[0]), supply.numbered(RULE)
@@ -42,4 +42,5 @@ def read_mln(context: Context, n: int | None, database: Database) -> Problem:
             formula = Iff((Atom(name, variables(free), place), formula))
         formulas.append(for_all(free, formula))
     problem = declarations.problem(conjunction(formulas), reader.axioms, vocabulary)
+    reader.check_functions()
     return replace(problem, soft=tuple(soft))

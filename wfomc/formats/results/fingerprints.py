@@ -9,19 +9,20 @@ from collections.abc import Collection
 from hashlib import sha256
 
 from wfomc.arithmetic.exact import text_of
-from wfomc.formats.sentence_lists.printing import condition_text, formula_text
+from wfomc.formats.sentence_lists.printing import condition_text, formula_text, number_text
 from wfomc.logic.axioms import Shape
 from wfomc.logic.bounds import SOME, Bound
 from wfomc.logic.features import Feature
 from wfomc.logic.formula import Exists, Quantifier, elements_in, subformulas, symbols_in
 from wfomc.logic.problem import Problem
+from wfomc.logic.ranges import n_of
 from wfomc.logic.restrictions import Cut
 
 
 def fingerprint(problem: Problem, digits: int, resized: Collection[str] | None = None) -> str:
     """Identifies a sequence. Comments, layout and the sizes that vary do not change it.
 
-    `resized` are the domains whose sizes vary, by default all that are numbered.
+    `resized` are the domains whose sizes vary, by default all that are not listed.
     """
     parts: list[object] = [
         formula_text(problem.sentence),
@@ -87,6 +88,10 @@ def fingerprint(problem: Problem, digits: int, resized: Collection[str] | None =
     if atoms := problem.atom_weights:
         rows = ([a.predicate, list(a.elements), text_of(a.true), text_of(a.false)] for a in atoms)
         parts.append(["atom weights", sorted(rows)])
+    if ranges := [(d.name, d.ends) for d in problem.domains if d.ends]:
+        ends = [[name, number_text(low), number_text(high)] for name, (low, high, _) in ranges]
+        n = None if resized is None or resized else n_of(problem.domains)
+        parts.append(["ranges", [domain.name for domain in problem.domains], ends, n])
     if problem.unlabelled:
         parts.append("unlabelled")
     return digest(json.dumps(parts))

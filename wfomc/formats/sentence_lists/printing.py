@@ -3,7 +3,24 @@
 from wfomc.arithmetic.condition import Condition
 from wfomc.arithmetic.exact import text_of
 from wfomc.logic.bounds import SOME
-from wfomc.logic.formula import And, Atom, Equals, ForAll, Formula, Iff, Not, Or, Quantifier
+from wfomc.logic.formula import (
+    And,
+    Atom,
+    Compare,
+    Equals,
+    ForAll,
+    Formula,
+    Iff,
+    Not,
+    Number,
+    Operation,
+    Or,
+    Parameter,
+    Quantifier,
+    Size,
+    Total,
+    ValueOf,
+)
 from wfomc.logic.terms import Element, Term, Variable
 
 _CONNECTIVES = {And: " & ", Or: " | ", Iff: " <=> "}
@@ -15,11 +32,31 @@ def formula_text(formula: Formula) -> str:
         return formula.predicate + (_arguments(formula.terms) if formula.terms else "")
     if isinstance(formula, Equals):
         return f"({' = '.join(map(_term_text, formula.terms))})"
+    if isinstance(formula, Compare):
+        return f"({number_text(formula.number)} {condition_text(formula.condition)})"
     if isinstance(formula, Not):
         return f"~{formula_text(formula.operand)}"
     if isinstance(formula, And | Or | Iff):
         return f"({_CONNECTIVES[type(formula)].join([formula_text(f) for f in formula.operands])})"
     return f"({quantifier_text(formula)} {formula.variable} {formula_text(formula.body)})"
+
+
+def number_text(number: Number) -> str:
+    """Sentence lists have no numbers, so only fingerprints have this."""
+    match number:
+        case int():
+            return text_of(number)
+        case Parameter():
+            return "n"
+        case Size(domain):
+            return f"|{domain}|"
+        case ValueOf(term, domain):
+            return f"{domain}[{_term_text(term)}]"
+        case Operation(operator, operands):
+            return f"{operator}({', '.join([number_text(operand) for operand in operands])})"
+        case Total(variables, where, summand):
+            binders = ", ".join(f"{name} in {domain}" for name, domain in variables)
+            return f"sum{{{binders} where {formula_text(where)}: {number_text(summand)}}}"
 
 
 def _arguments(terms: tuple[Term, ...]) -> str:

@@ -32,7 +32,7 @@ def sentence_lines(source: Source) -> Iterator[Source]:
 def read_listed_sentence(line: Context) -> Problem:
     """Free variables are universal, in each conjunct by itself."""
     parts: list[Any] = parse_tree("sentence-list", line).children
-    vocabulary = Vocabulary(line, [Domain("V", None)])
+    vocabulary = Vocabulary(line, [Domain("V", None)], has_names=False)
     sentence, free = SentenceReader(vocabulary).rule(parts[0], is_hard=True)
     if free:
         sentence = conjunction(

@@ -1,39 +1,65 @@
-"""Reading a .wfomcs file: a sentence, and then its declarations."""
+"""Reading a .wfomcs file: its definitions, a sentence, and then its declarations."""
 
 from collections.abc import Sequence
 from typing import Any
 
+from lark import Tree
+
 from wfomc.errors import InputError
 from wfomc.formats.alchemy.database import Database
 from wfomc.formats.context import Context
-from wfomc.formats.first_order.domains import Domains
+from wfomc.formats.first_order.definitions import read_definitions
+from wfomc.formats.first_order.diagnosis import has_a_domain_line
+from wfomc.formats.first_order.expansion import Expander
 from wfomc.formats.first_order.inference import infer_domains
-from wfomc.formats.first_order.sentences import SentenceReader, constants_of, declare_constants
+from wfomc.formats.first_order.sentences import SentenceReader
 from wfomc.formats.first_order.slips.names import check_comments
+from wfomc.formats.first_order.symbols import constants_of, declare
 from wfomc.formats.first_order.syntax import Node, parse_tree
 from wfomc.formats.first_order.vocabulary import Vocabulary
 from wfomc.formats.wfomcs.declarations import Declarations
+from wfomc.formats.wfomcs.domain_lines import read_domains
 from wfomc.logic.problem import Problem
 
 
 def read_wfomcs(context: Context, n: int | None, database: Database) -> Problem:
-    parts: list[Any] = parse_tree("wfomcs", context).children
-    declarations, vocabulary = read_names(parts[:1], parts[1], context, n, database)
+    head, formula, lines = _parts(context, may_lack_a_domain=n is not None or not context.is_final)
+    (formula,), declarations, vocabulary = read_names(head, [formula], lines, context, n, database)
     reader = SentenceReader(vocabulary, declarations.predicates)
-    return declarations.problem(reader.sentence(parts[0]), reader.axioms, vocabulary)
+    problem = declarations.problem(reader.sentence(formula), reader.axioms, vocabulary)
+    reader.check_functions()
+    return problem
+
+
+def _parts(context: Context, may_lack_a_domain: bool) -> list[Any]:
+    try:
+        return parse_tree("wfomcs", context).children
+    except InputError as error:
+        if not may_lack_a_domain or has_a_domain_line(context.source.text):
+            raise
+        try:
+            return [*parse_tree("wfomcs:sentence", context).children, Tree("declarations", [])]
+        except InputError:
+            raise error from None
 
 
 def read_names(
-    formulas: Sequence[Node], lines: Node, context: Context, n: int | None, database: Database
-) -> tuple[Declarations, Vocabulary]:
-    """What must be known before a formula can be read."""
+    head: Node,
+    formulas: Sequence[Node],
+    lines: Node,
+    context: Context,
+    n: int | None,
+    database: Database,
+) -> tuple[list[Node], Declarations, Vocabulary]:
+    """The formulas without their definitions, and what must be known before they can be read."""
     check_comments(context)
-    constants = constants_of(formulas)
-    declarations = Declarations(lines, context, {str(name) for name, _ in constants})
-    if not (declared := declarations.domains()):
+    expander = Expander(read_definitions(head, context), context.options.constants, context)
+    formulas = [expander.expanded(formula) for formula in formulas]
+    declarations = Declarations(lines, context, {*map(str, constants_of(formulas))}, expander)
+    expander.check_constants()
+    if lines.children and not declarations.domain_lines:
         raise InputError("the domain has the name of a constant; rename one of them")
-    database.declare(domains := Domains(declared), [domain.name for domain in declared])
-    vocabulary = Vocabulary(context, domains.at_size(n, context.options.sizes))
-    declare_constants(vocabulary, constants)
+    domains = read_domains(declarations.domain_lines, formulas, context, n, database)
+    declare(vocabulary := Vocabulary(context, domains), formulas, declarations.facts)
     infer_domains(vocabulary, [*formulas, *declarations.facts, *declarations.weighted_atoms])
-    return declarations, vocabulary
+    return formulas, declarations, vocabulary

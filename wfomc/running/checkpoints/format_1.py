@@ -131,6 +131,8 @@ def identity(question: Question) -> str:
     parts = [problem, growing is not None, by, digits, decimal, approximate_backend or True]
     if isinstance(problem, Problem) and problem.atom_weights:  # which no problem had then
         parts.append("atom weights")
+    if isinstance(problem, Problem) and problem.ranges:  # nor these
+        parts.append("ranges")
     return digest(_text(parts))
 
 

@@ -48,9 +48,11 @@ class Question(NamedTuple):
 
 
 def sizes_text(problem: Problem | GroundProblem) -> str:
-    """The name of a result: the sizes of the domains."""
-    sizes = problem.sizes.values() if isinstance(problem, Problem) else ()
-    return ", ".join(map(str, sizes))
+    """The name of a result: the sizes of the domains that have a line, and the n of ranges."""
+    if not isinstance(problem, Problem):
+        return ""
+    sizes = [str(problem.sizes[d.name]) for d in problem.domains if not d.is_anonymous]
+    return ", ".join([*sizes, *[f"n = {problem.n}"] * problem.uses_n])
 
 
 def name_of(problem: Problem | GroundProblem) -> str:

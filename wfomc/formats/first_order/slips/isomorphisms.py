@@ -21,8 +21,8 @@ def _check_listed_domains(problem: Problem, context: Context) -> None:
 
     The sign is the contrast: one domain has names, where another has only a size, or mere labels.
     """
-    alike = [domain for domain in problem.domains if domain.listed is None] or [
-        domain for domain in problem.domains if _has_mere_labels(domain)
+    alike = [domain for domain in problem.domains if domain.is_numbered] or [
+        domain for domain in problem.domains if not domain.ends and _has_mere_labels(domain)
     ]
     # No isomorphism moves an element of an ordered domain to another place in the order.
     movable = {name for names in problem.signature.values() for name in names}
@@ -30,13 +30,14 @@ def _check_listed_domains(problem: Problem, context: Context) -> None:
     for domain in problem.domains if alike else ():
         if domain in alike or domain.name not in movable:
             continue
-        names = [domain.element(index) for index in problem.unnamed(domain.name)]
+        names = [domain.element(index) for index in problem.movable(domain.name)]
         if names[1:]:
             line = re.search(rf"(?m)^[ \t]*({re.escape(domain.name)})\s*=", context.source.text)
             context.warn(
                 f"an isomorphism may also swap '{names[0]}' and '{names[1]}', so the elements of "
                 f"'{domain.name}' are not told apart; to fix one, name it in the sentence, as in "
-                f"'{names[0]} = {names[0]}'. If they are alike, write "
+                f"'{names[0]} = {names[0]}', and to fix all, write "
+                f"'{domain.name} = 1..{domain.size}'. If they are alike, write "
                 f"'{domain.name} = {domain.size}'",
                 Place(context.source, line.start(1) if line else 0),
             )

@@ -86,7 +86,7 @@ def _as_element(name: str, domain: Domain) -> str | None:
     """A hint, if the free name looks like an element."""
     general = "; add it to the domain, or use a single letter such as X"
     is_letter = _LETTER.fullmatch(name)
-    if name.casefold() == domain.name.casefold():
+    if name.casefold() == domain.name.casefold() or domain.ends:
         return None
     if domain.listed is None:
         digits = re.fullmatch(rf"{re.escape(domain.name)}_?0*([0-9]+)", name, re.IGNORECASE)

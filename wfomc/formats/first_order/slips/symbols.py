@@ -6,6 +6,7 @@ from wfomc.errors import Place
 from wfomc.formats.context import Context
 from wfomc.logic.formula import (
     Atom,
+    Compare,
     Equals,
     Formula,
     Iff,
@@ -44,7 +45,9 @@ def check_quantifiers(formula: Formula, problem: Problem, context: Context) -> N
 def _elements_used(formula: Formula, symbols: Container[str]) -> Iterator[object]:
     """Its terms, but for those of an equation such as `S != T`, which seems to compare symbols."""
     for part in subformulas(formula):
-        if isinstance(part, Atom) or (
+        if isinstance(part, Compare):
+            yield from terms_in(part)
+        elif isinstance(part, Atom) or (
             isinstance(part, Equals)
             and not all(isinstance(t, Variable) and t.name in symbols for t in part.terms)
         ):
@@ -65,7 +68,7 @@ def check_plus(problem: Problem, context: Context) -> None:
     if (first := next(_sums(problem.sentence), None)) and first.place:
         context.warn(
             "'+' is not addition, but any function that the model chooses, and the sentence has no "
-            "law for it; for addition, give its table as evidence, as in 'V1+V1 = V2', and for a "
+            "law for it; for addition, make the domain a range, as in 'V = 1..n', and for a "
             "chosen function, write 'plus(X,Y)'",
             first.place,
         )

@@ -1,0 +1,268 @@
+"""Putting the bodies of definitions in the place of their uses, in a parse tree.
+
+Nothing after this knows of definitions, so a formula that they give is the one written out. No
+variable is captured either way: a body's variable gets a prime where an argument has its name, and
+a body's other names are marked, so that no quantifier around the use binds them.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from lark import Token, Tree
+
+from wfomc.arithmetic.exact import text_of
+from wfomc.errors import InputError, Place, Source, suggestion
+from wfomc.formats.context import Context
+from wfomc.formats.first_order.definitions import LIBRARY, Definition, library
+from wfomc.formats.first_order.diagnosis import BUILT_IN
+from wfomc.formats.first_order.syntax import (
+    BINDING,
+    Copy,
+    Node,
+    bare_word,
+    binders_of,
+    first_token,
+    is_global,
+    nodes_in,
+    place_of,
+)
+
+# In these, a name is that of a symbol or of a domain, and never that of a term.
+_NAMING = ("axiom", "exactly_one", "names", "size", "constants", "values", "signature", "binder")
+# In these, a name can be that of a number.
+_BOUNDING = ("summand", "congruence", "constraint")
+# A counting quantifier's variable is not bound in these.
+_BOUNDS = ("condition", "congruence")
+
+
+@dataclass(frozen=True)
+class _Frame:
+    """A text, or one use of a definition."""
+
+    source: Source
+    known: Mapping[str, Definition]  # beside the library
+    use: Place | None = None
+    symbols: Mapping[str, Token | Definition] = field(default_factory=dict)
+    terms: Mapping[str, Node] = field(default_factory=dict)  # already expanded
+    # The variables in scope, each with the name that it has in the result.
+    variables: Mapping[str, str] = field(default_factory=dict)
+    taken: frozenset[str] = frozenset()  # the names in the arguments
+    depth: int = 0
+
+    def place(self, token: Token) -> Place:
+        return place_of(self.source, token)._replace(use=self.use)
+
+
+class Expander:
+    def __init__(
+        self,
+        definitions: Mapping[str, Definition],
+        constants: Sequence[tuple[str, int]],
+        context: Context,
+    ) -> None:
+        """The constants take the place of the definitions of their names."""
+        self._context, self._words = context, 0
+        self._definitions = dict(definitions)
+        self._unused = dict(constants).keys() - definitions.keys()
+        for name, value in constants:
+            if name in definitions and (definitions[name].symbols or definitions[name].terms):
+                message = f"-c gives a number, but '{name}' has parameters"
+                raise InputError(message, definitions[name].place)
+            self._definitions[name] = _constant(name, value)
+        _refuse_circles(self._definitions)
+
+    def refuse_as_symbol(self, name: str, place: Place) -> None:
+        """For a name that has a weight or evidence."""
+        if name in self._definitions:
+            message = f"'{name}' is a definition, so it takes no weights and no evidence"
+            raise InputError(message, place, "for a predicate that does, state an equivalence")
+
+    def expanded(self, node: Node) -> Node:
+        if not self._definitions and next(nodes_in([node], "call"), None) is None:
+            return node
+        return self._node(node, _Frame(self._context.source, self._definitions))
+
+    def check_constants(self) -> None:
+        """Once all is expanded: a constant that nothing has asked for is a slip."""
+        for name in sorted(self._unused):
+            others = [other for other in self._definitions if other not in self._unused]
+            hint = "; give n with -n" if name == "n" else suggestion(name, others)
+            raise InputError(f"-c: the file has no constant '{name}'{hint}")
+
+    def _node(self, node: Any, frame: _Frame) -> Node:
+        if frame.depth > 3 * self._context.limits.nesting:
+            place = frame.place(first_token(node))
+            self._context.limits.check("nesting", frame.depth, "this formula", place)
+        frame = replace(frame, depth=frame.depth + 1)
+        if node.data == "call":
+            return self._call(node, frame)
+        if node.data == "atom":
+            return self._atom(node, frame)
+        inner = _within(node, frame) if node.data in BINDING else frame
+        parts: list[Any] = []
+        for part in node.children:
+            if isinstance(part, Token):
+                parts.append(self._leaf(part, node.data, frame))
+            elif node.data in BINDING and part.data == "binders":
+                parts.append(self._binders(part, frame, inner))
+            else:
+                parts.append(self._node(part, frame if part.data in _BOUNDS else inner))
+        return Tree(node.data, parts)
+
+    def _binders(self, node: Any, outer: _Frame, inner: _Frame) -> Node:
+        binders: list[Any] = []
+        for name, *span in (binder.children for binder in node.children):
+            renamed = self._copy(name, outer, text=inner.variables[name])
+            binders.append(Tree("binder", [renamed, *(self._node(each, outer) for each in span)]))
+        return Tree("binders", binders)
+
+    def _leaf(self, token: Token, parent: str, frame: _Frame) -> Token | Node:
+        """For a token that is no part of an atom."""
+        if token.type == "NAME" and parent in _BOUNDING:
+            term = self._atom(Tree("atom", [token]), frame)
+            word = bare_word(term)
+            return word if word is not None and word.type == "NAME" else Tree("number", [term])
+        if token.type != "NAME" or parent not in _NAMING:
+            return self._copy(token, frame)
+        meaning = self._symbol(token, frame)
+        if isinstance(meaning, Definition):
+            message = f"'{meaning.name}' is a definition, but a symbol of the model belongs here"
+            raise InputError(message, frame.place(token))
+        return meaning
+
+    def _atom(self, node: Any, frame: _Frame) -> Node:
+        name, *rest = node.children
+        if name.type == "NUMERAL":
+            return Tree("atom", [self._copy(name, frame)])
+        if name.type == "NAME" and name in frame.variables:
+            return Tree("atom", [self._copy(name, frame, text=frame.variables[name])])
+        if name.type == "NAME" and name in frame.terms:
+            argument: Node = self._again(frame.terms[name])
+            return argument
+        terms = [self._node(term, frame) for each in rest for term in each.children]
+        if isinstance(meaning := self._symbol(name, frame), Definition):
+            return self._body(meaning, name, [], terms, frame)
+        if name.type == "NAME":
+            return Tree("atom", [meaning])
+        if meaning.type == "NUMERAL":
+            message = f"'{name}' is the number {meaning} here, and takes no arguments"
+            raise InputError(message, frame.place(name))
+        parts: list[Any] = [Copy.of("PREDICATE", meaning, frame.place(name)), Tree("terms", terms)]
+        return Tree("atom", parts if terms else parts[:1])
+
+    def _call(self, node: Any, frame: _Frame) -> Node:
+        name, given, *rest = node.children
+        definition = frame.symbols.get(name) or frame.known.get(name) or library().get(name)
+        if isinstance(definition, Token):
+            name, definition = definition, library().get(definition)
+        if definition is None:
+            known = [*BUILT_IN, *library(), *frame.known]
+            hint = suggestion(name, known) or f"; the known ones are {', '.join(known)}"
+            what = "axiom or definition" if frame.known else "axiom"
+            raise InputError(f"unknown {what} '{name}'{hint}", frame.place(name))
+        symbols = [self._symbol(atom.children[0], frame) for atom in given.children]
+        terms = [self._node(term, frame) for each in rest for term in each.children]
+        return self._body(definition, name, symbols, terms, frame)
+
+    def _symbol(self, name: Token, frame: _Frame) -> Token | Definition:
+        if name in frame.symbols:
+            given = frame.symbols[name]
+            return given if isinstance(given, Definition) else self._again(given)
+        if name in frame.known:
+            self._unused.discard(str(name))
+            return frame.known[name]
+        return self._copy(name, frame, is_global=frame.use is not None)
+
+    def _body(
+        self,
+        definition: Definition,
+        name: Token,
+        symbols: Sequence[Token | Definition],
+        terms: Sequence[Node],
+        frame: _Frame,
+    ) -> Node:
+        place = frame.place(name)
+        if (len(symbols), len(terms)) != (len(definition.symbols), len(definition.terms)):
+            message = f"wrong number of arguments; the definition is {definition.head}"
+            note = f"{definition.place}: it is here\n{definition.place.excerpt()}"
+            raise InputError(message, place, note)
+        words = [*(s for s in symbols if isinstance(s, Token)), *_tokens(terms)]
+        inner = _Frame(
+            definition.source,
+            {} if definition.source.name == LIBRARY else self._definitions,
+            place,
+            dict(zip(definition.symbols, symbols, strict=True)),
+            dict(zip(definition.terms, terms, strict=True)),
+            taken=frozenset(map(str, words)),
+            depth=frame.depth,
+        )
+        return self._node(definition.body, inner)
+
+    def _copy(self, token: Token, frame: _Frame, text: str = "", is_global: bool = False) -> Token:
+        if frame.use is None:
+            return token
+        self._count(place := frame.place(token))
+        return Copy.of(token.type, text or token, place, is_global)
+
+    def _again(self, part: Any) -> Any:
+        """Each use of an argument has tokens of its own, since its domains may differ."""
+        if not isinstance(part, Token):
+            return Tree(part.data, [self._again(child) for child in part.children])
+        self._count(place := place_of(self._context.source, part))
+        return Copy.of(part.type, part, place, is_global(part))
+
+    def _count(self, place: Place) -> None:
+        self._words += 1
+        self._context.limits.check("expansion", self._words, "this text", place)
+
+
+def _within(node: Node, frame: _Frame) -> _Frame:
+    """The frame for what a quantifier, a count or a sum covers."""
+    variables = dict(frame.variables)
+    for name, _ in binders_of(node):
+        new = str(name)
+        while new in frame.taken:
+            new += "'"
+        variables[str(name)] = new
+    return replace(frame, variables=variables)
+
+
+def _tokens(trees: Iterable[Node]) -> Iterator[Token]:
+    return (t for tree in trees for t in tree.scan_values(lambda part: isinstance(part, Token)))
+
+
+def _constant(name: str, value: int) -> Definition:
+    source = Source("-c", f"{name}={text_of(value)}")
+    numeral: Any = Tree("atom", [Token("NUMERAL", text_of(abs(value)), len(name) + 1)])
+    body: Node = numeral if value >= 0 else Tree("minus", [Token("MINUS", "-", len(name) + 1), numeral])
+    return Definition(Token("NAME", name, 0), [], [], body, source)
+
+
+def _refuse_circles(definitions: Mapping[str, Definition]) -> None:
+    """Whether or not the definition is used."""
+    finished: set[str] = set()
+
+    def visit(definition: Definition, path: list[str], use: Place | None) -> None:
+        for name in _free_names(definition.body, {*definition.symbols, *definition.terms}):
+            place = place_of(definition.source, name)._replace(use=use)
+            if name in path:
+                circle = ", then ".join(path[path.index(name) + 1 :])
+                message = f"'{name}' refers to itself" + f", through {circle}" * bool(circle)
+                raise InputError(message, place)
+            if name in definitions and name not in finished:
+                visit(definitions[name], [*path, str(name)], place)
+        finished.add(path[-1])
+
+    for name, definition in definitions.items():
+        visit(definition, [name], None)
+
+
+def _free_names(node: Any, bound: set[str]) -> Iterator[Token]:
+    if node.data in BINDING:
+        bound = bound | {str(name) for name, _ in binders_of(node)}
+    for part in node.children:
+        if not isinstance(part, Token):
+            yield from _free_names(part, bound)
+        elif part.type in ("NAME", "PREDICATE", "DEFINED") and part not in bound:
+            yield part

@@ -1,0 +1,85 @@
+"""What a sentence declares of its symbols and ranges. That is read before the rest."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from lark import Token
+
+from wfomc.errors import InputError
+from wfomc.formats.first_order.syntax import (
+    Node,
+    application,
+    bare_word,
+    binders,
+    nodes_in,
+    operands,
+)
+from wfomc.formats.first_order.vocabulary import VALUE, Vocabulary
+
+# In a declaration: any domain, but the same one each time.
+ANY_DOMAIN = "_"
+
+
+def constants_of(sentences: Iterable[Node]) -> list[Token]:
+    """The names in `Constant[...]` conjuncts."""
+    parts = (part for sentence in sentences for part in operands(sentence, "conjunction"))
+    declarations = (part.children[1] for part in parts if part.data == "constants")
+    return [name for declaration in declarations for name, _ in binders(declaration)]
+
+
+def declared_positions(node: Any) -> Iterator[tuple[Token, int, Any]]:
+    """Of a `Constant`, a `Function` or a `Predicate`: each symbol, position and span."""
+    for name, span in binders(node.children[1]):
+        if node.data == "signature":
+            arguments, *value = node.children[2:]
+            yield from ((name, i, each) for i, each in enumerate(arguments.children))
+            yield from ((name, VALUE, each) for each in value)
+        elif span is not None:
+            yield name, VALUE, span
+
+
+def is_only_a_link(node: Any) -> bool:
+    """Whether a declaration names no domain. It then holds, and may be a subformula."""
+    spans = [span for _, _, span in declared_positions(node)]
+    return node.data == "signature" and all(bare_word(s.children[0]) == ANY_DOMAIN for s in spans)
+
+
+def declare(vocabulary: Vocabulary, sentences: Sequence[Node], facts: Sequence[Node] = ()) -> None:
+    """The constants, the symbols whose arity is needed ahead of their use, and all ranges."""
+    for name in constants_of(sentences):
+        if vocabulary.homes(name):
+            message = f"'{name}' is an element already; give the constant another name"
+            raise InputError(message, vocabulary.place(name))
+        vocabulary.use(name, 0, is_function=True)
+    counted: set[str] = set()
+    for node in nodes_in(sentences, "span", "signature", "size"):
+        if node.data == "signature":
+            _declare_signature(vocabulary, node)
+        elif node.data == "size":
+            counted.add(str(node.children[0]))
+        elif bare_word(node.children[0]) != ANY_DOMAIN or node.children[1:]:
+            vocabulary.domain_in(node)
+    for name, arity in _uses([*sentences, *facts]) if counted else ():
+        if name in counted:
+            vocabulary.arities.setdefault(str(name), arity)
+
+
+def _declare_signature(vocabulary: Vocabulary, node: Any) -> None:
+    keyword, names, arguments, *value = node.children
+    for name, span in binders(names):
+        if span is not None:
+            message = f"after ':' come the domains, so {keyword.rstrip('[ ')}[...] takes no 'in'"
+            raise InputError(message, vocabulary.place(name))
+        vocabulary.use(name, len(arguments.children), is_function=bool(value))
+
+
+def _uses(trees: Sequence[Node]) -> Iterator[tuple[Token, int]]:
+    """Names, each with its number of arguments."""
+    for node in nodes_in(trees, "atom", "axiom", "exactly_one"):
+        if node.data == "atom":
+            name, arguments = application(node)
+            yield name, len(arguments)
+        elif node.data == "axiom":
+            yield node.children[1], 2
+        else:
+            yield from ((name, 1) for name in node.children[1].children)
