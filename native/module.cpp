@@ -60,4 +60,5 @@ NB_MODULE(_native, module) {
   wfomc::bind_diagrams(module);
   wfomc::bind_tables(module);
   wfomc::bind_pairs(module);
+  wfomc::bind_layers(module);
 }

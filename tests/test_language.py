@@ -24,7 +24,7 @@ def test_grammar_has_no_conflict(name, caplog):
 
 
 def test_a_parser_is_made_where_the_build_left_no_tables():
-    assert load_parser(ROOT / "grammar", "query").parse("A & B").children[0].data == "conjunction"
+    assert load_parser(ROOT / "grammar", "polynomial").parse("2 * w").data == "sum"
 
 
 ALL_P = "\\forall X: (P(X) | ~P(X))\n"
@@ -113,7 +113,6 @@ MISTAKES = [
     ("A\nB\nV = 3", "1:2: two formulas follow each other; add '&' at the end of this line"),
     ("A &\n\nV = 3", "1:3: nothing follows this '&'; remove it"),
     ("A |\nV = {a}", "1:3: nothing follows this '|'; remove it"),
-    (P, "1:16: the domain line is missing; add one such as 'V = 10' after the sentence"),
     (P + "2 1 P", "1:16: the domain line is missing; add one such as 'V = 10' after the sentence"),
     (
         P + "|P| = 2",

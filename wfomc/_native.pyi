@@ -334,3 +334,42 @@ class CensusMachine:
         """One more stage of symmetries, as in native/lifted/symmetries.hpp."""
     def count(self, census: Sequence[tuple[int, int]], did: Callable[[int], None], /) -> Any:
         """`did` is told now and then how many more steps are done."""
+
+class LayerFormula:
+    """Precondition: it is reduced, and the coefficients of no constraint add up to 2^61."""
+
+    def __init__(
+        self, variables: int, clauses: FlatClauses, constraints: Iterable[Constraint], /
+    ) -> None: ...
+    def width(self, order: Sequence[int], /) -> float:
+        """log2 of a bound on the states of a layer. Gates move to the last of their inputs."""
+
+    def greedy_order(self, start: int, /) -> list[int]: ...
+
+class LayerPlan:
+    def __init__(
+        self,
+        formula: LayerFormula,
+        order: Sequence[int],
+        inputs: Sequence[str],
+        weights: Sequence[tuple[int, int]],  # by variable: the inputs for true and for false
+        /,
+    ) -> None: ...
+    def steps(self) -> bytes:
+        """As native/layers/transport.hpp writes them."""
+
+class LayerRunner:
+    """It keeps a layer of its last count, for a next one that begins with the same steps."""
+
+    def total(
+        self, plan: LayerPlan, threads: int, work: int, memory: int, report: _Report, /
+    ) -> tuple[str | None, int]:
+        """The count, or None if it takes more work; and the work."""
+
+class LayerSweeper:
+    """A `Sweeper` as in wfomc/backends/sweep/plans.py."""
+
+    def __init__(self, steps: bytes, /) -> None: ...
+    def start(self, coefficients: Sequence[str], /) -> _Offspring: ...
+    def expand(self, pieces: Sequence[tuple[bytes, int, int]], parts: int, /) -> _Offspring: ...
+    def halt(self) -> None: ...

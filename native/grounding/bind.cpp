@@ -14,8 +14,8 @@
 namespace wfomc::grounding {
 namespace {
 
-using InstructionRow =
-    std::tuple<int, std::vector<Operand>, Slots, std::vector<Operand>, Symbol, nb::handle, nb::handle>;
+using InstructionRow = std::tuple<int, std::vector<Operand>, Slots, std::vector<Operand>, Symbol,
+                                  nb::handle, nb::handle>;
 using RelationRow = std::tuple<nb::handle, nb::handle, nb::handle, std::optional<nb::handle>>;
 using AxiomRow = std::tuple<Symbol, int, bool, nb::handle>;
 
@@ -73,7 +73,8 @@ Expression expression_from(nb::handle form) {
   expression.kind = Expression::Kind(literal_from(items[0]));
   if (expression.kind == Expression::Kind::kConstant) expression.constant = Number(items[1]);
   if (expression.kind == Expression::Kind::kSlot) expression.slot = literal_from(items[1]);
-  for (nb::handle operand : Items(items[2])) expression.operands.push_back(expression_from(operand));
+  for (nb::handle operand : Items(items[2]))
+    expression.operands.push_back(expression_from(operand));
   return expression;
 }
 
@@ -82,8 +83,8 @@ Program make_program(const std::vector<InstructionRow>& rows) {
   for (const auto& [kind, operands, slots, guards, symbol, condition, expression] : rows) {
     for ([[maybe_unused]] Operand operand : operands)
       assert(Program::place(operand) < program.instructions.size());
-    program.instructions.push_back(
-        {Kind(kind), operands, slots, guards, symbol, condition_from(condition), expression_from(expression)});
+    program.instructions.push_back({Kind(kind), operands, slots, guards, symbol,
+                                    condition_from(condition), expression_from(expression)});
   }
   return program;
 }

@@ -11,7 +11,19 @@
 namespace wfomc::grounding {
 
 struct Expression {
-  enum class Kind { kConstant, kSlot, kSum, kNegation, kProduct, kDiv, kMod, kAbs, kMin, kMax, kGcd };
+  enum class Kind {
+    kConstant,
+    kSlot,
+    kSum,
+    kNegation,
+    kProduct,
+    kDiv,
+    kMod,
+    kAbs,
+    kMin,
+    kMax,
+    kGcd
+  };
 
   Kind kind = Kind::kConstant;
   Number constant;

@@ -38,7 +38,8 @@ class Instantiator {
       const Instruction& instruction = program.instructions[i];
       if (instruction.kind == Kind::kAtom) check_domains(instruction);
       if (instruction.has_loop())
-        states_[i].loop.emplace(instruction.slots, guards_of(instruction), tests_of(instruction), environment);
+        states_[i].loop.emplace(instruction.slots, guards_of(instruction), tests_of(instruction),
+                                environment);
     }
     likely_ = estimate(true);
     cautious_ = estimate(false);

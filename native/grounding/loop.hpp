@@ -153,7 +153,7 @@ class Loop {
 
  private:
   std::vector<std::variant<Range, Join, Solution>> steps_;
-  std::vector<std::vector<Test>> tests_;  // by the depth at which they can be made
+  std::vector<std::vector<Test>> tests_;         // by the depth at which they can be made
   std::vector<std::pair<Slot, size_t>> depths_;  // ascending
   double turns_ = 1;
 

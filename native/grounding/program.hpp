@@ -45,7 +45,9 @@ struct Instruction {
   Expression expression;
 
   Test test() const { return {&expression, &condition, slots}; }
-  bool is_lookup() const { return kind == Kind::kAtom || kind == Kind::kEqual || kind == Kind::kTest; }
+  bool is_lookup() const {
+    return kind == Kind::kAtom || kind == Kind::kEqual || kind == Kind::kTest;
+  }
   bool is_rule() const { return kind == Kind::kClause || kind == Kind::kTie; }
   bool has_loop() const { return !is_lookup() && kind != Kind::kGate; }
 };

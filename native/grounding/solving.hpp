@@ -22,7 +22,8 @@ class Solution {
       : slots{slot} {
     const auto is_open = [&](Slot other) { return other != slot && contains(unbound, other); };
     for (const Test& test : tests)
-      if (contains(test.slots, slot) && std::none_of(test.slots.begin(), test.slots.end(), is_open) &&
+      if (contains(test.slots, slot) &&
+          std::none_of(test.slots.begin(), test.slots.end(), is_open) &&
           test.condition->modulus == 0 && test.condition->comparison != Comparison::kUnequal &&
           test.expression->is_linear_in(slot))
         tests_.push_back(test);

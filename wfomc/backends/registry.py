@@ -11,6 +11,7 @@ _BUILT_IN = {
     "auto": "auto:Auto",
     "symmetric": "symmetric.backend:Symmetric",
     "pairs": "pairs.backend:Pairs",
+    "layers": "layers.backend:Layers",
     "tables": "tables.backend:Tables",
     "sat": "sat:IterativeSat",
     "add": "diagrams.backend:Diagrams",

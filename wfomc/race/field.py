@@ -55,7 +55,18 @@ def _backends(problem: AnyProblem, options: Options) -> tuple[str, ...]:
     if options.backend != "auto":
         return (options.backend,)
     if not isinstance(problem, Problem):
-        return "symmetric", "add"
+        return "symmetric", "add", "layers"
+    if any(map(problem.tells_apart, problem.sizes)):
+        return "lifted", "layers", "symmetric", "add"
+    return *_by_shape(problem, options), *["layers"] * _may_be_rigid(problem)
+
+
+def _may_be_rigid(problem: Problem) -> bool:
+    """Whether an order, or what is said of single elements, may leave nothing to rename."""
+    return bool(problem.orders or problem.ranges) or not problem.can_shrink
+
+
+def _by_shape(problem: Problem, options: Options) -> tuple[str, ...]:
     if _is_algebraic(problem):
         return "lifted", "tables", "symmetric", "add"
     # The options of the general search ask for that search.

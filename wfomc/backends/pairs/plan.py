@@ -7,13 +7,12 @@ from wfomc import _native, notices
 from wfomc.arithmetic.exact import integer_from, text_of
 from wfomc.backends.registry import find_backend
 from wfomc.backends.sweep.forecast import SmallerSizes
+from wfomc.backends.sweep.measuring import smaller_sizes_on
 from wfomc.budgets import Budget, OverBudgetError
 from wfomc.errors import LimitError, UnsupportedError
 from wfomc.jobs import Job
 from wfomc.logic.problem import Problem
 from wfomc.rewrites.pipeline import prepare
-
-_SHARE_OF_MEMORY = 1 / 12  # for a count at a smaller size
 
 
 class KernelType(NamedTuple):
@@ -54,16 +53,7 @@ class PairPlan:
         return _native.PairSweeper(self.theory.native(), self.roots, uses_vectors)
 
     def smaller_sizes(self, job: Job, strategy: dict[str, Any]) -> SmallerSizes:
-        def work_of(problem: Problem, work: int) -> int | None:
-            trial, budget = job.on_trial(problem, _SHARE_OF_MEMORY, threads=1), Budget(work)
-            try:
-                with notices.muted():
-                    prepare(problem, find_backend(self.backend), job.options).count(trial, budget)
-            except (OverBudgetError, UnsupportedError, LimitError, MemoryError):
-                return None
-            return budget.spent - budget.announced
-
-        return SmallerSizes(job.problem, work_of)
+        return smaller_sizes_on(self.backend, job)
 
     def as_json(self, coefficients: list[int]) -> dict[str, Any]:
         """A sweep is saved only once its roots have become states, so they are left out."""

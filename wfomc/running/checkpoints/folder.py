@@ -25,7 +25,7 @@ from wfomc.running.checkpoints.values import as_json, value_from
 from wfomc.running.release import release
 from wfomc.running.store import Store, Stored, sync_path
 
-FORMAT = 4
+FORMAT = 5
 _READABLE = [str(number) for number in range(1, FORMAT + 1)]
 _HEADING = "wfomc checkpoint, format"
 _SAVE_SECONDS = 1  # between quick counts
