@@ -11,6 +11,8 @@ from functools import cache, reduce
 from itertools import pairwise, permutations, product
 from math import isqrt
 
+from brute_force_numbers import call_text, number_text, outcomes, passed
+
 COMPARE = {
     "=": operator.eq,
     "!=": operator.ne,
@@ -85,15 +87,31 @@ def domain_of(term):
     Variables whose names start with K range over K.
     """
     if isinstance(term, tuple):
-        return "K" if term[0] == "K" else FUNCTIONS[term[0]][-1]
+        return "K" if term[0] == "K" else term[1] if term[0] == "@" else FUNCTIONS[term[0]][-1]
     return "K" if str(term).startswith("K") else "V"
 
 
-def parts_of(formula):
-    yield formula
-    kind, *rest = formula
-    if kind not in ("atom", "=", "one"):
-        for part in rest[-1:] if kind in ("forall", "exists", "count") else rest:
+def _terms_of(node):
+    """Those that stand in a formula or a number itself, and their parts."""
+    kind, *rest = node
+    found = list(rest[1] if kind == "atom" else rest if kind in ("=", "!=", "#of") else [])
+    for term in found:  # which grows
+        found += term[1:] if isinstance(term, tuple) and term[0] not in "K@" else []
+    return found
+
+
+def parts_of(node):
+    """A formula or a number, and all the formulas and numbers in it."""
+    yield node
+    kind, *rest = node
+    if kind in ("atom", "=", "!=", "#of", "one"):
+        rest = [term[2] for term in _terms_of(node) if isinstance(term, tuple) and term[0] == "@"]
+    elif kind in ("forall", "exists", "count", "let", "#let", "#count"):
+        rest = rest[-1:]
+    elif kind == "#sum":
+        rest = rest[1:]
+    for part in rest:
+        if isinstance(part, tuple):
             yield from parts_of(part)
 
 
@@ -112,19 +130,44 @@ class Case:
     axioms: list = field(default_factory=list)  # keyword, predicate, and a condition or None
     equations: list = field(default_factory=list)  # of the evidence: term, element, value
     atom_weights: dict = field(default_factory=dict)  # by predicate and elements, as in evidence
+    # The domains that are ranges, each with its first number: a multiple of n, and a constant.
+    ranges: dict = field(default_factory=dict)
+    writes_k_out: bool = False  # the range K has no line, and its ends stand for its name
 
     def _parts(self):
         return [part for conjunct in self.conjuncts for part in parts_of(conjunct)]
+
+    def first(self, domain):
+        multiple, constant = self.ranges[domain]
+        return multiple * self.n + constant
+
+    def element_text(self, domain, index):
+        return str(self.first(domain) + index) if domain in self.ranges else f"{domain}{index}"
+
+    def with_numerals(self, text):
+        """The text as it is where the elements of ranges are numbers."""
+        text = re.sub(r"\b([VK])([0-9]+)\b", lambda m: self.element_text(m[1], int(m[2])), text)
+        if not self.writes_k_out:
+            return text
+        return re.sub(r"\bK\b", self._ends("K"), text.replace("|K|", str(self.m)))
+
+    def _ends(self, domain):
+        multiple, constant = self.ranges[domain]
+        if domain == "K":
+            return f"{constant}..{constant + self.m - 1}"
+        return f"{multiple}*n + {constant}..{multiple + 1}*n + {constant - 1}"
+
+    def _domain_lines(self):
+        lines = [f"V = {self._ends('V')}", f"n = {self.n}"] if "V" in self.ranges else [f"V = {self.n}"]
+        if self.m is not None and not self.writes_k_out:
+            lines.append(f"K = {self._ends('K') if 'K' in self.ranges else self.m}")
+        return lines
 
     def _terms(self):
         found = [term for left, right, _ in self.equations for term in (left, right)]
         found += [term for _, terms, _ in self.evidence for term in terms]
         found += [term for _, terms in self.atom_weights for term in terms]
-        for kind, *rest in self._parts():
-            found += rest[1] if kind == "atom" else rest if kind == "=" else []
-        for term in found:  # which grows
-            found += term[1:] if isinstance(term, tuple) and term[0] != "K" else []
-        return found
+        return [t for node in (("=", *found), *self._parts()) for t in _terms_of(node)]
 
     def signature(self):
         """The domains of each predicate's arguments. Axioms are about K if a name starts so."""
@@ -140,7 +183,7 @@ class Case:
         return {name: len(domains) for name, domains in self.signature().items()}
 
     def functions(self):
-        return sorted({t[0] for t in self._terms() if isinstance(t, tuple)} - {"K"})
+        return sorted({t[0] for t in self._terms() if isinstance(t, tuple)} - {"K", "@"})
 
     def size(self, domain):
         return self.n if domain == "V" else self.m
@@ -170,10 +213,19 @@ class Case:
     def text(self):
         several = self.m is not None
         parts = [text_of(conjunct, several) for conjunct in self.conjuncts]
+        if self.ranges:  # or a rule that begins with a numeral would have a weight
+            parts = [f"({part})" for part in parts]
         parts += self.axiom_texts()
         constants = [name for name in self.functions() if len(FUNCTIONS[name]) == 1]
         parts += [f"Constant[{name} in {FUNCTIONS[name]}]" for name in constants]
-        if several:  # these always hold, and tell every symbol's domains
+        has_numbers = any(part[0].startswith("#") for part in self._parts())
+        if several and (has_numbers or (self.ranges and self.named())):
+            for name, domains in self.symbols().items():
+                if name in FUNCTIONS and domains[1:]:
+                    parts.append(f"Function[{name}: {', '.join(domains[:-1])} -> {domains[-1]}]")
+                elif name not in FUNCTIONS and domains:
+                    parts.append(f"Predicate[{name}: {', '.join(domains)}]")
+        elif several:  # these always hold, and tell every symbol's domains
             for name, domains in self.symbols().items():
                 names = [f"{domain}x{i}" for i, domain in enumerate(domains)]
                 typed = (
@@ -185,7 +237,7 @@ class Case:
                 for variable in names:
                     typed = ("forall", variable, typed)
                 parts += [text_of(typed, several)] * (name in FUNCTIONS or not self._is_typed(name))
-        lines = [" &\n".join(parts), f"V = {self.n}", *[f"K = {self.m}"] * several]
+        lines = [definitions_text(self.conjuncts, several) + " &\n".join(parts), *self._domain_lines()]
         lines += [f"{true} {false} {name}" for name, (true, false) in self.weights.items()]
         for atom, (true, false) in self.atom_weights.items():
             lines.append(f"{true} {false} {text_of(('atom', *atom))}")
@@ -199,7 +251,8 @@ class Case:
         for term, element, value in self.equations:
             left = term_text(term)[1:-1] if term[0] in "*+" else term_text(term)
             lines.append(f"{left} {'=' if value else '!='} {term_text(element)}")
-        return "\n".join([*lines, *(f"Closed[{name}]" for name in self.closed)]) + "\n"
+        lines += [f"Closed[{name}]" for name in self.closed]
+        return self.with_numerals("\n".join(lines)) + "\n"
 
     def _is_typed(self, name):
         return any(part[:2] == ("atom", name) for part in self._parts())
@@ -253,10 +306,11 @@ class Case:
         return sorted(t for t in terms if isinstance(t, tuple) and t[0] in "VK")
 
     def renamings(self):
-        """Of each domain by itself. They fix the elements that are named."""
+        """Of each domain by itself. They fix the elements that are named, and all numbers."""
         named, choices = self.named(), []
         for domain in "VK"[: 1 + (self.m is not None)]:
             free = [(domain, e) for e in range(self.size(domain)) if (domain, e) not in named]
+            free *= domain not in self.ranges
             choices.append([dict(zip(free, image, strict=True)) for image in permutations(free)])
         return [reduce(operator.or_, choice) for choice in product(*choices)]
 
@@ -307,6 +361,8 @@ class _World:
     def __init__(self, case, tables, places):
         self.case, self.tables, self.places = case, tables, places
         self.everything = tables.everything
+
+    domain_of = staticmethod(domain_of)
 
     def all(self, tables):
         result = self.everything
@@ -367,6 +423,9 @@ class _World:
     def value(self, term, env):
         if not isinstance(term, tuple) or term[0] == "K":
             return {term[1] if isinstance(term, tuple) else env.get(term, term): self.everything}
+        if term[0] == "@":
+            found = {x - self.case.first(term[1]): t for x, t in outcomes(self, term[2], env).items()}
+            return {e: found[e] for e in range(self.case.size(term[1])) if e in found}
         arguments = list(self.values(term[1:], env))
         return {
             value: any_of(where & self.atom(term[0], (*e, value)) for e, where in arguments)
@@ -379,8 +438,16 @@ class _World:
             return any_of(
                 self.all([where, self.atom(rest[0], e)]) for e, where in self.values(rest[1], env)
             )
-        if kind == "=":
-            return any_of(where for (a, b), where in self.values(rest, env) if a == b)
+        if kind in ("=", "!="):
+            return any_of(where for pair, where in self.values(rest, env) if COMPARE[kind](*pair))
+        if kind == "cmp":
+            pairs = product(*(outcomes(self, side, env).items() for side in rest[1:]))
+            return any_of(s & t for (a, s), (b, t) in pairs if COMPARE[rest[0]](a, b))
+        if kind == "cong":
+            found = outcomes(self, rest[0], env).items()
+            return any_of(where for value, where in found if meets(("mod", *rest[1:]), value))
+        if kind == "let":
+            return self.truth(rest[-1], passed(formula, env))
         if kind == "one":
             return self.all(
                 self.tables.where([(1, self.atom(p, (e,))) for p in rest], ("=", 1))
@@ -474,22 +541,43 @@ def any_of(tables):
     return result
 
 
-def term_text(term):
+def term_text(term, several=False):
     if not isinstance(term, tuple):
         return term if isinstance(term, str) else f"V{term}"
     name, *arguments = term
+    if name == "@":
+        return text_of(arguments[1], several)
     if name == "K" or not arguments:
         return name + "".join(map(str, arguments))
-    texts = list(map(term_text, arguments))
+    texts = [term_text(argument, several) for argument in arguments]
     return f"({name.join(texts)})" if name in "*+" else f"{name}({','.join(texts)})"
 
 
+def definitions_text(nodes, several):
+    """Of those that these formulas or numbers use, all on one line."""
+    uses = {p[1]: p for node in nodes for p in parts_of(node) if p[0] in ("let", "#let")}
+    return "".join(
+        f"let {call_text(name, parameters)} := {text_of(body, several)}; "
+        for _, name, parameters, _, body in uses.values()
+    )
+
+
 def text_of(formula, several=False):
+    """Or of a number."""
     kind, *rest = formula
+    if kind.startswith("#"):
+        return number_text(formula, several, term_text, text_of)
     if kind == "atom":
-        return rest[0] + (f"({','.join(map(term_text, rest[1]))})" if rest[1] else "")
-    if kind == "=":
-        return " = ".join(map(term_text, rest))
+        arguments = ",".join(term_text(term, several) for term in rest[1])
+        return rest[0] + (f"({arguments})" if rest[1] else "")
+    if kind in ("=", "!="):
+        return f" {kind} ".join(term_text(term, several) for term in rest)
+    if kind == "cmp":
+        return f" {rest[0]} ".join(text_of(side, several) for side in rest[1:])
+    if kind == "cong":
+        return "{} = {} mod {}".format(text_of(rest[0], several), *rest[1:])
+    if kind == "let":
+        return call_text(rest[0], rest[2])
     if kind == "one":
         return f"ExactlyOne[{', '.join(rest)}]"
     if kind == "~":

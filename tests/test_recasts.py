@@ -73,7 +73,7 @@ def checked(case):
 def test_wordings_beside_other_features_keep_their_counts(batch):
     found = Counter()
     for seed in batch:
-        case, _, _ = drawn(random.Random(seed), ROOTED if seed % 3 == 0 else SPELLED_OUT)
+        case, *_ = drawn(random.Random(seed), ROOTED if seed % 3 == 0 else SPELLED_OUT)
         found.update(checked(case))
     assert found.total() > len(batch) / 2
 

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import sympy
 from brute_force import COMPARE, ORDER_PREDICATES, Case, domain_of
 from random_cases import WEIGHTS, unweighted
-from random_structures import AXIOMS, Maker
+from random_structures import AXIOMS
 
+from combinations.numbers import NumberMaker
 from combinations.wordings import Wordings
 
 _MOST_ATOMS = 20
@@ -45,6 +46,7 @@ class Mix(NamedTuple):
     variables: tuple = (2, 2, 3)
     binary_evidence: float = 0.1
     unary_constraints: float = 0.1
+    numbers: float = 0.15
 
 
 SPELLED_OUT = Mix(numbers_of_axioms=(0, 0, 0, 1), functions=0.1, order=0.1, wordings=1)
@@ -57,6 +59,9 @@ ROOTED = Mix(
     order=0,
     free_form=0,
     wordings=1,
+)
+WITH_NUMBERS = Mix(
+    sizes=(0, 1, 2, 2, 3, 3, 3, 4), numbers_of_axioms=(0, 0, 0, 0, 1), functions=0.4, order=0.15, wordings=0, numbers=1
 )
 # A rewrite applies only where certain features are absent, which an even mix seldom gives.
 _MIXES = (
@@ -86,15 +91,19 @@ _MIXES = (
     ),
     SPELLED_OUT,
     ROOTED,
+    WITH_NUMBERS,
+    WITH_NUMBERS,
 )
 
 
-class Combiner(Maker):
+class Combiner(NumberMaker):
     def __init__(self, rng, mix):
         self.mix, n = mix, rng.choice(mix.sizes)
         m = rng.choice([0, 1, 1, 2, 2, 3]) if rng.random() < mix.second_domain else None
         has_functions, has_names = rng.random() < mix.functions, rng.random() < mix.named_elements
         super().__init__(rng, n, m, rng.choice(mix.variables), has_functions, has_names, ())
+        if rng.random() < mix.numbers and mix.wordings < 1:
+            self.use_numbers(rng.choice([0, 0.2, 0.4, 0.6]))
         known = _PLAIN | (_WITH_K if m is not None else {})
         self.predicates = dict(rng.sample(sorted(known.items()), rng.randint(1, 2)))
         graphs = ["E", "E", "R", "R", "F"] + ["KE", "KE"] * (m is not None)
@@ -121,7 +130,7 @@ class Combiner(Maker):
             return self._about_graph(rng.choice(self.graphs))
         if self.case.m is not None and roll < 0.3:
             return self._across_domains()
-        if self.functions and roll > 0.9:
+        if self.functions and roll > 0.9 and not self.case.ranges:
             return self._deeply_nested()
         if roll > 0.95:
             return "forall", "X", ("count", ("=", 1), "Y", _arc("E"))
@@ -178,7 +187,8 @@ class Combiner(Maker):
 
     def make(self):
         rng = self.rng
-        case = super().make(self._spelled_out() if rng.random() < self.mix.wordings else [])
+        given = self._spelled_out() if rng.random() < self.mix.wordings else []
+        case = super().make(given + (self.about_numbers() if self._rolls() else []))
         linking = range(rng.randint(0, 2) * bool(self.graphs))
         case.conjuncts += [self._about_graph(rng.choice(self.graphs)) for _ in linking]
         signature = case.signature()
@@ -195,6 +205,8 @@ class Combiner(Maker):
             case.weights[name] = case.weights[name][0], rng.choice([1, case.weights[name][1]])
         if rng.random() < self.mix.atom_weights:
             self.weigh_atoms(_SYMBOLS if rng.random() < 0.2 else ())
+        if "V" in case.ranges and case.named():  # a named element must be one number at all sizes
+            case.ranges["V"] = 0, case.ranges["V"][1]
         return case
 
     def _add_evidence_and_sizes(self, case):
@@ -217,7 +229,7 @@ class Combiner(Maker):
         graphs = [name for name in graphs if name not in ORDER_PREDICATES]
         inhabited = [p for p, ds in self.predicates.items() if all(map(case.size, ds))]
         while True:
-            sentence, roll = Case([], case.n, m=case.m), rng.random()
+            sentence, roll = Case([], case.n, m=case.m, ranges=case.ranges), rng.random()
             if roll < 0.15 and graphs:
                 self._add_axiom(sentence, rng.choice(graphs))
             elif roll < 0.55 and inhabited:
@@ -235,14 +247,18 @@ class Combiner(Maker):
 
 
 def drawn(rng, mix=None):
-    """A problem, a query and a condition. Most problems have a model: 0 is what faults give too."""
+    """A problem, a query, a condition and perhaps a term to count by.
+
+    Most problems have a model: 0 is what faults give too.
+    """
     mix = mix or rng.choice(_MIXES)
     while True:
         case = (combiner := Combiner(rng, mix)).make()
         if len(case.free_atoms()) > _MOST_ATOMS:
             continue
         if rng.random() < 0.03 or unweighted(case).count():
-            return case, combiner.further_sentence(case), combiner.further_sentence(case)
+            sentences = combiner.further_sentence(case), combiner.further_sentence(case)
+            return case, *sentences, combiner.term_to_count_by(case) if combiner.chance else None
 
 
 def lookalikes(rng):

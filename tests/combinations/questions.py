@@ -8,7 +8,8 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import sympy
-from brute_force import FUNCTIONS, Case, term_text, text_of
+from brute_force import FUNCTIONS, Case, definitions_text, text_of
+from brute_force_numbers import outcomes
 
 import wfomc
 from wfomc.evaluation.census import Census
@@ -25,6 +26,7 @@ class Question:
     case: Case
     options: dict = field(default_factory=dict)
     by: str | tuple | None = None
+    term: tuple | None = None  # to count by
     query: Case | None = None
     given: Case | None = None
     spelling: dict = field(default_factory=dict)
@@ -55,13 +57,18 @@ class Question:
     def text_of(self, sentence):
         if sentence is None:
             return None
-        parts = [text_of(part, self.case.m is not None) for part in sentence.conjuncts]
-        return self.spelled(" & ".join(parts + sentence.axiom_texts()))
+        several = self.case.m is not None
+        parts = [text_of(part, several) for part in sentence.conjuncts] + sentence.axiom_texts()
+        text = definitions_text(sentence.conjuncts, several) + " & ".join(parts)
+        return self.spelled(self.case.with_numerals(text))
+
+    def term_text(self):
+        return self.term and self.text_of(Case([self.term], 0))
 
     def __str__(self):
         sentences = {"query": self.text_of(self.query), "given": self.text_of(self.given)}
         asked = self.options | sentences | {"by": self.by and self.spelled(str(self.by))}
-        asked["is_eager"] = self.is_eager
+        asked |= {"term": self.term_text(), "is_eager": self.is_eager}
         settings = ", ".join(f"{key}={value!r}" for key, value in asked.items() if value)
         return f"{self.command}: {settings}\n{self.text()}"
 
@@ -122,20 +129,34 @@ class PlainEvaluation(Count):
 
 
 class CountBy:
+    def values(self, question, world):
+        return world.tables.sums((1, table) for table in world.atoms_of(question.by))
+
+    def text(self, question):
+        return question.spelled(question.by)
+
     def expected(self, question):
         row = Counter()
         for world, models in question.case.worlds(question.unlabelled):
-            sizes = world.tables.sums((1, table) for table in world.atoms_of(question.by))
+            sizes = self.values(question, world)
             row.update({size: world.weigh(models & where) for size, where in sizes.items()})
         last = max((size for size in row if not _is_zero(row[size])), default=0)
         return [row[size] for size in range(last + 1)]
 
     def found(self, question):
-        row = wfomc.count(question.problem(), by=question.spelled(question.by), **question.options)
+        row = wfomc.count(question.problem(), by=self.text(question), **question.options)
         # Where a network's weights cancel, a 0 cannot be certified, so it stays in the row.
         while question.soft is not None and row[1:] and row[-1] == 0:
             row.pop()
         return row
+
+
+class CountByTerm(CountBy):
+    def values(self, question, world):
+        return outcomes(world, question.term, {})
+
+    def text(self, question):
+        return question.term_text()
 
 
 class JointCount:
@@ -174,7 +195,7 @@ class Sequence:
 
     def found(self, question):
         case, problem = question.case, question.problem()
-        fixed = {} if case.m is None else {"K": case.m}
+        fixed = {} if case.m is None or "K" in case.ranges else {"K": case.m}
         return list(wfomc.sequence(problem, self._sizes(case), sizes=fixed, **question.options))
 
 
@@ -209,7 +230,7 @@ class Marginals:
             for (name, elements), table in world.facts().items():
                 terms = tuple(e if domain == "V" else (domain, e) for domain, e in elements)
                 if name not in (*FUNCTIONS, *case.closed) and (name, terms) not in known:
-                    text = question.spelled(text_of(("atom", name, terms)))
+                    text = question.spelled(case.with_numerals(text_of(("atom", name, terms))))
                     shares.update({text: world.weigh(models & table)})
         if _is_zero(total):
             return NO_PROBABILITY
@@ -248,21 +269,29 @@ class Models:
             facts = [
                 (names[symbol], row)
                 for symbol, value in record.items()
-                for row in self._rows(value, FUNCTIONS.get(names[symbol]))
+                for row in self._rows(question.case, names[symbol], value)
             ]
             assert sorted(texts) == sorted(self._texts(record, names)), (texts, record)
             found.append(self._least_copy(question, facts))
         return sorted(found)
 
-    def _rows(self, value, domains):
-        """Of a predicate's true atoms or, with `domains`, of a function's graph."""
-        if domains is None:
-            rows = [[]] * value if isinstance(value, bool) else value
-            return [[(text[0], int(text[1:])) for text in row] for row in rows]
-        if len(domains) == 1:
-            return [[(value[0], int(value[1:]))]]
-        parts = enumerate(self._rows(part, domains[1:]) for part in value)
-        return [[(domains[0], index), *row] for index, rows in parts for row in rows]
+    def _rows(self, case, name, value):
+        """Of a predicate's true atoms, or of a function's graph."""
+        domains = case.symbols()[name]
+
+        def element(domain, text):
+            texts = [case.element_text(domain, index) for index in range(case.size(domain))]
+            return domain, texts.index(text)
+
+        def graph(table, rest):
+            if len(rest) == 1:
+                return [[element(rest, table)]]
+            return [[(rest[0], i), *row] for i, x in enumerate(table) for row in graph(x, rest[1:])]
+
+        if name in FUNCTIONS:
+            return graph(value, domains)
+        rows = [[]] * value if isinstance(value, bool) else value
+        return [list(map(element, domains, row)) for row in rows]
 
     def _texts(self, record, names):
         for symbol, value in record.items():
@@ -271,7 +300,7 @@ class Models:
             elif isinstance(value, bool):
                 yield from [symbol] * value
             else:
-                yield from (f"{symbol}({','.join(map(term_text, row))})" for row in value)
+                yield from (f"{symbol}({','.join(row)})" for row in value)
 
 
 COMMANDS = {
@@ -279,6 +308,7 @@ COMMANDS = {
     "plain evaluation": PlainEvaluation(),
     "ground": Ground(),
     "count --by": CountBy(),
+    "count --by TERM": CountByTerm(),
     "count --by --by": JointCount(),
     "sequence": Sequence(),
     "query": Query(),

@@ -31,10 +31,10 @@ _SECONDS = 3
 _ROOT_OF_E = Fraction(Decimal("0.5").exp())
 
 
-def questions(seed):
+def questions(seed, mix=None):
     """Every command is asked of one problem, on back ends and with options that the seed picks."""
     rng = random.Random(seed)
-    case, query, given = drawn(rng)
+    case, query, given, term = drawn(rng, mix)
     plain = Question("count", case, spelling=lookalikes(rng) if rng.random() < 0.3 else {})
     pairs = [*case.weights.values(), *case.atom_weights.values()]
     has_symbols = any(isinstance(weight, sympy.Expr) for pair in pairs for weight in pair)
@@ -47,7 +47,7 @@ def questions(seed):
         case = replace(case, weights=case.weights | {soft: (_ROOT_OF_E, 1)}, atom_weights=others)
         plain = replace(plain, case=case, soft=soft)
     is_small = unweighted(case).count() <= _MOST_LISTED
-    own = ["auto", "symmetric", "lifted", "add", "tables"]
+    own = ["auto", "symmetric", "lifted", "add", "tables", "layers"]
     outside = [name for name in EXACT_CNF_COUNTERS if is_small or name != "sat"]
 
     def asked(command, backend, unlabelled, **rest):
@@ -77,6 +77,9 @@ def questions(seed):
         yield from (asked("count --by", backend, unlabelled, by=by) for backend in some(2))
         joint = tuple(rng.choices(predicates, k=rng.choice([2, 2, 3])))
         yield from (asked("count --by --by", backend, unlabelled, by=joint) for backend in some(1))
+    if term is not None:
+        unlabelled = rng.random() < 0.4
+        yield from (asked("count --by TERM", backend, unlabelled, term=term) for backend in some(2))
     if is_small:
         yield replace(plain, command="models", options={"unlabelled": rng.random() < 0.5})
 
@@ -117,13 +120,13 @@ def _may_decline(options, error):
     return is_refusal and options.get("backend", "auto") not in _TAKE_EVERYTHING
 
 
-def verdicts(seed):
+def verdicts(seed, mix=None):
     """Each question with its verdict. The truth table is asked once for all back ends."""
     preload()
     for module in ("igraph", "pysat.solvers"):  # or each child process would import them
         import_module(module)
     answers = {}
-    for question in questions(seed):
+    for question in questions(seed, mix):
         if (key := (question.command, question.unlabelled)) not in answers:
             answers[key] = COMMANDS[question.command].expected(question)
         yield question, verdict(question, answers[key])

@@ -39,7 +39,7 @@ from wfomc.logic.formula import (
     with_terms,
 )
 from wfomc.logic.numbers import is_linear
-from wfomc.logic.ranges import depends_on, fitted, has_parameter, is_constant, n_of
+from wfomc.logic.ranges import depends_on, fitted, has_parameter, is_constant, n_of, telling
 from wfomc.logic.resizing import resizing
 from wfomc.logic.restrictions import Restriction
 from wfomc.logic.signature import RULE, Domain, Function, Predicate
@@ -186,8 +186,8 @@ class Problem:
 
     @property
     def size(self) -> int:
-        """Of the largest domain that has a line of its own."""
-        return max(self.sizes[domain.name] for domain in self.domains if not domain.is_anonymous)
+        """Of the largest domain, among those that tell how large the problem is."""
+        return max(self.sizes[domain.name] for domain in telling(self.domains))
 
     @property
     def n(self) -> int:
@@ -214,6 +214,12 @@ class Problem:
     def tells_apart(self, domain: str) -> bool:
         """Whether arithmetic may tell each element of this domain from all the others."""
         return self.domain(domain).ends is not None and Feature.ARITHMETIC in self.features
+
+    @property
+    def is_about_numbers(self) -> bool:
+        """Whether arithmetic tells apart the arguments of some symbol, as on a board."""
+        symbols: tuple[Predicate | Function, ...] = (*self.predicates, *self.functions)
+        return any(self.tells_apart(domain) for symbol in symbols for domain in symbol.domains)
 
     def domain(self, name: str) -> Domain:
         return next(domain for domain in self.domains if domain.name == name)
@@ -301,7 +307,7 @@ class Problem:
     def can_shrink(self) -> bool:
         """Whether it keeps its character at half the size: it names none of the later elements."""
         constant = {domain.name for domain in self.domains if is_constant(domain)}
-        if all(self.sizes[d.name] < self.size for d in self.domains if d.name not in constant):
+        if all(domain.is_anonymous or domain.name in constant for domain in self.domains):
             return False
         named = (element for element in self.named if element.domain not in constant)
         return all(2 * (element.index + 1) <= self.sizes[element.domain] for element in named)

@@ -56,6 +56,12 @@ def is_constant(domain: Domain) -> bool:
     return domain.ends is not None and all(isinstance(end, int) for end in domain.ends[:2])
 
 
+def telling(domains: Sequence[Domain]) -> list[Domain]:
+    """Those that tell how large a problem is: they have a line, and can grow if any can."""
+    declared = [domain for domain in domains if not domain.is_anonymous]
+    return [domain for domain in declared if not is_constant(domain)] or declared
+
+
 def fitted(domains: Sequence[Domain], n: int | None) -> tuple[Domain, ...]:
     """With each range as its ends make it, from n and from the domains before it.
 

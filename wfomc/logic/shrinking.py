@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from wfomc.logic.formula import elements_in
 from wfomc.logic.problem import Cardinality, Problem
-from wfomc.logic.ranges import fitted, n_of
+from wfomc.logic.ranges import fitted, n_of, telling
 from wfomc.logic.signature import Domain, Ends
 from wfomc.logic.terms import Element
 
@@ -21,39 +21,40 @@ def smaller_sizes(problem: Problem) -> range:
         return range(max([_LEAST_SIZE, *(e.index + 1 for e in problem.named)]), problem.size)
 
     def is_reached(size: int) -> bool:
-        small = shrunk(problem, size)
-        return small.size <= size and small.lost_element() is None
+        domains = _shrunk_domains(problem, size)
+        has_room = not problem.named or problem.over(domains).lost_element() is None
+        return has_room and _size_of(domains) <= size
 
     sizes = range(_LEAST_SIZE, problem.size)
-    return sizes[bisect_left(sizes, True, key=is_reached) :]
+    return sizes if is_reached(_LEAST_SIZE) else sizes[bisect_left(sizes, True, key=is_reached) :]
 
 
 def shrunk(problem: Problem, size: int) -> Problem:
-    """With `size` elements in the largest domain, and the other sizes and bounds in proportion.
-
-    Ranges keep their ends, and get the greatest n that leaves none larger than that.
-    """
-
-    def scaled(number: int) -> int:
-        return -(-number * size // problem.size)
-
+    """With `size` elements in the largest domain, and the other sizes and bounds in proportion."""
     constraints = []
     for terms, bound in problem.constraints:
-        condition = bound.condition._replace(bound=scaled(bound.condition.bound))
+        condition = bound.condition._replace(bound=_scaled(bound.condition.bound, problem, size))
         constraints.append(Cardinality(terms, bound._replace(condition=condition)))
-    needed = {element.domain: element.index + 1 for element in problem.named}
-    domains = [
-        d if d.ends else Domain(d.name, max(scaled(problem.sizes[d.name]), needed.get(d.name, 0)))
-        for d in problem.domains
-    ]
-
-    def largest(n: int) -> int:
-        return max(d.size or 0 for d in fitted(domains, n) if not d.is_anonymous)
-
-    if (n := n_of(domains)) is not None:
-        n = max(bisect_right(range(n + 1), size, key=largest) - 1, 0)
     smaller = replace(problem, constraints=tuple(constraints), restriction=None)
-    return smaller.over(fitted(domains, n))
+    return smaller.over(_shrunk_domains(problem, size))
+
+
+def _scaled(number: int, problem: Problem, size: int) -> int:
+    return -(-number * size // problem.size)
+
+
+def _shrunk_domains(problem: Problem, size: int) -> tuple[Domain, ...]:
+    """Ranges keep their ends, and get the greatest n that lets none grow past the size."""
+    needed = {element.domain: element.index + 1 for element in problem.named}
+    sizes = {d: max(_scaled(old, problem, size), needed.get(d, 0)) for d, old in problem.sizes.items()}
+    domains = [d if d.ends else Domain(d.name, sizes[d.name]) for d in problem.domains]
+    if (n := n_of(domains)) is not None:
+        n = max(bisect_right(range(n + 1), size, key=lambda n: _size_of(fitted(domains, n))) - 1, 0)
+    return fitted(domains, n)
+
+
+def _size_of(domains: tuple[Domain, ...]) -> int:
+    return max(domain.size or 0 for domain in telling(domains))
 
 
 def least_size(problem: Problem) -> int:

@@ -56,14 +56,14 @@ def _backends(problem: AnyProblem, options: Options) -> tuple[str, ...]:
         return (options.backend,)
     if not isinstance(problem, Problem):
         return "symmetric", "add", "layers"
-    if any(map(problem.tells_apart, problem.sizes)):
+    if problem.is_about_numbers:
         return "lifted", "layers", "symmetric", "add"
     return *_by_shape(problem, options), *["layers"] * _may_be_rigid(problem)
 
 
 def _may_be_rigid(problem: Problem) -> bool:
     """Whether an order, or what is said of single elements, may leave nothing to rename."""
-    return bool(problem.orders or problem.ranges) or not problem.can_shrink
+    return bool(problem.orders) or not (problem.unlabelled or problem.can_shrink)
 
 
 def _by_shape(problem: Problem, options: Options) -> tuple[str, ...]:

@@ -48,7 +48,7 @@ def recast(problem: Problem) -> Recast | None:
             others = [other.formula for other in parts if other is not part]
             result = saying(problem, [*others, replace(quantifier, body=equation)])
             result = replace(result, functions=(*result.functions, constant)).with_ranges([values])
-            return Recast("a count that all elements share as a constant", result, is_better=False)
+            return Recast("a count that all elements share as a constant", result, is_better=True)
     return None
 
 

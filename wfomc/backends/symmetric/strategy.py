@@ -61,7 +61,7 @@ def _branchings(problem: AnyProblem, options: Options) -> tuple[str, ...]:
         return ("conflicts",) if problem.clauses else ("dissection",)
     # A sweep has no solver, so a long run learns from conflicts only where it has no symmetry.
     is_long = options.checkpoint is not None or options.scheduler is not None
-    is_rigid = bool(problem.named) or any(map(problem.tells_apart, problem.sizes))
+    is_rigid = bool(problem.named) or problem.is_about_numbers
     if is_rigid and not (is_long and problem.can_shrink):
         return (*branchings(problem), *BY_GRAPH)
     return (*branchings(problem), *["dissection"] * (bool(problem.orders) or is_rigid))

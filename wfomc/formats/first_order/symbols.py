@@ -7,6 +7,7 @@ from lark import Token
 
 from wfomc.errors import InputError
 from wfomc.formats.first_order.syntax import (
+    BINDING,
     Node,
     application,
     bare_word,
@@ -18,6 +19,8 @@ from wfomc.formats.first_order.vocabulary import VALUE, Vocabulary
 
 # In a declaration: any domain, but the same one each time.
 ANY_DOMAIN = "_"
+# The kinds of nodes whose parts are formulas.
+_OF_FORMULAS = ("conjunction", "disjunction", "implication", "equivalence", "negation", "fact")
 
 
 def constants_of(sentences: Iterable[Node]) -> list[Token]:
@@ -51,16 +54,16 @@ def declare(vocabulary: Vocabulary, sentences: Sequence[Node], facts: Sequence[N
             message = f"'{name}' is an element already; give the constant another name"
             raise InputError(message, vocabulary.place(name))
         vocabulary.use(name, 0, is_function=True)
-    counted: set[str] = set()
+    has_sizes = False
     for node in nodes_in(sentences, "span", "signature", "size"):
         if node.data == "signature":
             _declare_signature(vocabulary, node)
         elif node.data == "size":
-            counted.add(str(node.children[0]))
+            has_sizes = True
         elif bare_word(node.children[0]) != ANY_DOMAIN or node.children[1:]:
             vocabulary.domain_in(node)
-    for name, arity in _uses([*sentences, *facts]) if counted else ():
-        if name in counted:
+    for tree in [*sentences, *facts] if has_sizes else ():
+        for name, arity in _predicates(tree):
             vocabulary.arities.setdefault(str(name), arity)
 
 
@@ -73,13 +76,15 @@ def _declare_signature(vocabulary: Vocabulary, node: Any) -> None:
         vocabulary.use(name, len(arguments.children), is_function=bool(value))
 
 
-def _uses(trees: Sequence[Node]) -> Iterator[tuple[Token, int]]:
-    """Names, each with its number of arguments."""
-    for node in nodes_in(trees, "atom", "axiom", "exactly_one"):
-        if node.data == "atom":
-            name, arguments = application(node)
-            yield name, len(arguments)
-        elif node.data == "axiom":
-            yield node.children[1], 2
-        else:
-            yield from ((name, 1) for name in node.children[1].children)
+def _predicates(node: Any, is_a_formula: bool = True) -> Iterator[tuple[Token, int]]:
+    """Each with its number of arguments. A term looks like an atom, so its place must tell."""
+    parts = node.children
+    if node.data == "atom" and is_a_formula:
+        yield parts[0], len(application(node)[1])
+    elif node.data == "axiom":
+        yield parts[1], 2
+    elif node.data == "exactly_one":
+        yield from ((name, 1) for name in parts[1].children)
+    for part in (part for part in parts if not isinstance(part, Token)):
+        is_a_body = node.data in BINDING and (node.data != "sum" or part is not parts[-1])
+        yield from _predicates(part, is_a_body or node.data in _OF_FORMULAS)

@@ -233,7 +233,8 @@ class TermReader:
 
     def _size(self, name: Token) -> Number:
         vocabulary, place = self._vocabulary, self._place(name)
-        if name in vocabulary.arities and name not in vocabulary.symbols:
+        is_predicate = name in vocabulary.arities and name.lower() not in ("true", "false")
+        if is_predicate and name not in vocabulary.symbols:
             vocabulary.use(name, vocabulary.arities[name])
         if name in vocabulary.domains and name not in vocabulary.symbols:
             return Size(str(name))

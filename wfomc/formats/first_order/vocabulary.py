@@ -51,7 +51,7 @@ class Vocabulary:
         # Those that have a line of their own.
         self.declared = [name for name, domain in self.domains.items() if not domain.is_anonymous]
         self.symbols: dict[str, Symbol] = {}
-        # Of the names in `|P|`, which may come before any atom.
+        # Of the predicates, if the text has a size such as `|P|`, which may come before any atom.
         self.arities: dict[str, int] = {}
         # With several domains: that of each name's token, by its `id`, and that of each position
         # of a symbol, by (symbol, position). `inference` fills it in.

@@ -68,6 +68,8 @@ def _domain(line: Any, earlier: dict[str, Domain], context: Context) -> Domain:
         return new_range(str(name), *ends)
     if line.data == "numbered_domain":
         place = place_of(source, rest[0])
+        if rest[0].type == "NEGATIVE":
+            raise InputError("the size of a domain cannot be negative", place)
         if source.text[rest[0].end_pos : rest[0].end_pos + 1].strip().strip("#"):
             raise InputError("the size of a domain is one whole number", place)
         return Domain(str(name), read_integer(rest[0], place, context.limits))
