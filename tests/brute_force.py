@@ -158,7 +158,9 @@ class Case:
         return f"{multiple}*n + {constant}..{multiple + 1}*n + {constant - 1}"
 
     def _domain_lines(self):
-        lines = [f"V = {self._ends('V')}", f"n = {self.n}"] if "V" in self.ranges else [f"V = {self.n}"]
+        lines = (
+            [f"V = {self._ends('V')}", f"n = {self.n}"] if "V" in self.ranges else [f"V = {self.n}"]
+        )
         if self.m is not None and not self.writes_k_out:
             lines.append(f"K = {self._ends('K') if 'K' in self.ranges else self.m}")
         return lines
@@ -237,7 +239,10 @@ class Case:
                 for variable in names:
                     typed = ("forall", variable, typed)
                 parts += [text_of(typed, several)] * (name in FUNCTIONS or not self._is_typed(name))
-        lines = [definitions_text(self.conjuncts, several) + " &\n".join(parts), *self._domain_lines()]
+        lines = [
+            definitions_text(self.conjuncts, several) + " &\n".join(parts),
+            *self._domain_lines(),
+        ]
         lines += [f"{true} {false} {name}" for name, (true, false) in self.weights.items()]
         for atom, (true, false) in self.atom_weights.items():
             lines.append(f"{true} {false} {text_of(('atom', *atom))}")
@@ -424,7 +429,9 @@ class _World:
         if not isinstance(term, tuple) or term[0] == "K":
             return {term[1] if isinstance(term, tuple) else env.get(term, term): self.everything}
         if term[0] == "@":
-            found = {x - self.case.first(term[1]): t for x, t in outcomes(self, term[2], env).items()}
+            found = {
+                x - self.case.first(term[1]): t for x, t in outcomes(self, term[2], env).items()
+            }
             return {e: found[e] for e in range(self.case.size(term[1])) if e in found}
         arguments = list(self.values(term[1:], env))
         return {

@@ -11,8 +11,8 @@ A number is a tuple:
     ("#sum", variables, formula or None, number)
     ("#let", name, parameters, arguments, number)     a definition, where it is used
 
-Formulas have ("cmp", "<", a, b), ("cong", a, remainder, modulus), ("!=", term, term), and "let" like
-"#let". Terms have ("@", domain, number): the element that is this number, if there is one.
+Formulas have ("cmp", "<", a, b), ("cong", a, remainder, modulus), ("!=", term, term), and "let"
+like "#let". Terms have ("@", domain, number): the element that is this number, if there is one.
 """
 
 import operator

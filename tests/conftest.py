@@ -9,6 +9,7 @@ from tempfile import TemporaryFile
 
 import pytest
 
+from wfomc.backends.layers.backend import Transfer
 from wfomc.backends.pairs.backend import Matrices
 from wfomc.backends.registry import find_backend
 from wfomc.backends.symmetric.backend import Searcher
@@ -44,6 +45,7 @@ def sweep_everything(monkeypatch):
     """With a checkpoint, even the smallest counts are then swept."""
     monkeypatch.setattr(Searcher, "attempt", lambda *_: None)
     monkeypatch.setattr(Matrices, "attempt", lambda *_: None)
+    monkeypatch.setattr(Transfer, "attempt", lambda *_: None)
 
 
 def forked(arguments, folder, input=""):

@@ -83,7 +83,7 @@ def test_finished_sizes_are_not_counted_again(format, name, unpacked, run, monke
 @pytest.mark.parametrize(
     "name", ["labelled", "unlabelled", "triangle", "layers", "weighted", "function", "network"]
 )
-@pytest.mark.parametrize("format", ["format-2", "format-3", "format-4"])
+@pytest.mark.parametrize("format", ["format-2", "format-3", "format-4", "format-5"])
 def test_a_recipe_needs_no_rewrite_and_no_grounder(format, name, unpacked, run, monkeypatch):
     arguments, output = unpacked(format, name)
     monkeypatch.setattr("wfomc.race.parts.races_of", None)

@@ -30,6 +30,11 @@ class Place(NamedTuple):
         return self.source.first_line + self.source.text.count("\n", 0, self.offset)
 
     @property
+    def outermost(self) -> "Place":
+        """Itself or, within a definition, the use that the user wrote."""
+        return self if self.use is None else self.use.outermost
+
+    @property
     def column(self) -> int:
         return self.offset - self.source.text.rfind("\n", 0, self.offset)
 

@@ -33,7 +33,7 @@ class Limits:
     ground_size: int = 50_000_000
     count_digits: int = 200_000_000
     cycle_types: int = 1_000_000
-    expansion: int = 200_000
+    expansion: int = 100_000
 
     def __post_init__(self) -> None:
         for field in fields(self):

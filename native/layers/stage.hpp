@@ -35,8 +35,7 @@ class Stage {
   // From a position, as far as it pays, but not beyond the limit.
   Stage(Steps& steps, size_t begin, size_t limit) : end(begin) {
     if (begin == limit) return;
-    mask_ = steps[begin].branches[0].kept;
-    const size_t least = std::max(kLeastBits, ones(mask_) / 2);
+    const size_t least = std::max(kLeastBits, ones(steps[begin].branches[0].kept) / 2);
     mask_.assign(steps[begin].words, ~Word(0));
     for (Words rest = mask_;;) {
       add_pass(steps, limit, rest);

@@ -14,8 +14,10 @@ from runs import RUNS
 
 # The command, with a sweep for even a small count. It saves after every round, and dies in the
 # middle of one sweep: when that has settled some of its total, and still has states to expand.
+# Layers settle nothing before their end, so theirs is when a layer has some hundred bytes.
 KILLED = """
 import os, signal, sys
+from wfomc.backends.layers.backend import Transfer
 from wfomc.backends.pairs.backend import Matrices
 from wfomc.backends.symmetric.backend import Searcher
 from wfomc.backends.sweep import driver
@@ -30,12 +32,14 @@ def noted_total(sweep):
 
 def fatal_round(sweep, frontier, *rest):
     advance(sweep, frontier, *rest)
-    if len(sweeps) == due and sweep._gain.total and frontier.sizes():
+    left = frontier.sizes()
+    is_midway = sum(left.values()) > 500 if "layers" in sys.argv else sweep._gain.total and left
+    if len(sweeps) == due and is_midway:
         os.kill(os.getpid(), signal.SIGKILL)
 
 driver.Sweep.total, driver.Sweep._round, driver._SAVE_SECONDS = noted_total, fatal_round, 0
 if due:
-    Searcher.attempt = Matrices.attempt = lambda *_: None
+    Searcher.attempt = Matrices.attempt = Transfer.attempt = lambda *_: None
 sys.exit(main(sys.argv[2:]))
 """
 

@@ -50,7 +50,9 @@ class NumberMaker(Maker):
         leaf = super().leaf(bound)
         if leaf[0] == "=" and self.chance:
             # Two computed numbers are compared as they are, wherever they lie.
-            sides = [side[2] if isinstance(side, tuple) and side[0] == "@" else None for side in leaf[1:]]
+            sides = [
+                side[2] if isinstance(side, tuple) and side[0] == "@" else None for side in leaf[1:]
+            ]
             if any(sides):
                 numbers = (n or ("#of", side) for n, side in zip(sides, leaf[1:], strict=True))
                 return "cmp", "=", *numbers
@@ -62,14 +64,21 @@ class NumberMaker(Maker):
         if depth > 0 and roll < 0.35:
             if rng.random() < 0.25:
                 return "#op", rng.choice(["abs", "-"]), self.number(bound, depth - 1)
-            return "#op", rng.choice(_BINARY), self.number(bound, depth - 1), self.number(bound, rng.randrange(depth))
+            return (
+                "#op",
+                rng.choice(_BINARY),
+                self.number(bound, depth - 1),
+                self.number(bound, rng.randrange(depth)),
+            )
         if depth > 0 and roll < 0.75 and len(bound) < 4:
             return self._total(bound, depth)
         if depth > 0 and roll < 0.82:
             return self._defined("#let", bound, lambda inner: self.number(inner, depth))
         if self.case.ranges and rng.random() < 0.6:
             try:
-                return "#of", Maker.term(self, rng.choice(sorted(self.case.ranges)), bound, max(depth, 1))
+                return "#of", Maker.term(
+                    self, rng.choice(sorted(self.case.ranges)), bound, max(depth, 1)
+                )
             except IndexError:
                 pass
         if rng.random() < 0.25:
@@ -93,7 +102,9 @@ class NumberMaker(Maker):
         """Its parameters and its own variables have the names that are in use around it."""
         arguments = tuple(self.rng.choices(bound, k=self.rng.randint(1, 2))) if bound else ()
         names = self.rng.sample("XYZ", len(arguments))
-        parameters = tuple("K" * (domain_of(a) == "K") + p for a, p in zip(arguments, names, strict=True))
+        parameters = tuple(
+            "K" * (domain_of(a) == "K") + p for a, p in zip(arguments, names, strict=True)
+        )
         chance, self.chance = self.chance, self.chance / 2
         body = body_for(list(parameters))
         self.chance = chance
@@ -102,7 +113,9 @@ class NumberMaker(Maker):
     def about_numbers(self):
         """A conjunct of a form that a recast or a rewrite looks for."""
         rng, relation = self.rng, self.rng.choice(sorted(COMPARE))
-        name = rng.choice([p for p, domains in sorted(self.predicates.items()) if domains == "VV"] or ["E"])
+        name = rng.choice(
+            [p for p, domains in sorted(self.predicates.items()) if domains == "VV"] or ["E"]
+        )
         self.predicates[name] = "VV"
 
         def degree(x, y):
@@ -111,7 +124,12 @@ class NumberMaker(Maker):
         size = self.number([], 0) if rng.random() < 0.7 else ("#op", "-", ("#size", "V"), ("#", 1))
         counted = rng.choice([("#all", name), degree("X", "Y"), self._total(["X"], 2)])
         if rng.random() < 0.5:
-            counted = "#op", rng.choice(["div", "mod", "*"]), counted, ("#", rng.choice([2, 2, 3, -2]))
+            counted = (
+                "#op",
+                rng.choice(["div", "mod", "*"]),
+                counted,
+                ("#", rng.choice([2, 2, 3, -2])),
+            )
         reflexive = "forall", "X", ("|", ("atom", name, ("X", "X")), ("=", "X", "X"))
         constants = [("#of", (c,)) for c in self.functions if FUNCTIONS[c] in self.case.ranges]
         is_closed = counted[0] == "#all" or counted[2:3] == (("#all", name),)
@@ -126,12 +144,18 @@ class NumberMaker(Maker):
 
     def term_to_count_by(self, case):
         """None unless it has only the case's symbols, and is defined everywhere."""
-        self.predicates, self.functions, self.names_elements = case.signature(), case.functions(), False
+        self.predicates, self.functions, self.names_elements = (
+            case.signature(),
+            case.functions(),
+            False,
+        )
         if not self.predicates:
             return None
         term = "#op", "abs", self.number([], 3)
         alone = type(case)([("cmp", "=", term, term)], case.n, m=case.m)
         if not alone.symbols().items() <= case.symbols().items():
             return None
-        is_defined = (not models & ~world.truth(alone.conjuncts[0], {}) for world, models in case.worlds())
+        is_defined = (
+            not models & ~world.truth(alone.conjuncts[0], {}) for world, models in case.worlds()
+        )
         return term if all(is_defined) else None

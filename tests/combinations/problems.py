@@ -61,7 +61,12 @@ ROOTED = Mix(
     wordings=1,
 )
 WITH_NUMBERS = Mix(
-    sizes=(0, 1, 2, 2, 3, 3, 3, 4), numbers_of_axioms=(0, 0, 0, 0, 1), functions=0.4, order=0.15, wordings=0, numbers=1
+    sizes=(0, 1, 2, 2, 3, 3, 3, 4),
+    numbers_of_axioms=(0, 0, 0, 0, 1),
+    functions=0.4,
+    order=0.15,
+    wordings=0,
+    numbers=1,
 )
 # A rewrite applies only where certain features are absent, which an even mix seldom gives.
 _MIXES = (

@@ -46,7 +46,9 @@ def _scaled(number: int, problem: Problem, size: int) -> int:
 def _shrunk_domains(problem: Problem, size: int) -> tuple[Domain, ...]:
     """Ranges keep their ends, and get the greatest n that lets none grow past the size."""
     needed = {element.domain: element.index + 1 for element in problem.named}
-    sizes = {d: max(_scaled(old, problem, size), needed.get(d, 0)) for d, old in problem.sizes.items()}
+    sizes = {
+        d: max(_scaled(old, problem, size), needed.get(d, 0)) for d, old in problem.sizes.items()
+    }
     domains = [d if d.ends else Domain(d.name, sizes[d.name]) for d in problem.domains]
     if (n := n_of(domains)) is not None:
         n = max(bisect_right(range(n + 1), size, key=lambda n: _size_of(fitted(domains, n))) - 1, 0)

@@ -29,19 +29,25 @@ class Form:
         self.wins: list[tuple[int, int]] = []
         # Why it takes no further part in heats and turns, if so.
         self.retirement = ""
+        self._forecasts: dict[int, float] = {}  # by size, until its next heat
 
     def finished(self, size: int, effort: Effort) -> None:
         self.efforts[size] = effort
-        self.stop, self.stops_in_a_row = None, 0
+        self.stop, self.stops_in_a_row, self._forecasts = None, 0, {}
 
     def stopped(self, size: int, work: int) -> None:
-        self.stop = size, work
+        self.stop, self._forecasts = (size, work), {}
         self.stops_in_a_row += 1
 
     def expected(self, size: int) -> float:
         """The work at a larger size. It tends to be too low, as most searches steepen."""
         if self.retirement:
             return inf
+        if size not in self._forecasts:
+            self._forecasts[size] = self._extrapolated(size)
+        return self._forecasts[size]
+
+    def _extrapolated(self, size: int) -> float:
         if self.stop is not None:
             before = [(known, sum(effort)) for known, effort in self.efforts.items()][-1:]
             return _by_power_law([*before, self.stop], size) if before else self.stop[1]

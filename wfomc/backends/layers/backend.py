@@ -141,7 +141,9 @@ class Transfer(Prepared):
         )
         job.record.add_sizes(work=work)
         charge(work)
-        return None if total is None else planned.recipe.count_from(int(total, 16), job.options.limits)
+        return (
+            None if total is None else planned.recipe.count_from(int(total, 16), job.options.limits)
+        )
 
     def _swept(self, planned: _Planned, job: Job, budget: Budget) -> Exact:
         from wfomc.backends.sweep.finishing import begun, resumed

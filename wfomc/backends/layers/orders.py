@@ -6,8 +6,8 @@ from typing import NamedTuple
 from wfomc import _native
 from wfomc.grounding.ground_problem import GroundAtom, GroundProblem
 
-# A width is only a bound, and the orders that the atoms suggest stay furthest below theirs: a row of
-# a board has fewer states than a diagonal of its length. So a greedy order must be this much better.
+# A width is only a bound, and the orders that the atoms suggest stay furthest below theirs: a row
+# of a board has fewer states than a diagonal as long. So a greedy order must be this much better.
 _GREEDY_MARGIN = 1.4
 
 
@@ -40,11 +40,17 @@ def _natural_orders(ground: GroundProblem) -> Iterator[tuple[str, list[int]]]:
     names = {atom.predicate for atom in ground.atoms[: ground.variables - ground.defined]}
     signature = {name: ground.signature.get(name, ()) for name in sorted(names)}
     # A domain, and which of an atom's arguments in that domain.
-    axes = dict.fromkeys((d, ds[:i].count(d)) for ds in signature.values() for i, d in enumerate(ds))
+    axes = dict.fromkeys(
+        (d, ds[:i].count(d)) for ds in signature.values() for i, d in enumerate(ds)
+    )
     for domain, rank in axes or [("", 0)]:
         slowest = {name: _argument(domains, domain, rank) for name, domains in signature.items()}
         keys = [_key(atom, slowest.get(atom.predicate)) for atom in ground.atoms]
-        name = "the atoms row by row" if (domain, rank) == next(iter(axes), ("", 0)) else "the atoms column by column"
+        name = (
+            "the atoms row by row"
+            if (domain, rank) == next(iter(axes), ("", 0))
+            else "the atoms column by column"
+        )
         yield name, sorted(variables, key=lambda variable: keys[variable - 1])
 
 

@@ -3,16 +3,11 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
-from wfomc import _native, notices
+from wfomc import _native
 from wfomc.arithmetic.exact import integer_from, text_of
-from wfomc.backends.registry import find_backend
 from wfomc.backends.sweep.forecast import SmallerSizes
 from wfomc.backends.sweep.measuring import smaller_sizes_on
-from wfomc.budgets import Budget, OverBudgetError
-from wfomc.errors import LimitError, UnsupportedError
 from wfomc.jobs import Job
-from wfomc.logic.problem import Problem
-from wfomc.rewrites.pipeline import prepare
 
 
 class KernelType(NamedTuple):

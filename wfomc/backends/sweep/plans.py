@@ -11,7 +11,11 @@ from wfomc.jobs import Job
 # bytes, each with its level and its part of the slots. Such runs can be joined end to end.
 Offspring: TypeAlias = tuple[str, int, list[tuple[int, int, bytes]]]
 
-_PLANS = {"symmetric": "symmetric.plan:SearchPlan", "pairs": "pairs.plan:PairPlan", "layers": "layers.plan:StepsPlan"}
+_PLANS = {
+    "symmetric": "symmetric.plan:SearchPlan",
+    "pairs": "pairs.plan:PairPlan",
+    "layers": "layers.plan:StepsPlan",
+}
 
 
 class Sweeper(Protocol):

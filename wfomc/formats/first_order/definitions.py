@@ -1,7 +1,7 @@
 """The definitions that a text can use: its own, those of included files, and the library's."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ from lark import Token
 from wfomc.errors import InputError, Place, Source
 from wfomc.formats.context import Context
 from wfomc.formats.first_order.diagnosis import BUILT_IN
-from wfomc.formats.first_order.syntax import Node, parse_tree, place_of
+from wfomc.formats.first_order.syntax import BINDING, Node, binders_of, parse_tree, place_of
 from wfomc.formats.text import read_source
 from wfomc.limits import DEFAULT_LIMITS
 from wfomc.options import Options
@@ -107,3 +107,36 @@ def _of_file(head: Any, source: Source) -> dict[str, Definition]:
                 raise InputError(f"'{parameter}' is listed twice", place_of(source, parameter))
         found[str(name)] = Definition(name, [*map(str, symbols)], [*map(str, terms)], body, source)
     return found
+
+
+def least_lengths(definitions: Mapping[str, Definition]) -> dict[str, int]:
+    """How many words each stands for, at least. It refuses one that refers to itself."""
+    lengths: dict[str, int] = {}
+
+    def visit(definition: Definition, path: list[str], use: Place | None) -> None:
+        length = 0
+        for name in _free_words(definition.body, {*definition.symbols, *definition.terms}):
+            place = place_of(definition.source, name)._replace(use=use)
+            if name in path:
+                circle = ", then ".join(path[path.index(name) + 1 :])
+                message = f"'{name}' refers to itself" + f", through {circle}" * bool(circle)
+                raise InputError(message, place)
+            if name in definitions and name not in lengths:
+                visit(definitions[name], [*path, str(name)], place)
+            length += lengths.get(name, 1)
+        lengths[path[-1]] = length
+
+    for name, definition in definitions.items():
+        visit(definition, [name], None)
+    return lengths
+
+
+def _free_words(node: Any, bound: set[str]) -> Iterator[Token]:
+    """Its numerals, and the names that it does not bind."""
+    if node.data in BINDING:
+        bound = bound | {str(name) for name, _ in binders_of(node)}
+    for part in node.children:
+        if not isinstance(part, Token):
+            yield from _free_words(part, bound)
+        elif part.type in ("NAME", "PREDICATE", "DEFINED", "NUMERAL") and part not in bound:
+            yield part

@@ -27,10 +27,10 @@ _FOREIGN = {
     r"==": "write '='",
     r"<>|~=|/=": "write '!='",
     r"!(?!=)|\\(?:neg|lnot)\b": "write '~'",
+    r"\^(?=\s*[0-9])|\*\*": "write a power as a product",
     r"\^|/\\|\\(?:land|wedge)\b": "write '&'",
     r"\\/|\\(?:lor|vee)\b": "write '|'",
     r"\|\|": "write '|'",
-    r"\*\*": "write a power as a product",
     r"(?<=[\w)] )%(?= ?[\w(])|(?<=[\w)])%(?=[\w(])": "write 'mod'; a comment starts with '#'",
     r"//|/\*|%": "a comment starts with '#'",
 }
@@ -56,11 +56,15 @@ COUNTED_SET = (
 _ODD_SUBSCRIPT = re.compile(r"(\\exists|∃)(?!_\s*\{)\s*[_^=<>≠≤≥][^:\n]*|(\\exists|∃)_\{\w+\}")
 # Lines that are meant as definitions or as domains, and the fix.
 _NEAR_MISSES = {
-    r"let[ \t]+\w+[^\n:=]*=": "a definition has ':=', as in 'let k := 3;'",
+    r"let[ \t]+\w+[^\n:=]*=.*": "a definition has ':=', as in 'let k := 3;'",
     r"\w+(\[[^\n]*\])?(\([^\n]*\))?[ \t]*:=": "a definition starts with 'let', as in 'let k := 3;'",
     r"let[ \t]+\w+[^\n]*:=|include[ \t]*\"": "a definition goes before the sentence",
-    r"\w+[ \t]*=[ \t]*[{\[][^\n]*\.\.": "a range has two dots and no brackets, as in 'V = 1..n'",
-    r"\w+[ \t]*=[ \t]*n[ \t]*$": "write a size, which -n replaces, or a range such as 'V = 1..n'",
+    r"\w+[ \t]*=[ \t]*([{\[].*\.\.|.*\.\.(\.|[ \t]*$)).*": (
+        "a range has two ends, two dots and no brackets, as in 'V = 1..n'"
+    ),
+    r"\w+[ \t]*=[ \t]*[^\W\d]\w*[ \t]*$": (
+        "write a size such as 10, which -n replaces, or a range such as 1..n"
+    ),
 }
 
 _TERMINALS = {
@@ -160,11 +164,13 @@ def _near_miss(grammar: str, place: Place, accepted: set[str]) -> tuple[str, int
         return None
     if code.startswith("/", at) and "DIVISION" in accepted:
         return "numbers are whole; write 'div' for a quotient that is rounded down", at
+    if "NUMERAL" in accepted and (product := re.compile(r"([0-9]+)([^\W\d]\w*)").match(code, at)):
+        return f"a product needs its '*'; write '{product[1]}*{product[2]}'", at
     if "SEMICOLON" in accepted and not line[: place.column - 1].strip():
         return "a definition ends in ';'; add it here", len(code[:at].rstrip())
     indent = len(line) - len(line.lstrip())
     for pattern, fix in _NEAR_MISSES.items():
-        if (match := re.match(pattern, line[indent:])) and place.column - 1 - indent < match.end():
+        if (match := re.match(pattern, line[indent:])) and place.column - 1 - indent <= match.end():
             return fix, at - place.column + 1 + indent
     return None
 

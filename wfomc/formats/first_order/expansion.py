@@ -6,15 +6,14 @@ a body's other names are marked, so that no quantifier around the use binds them
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from lark import Token, Tree
 
 from wfomc.arithmetic.exact import text_of
 from wfomc.errors import InputError, Place, Source, suggestion
 from wfomc.formats.context import Context
-from wfomc.formats.first_order.definitions import LIBRARY, Definition, library
+from wfomc.formats.first_order.definitions import LIBRARY, Definition, least_lengths, library
 from wfomc.formats.first_order.diagnosis import BUILT_IN
 from wfomc.formats.first_order.syntax import (
     BINDING,
@@ -36,22 +35,21 @@ _BOUNDING = ("summand", "congruence", "constraint")
 _BOUNDS = ("condition", "congruence")
 
 
-@dataclass(frozen=True)
-class _Frame:
+class _Frame(NamedTuple):
     """A text, or one use of a definition."""
 
     source: Source
     known: Mapping[str, Definition]  # beside the library
     use: Place | None = None
-    symbols: Mapping[str, Token | Definition] = field(default_factory=dict)
-    terms: Mapping[str, Node] = field(default_factory=dict)  # already expanded
+    symbols: Mapping[str, Token | Definition] = {}
+    terms: Mapping[str, Node] = {}  # already expanded
     # The variables in scope, each with the name that it has in the result.
-    variables: Mapping[str, str] = field(default_factory=dict)
+    variables: Mapping[str, str] = {}
     taken: frozenset[str] = frozenset()  # the names in the arguments
     depth: int = 0
 
     def place(self, token: Token) -> Place:
-        return place_of(self.source, token)._replace(use=self.use)
+        return Place(self.source, token.start_pos or 0, self.use)
 
 
 class Expander:
@@ -70,7 +68,7 @@ class Expander:
                 message = f"-c gives a number, but '{name}' has parameters"
                 raise InputError(message, definitions[name].place)
             self._definitions[name] = _constant(name, value)
-        _refuse_circles(self._definitions)
+        self._lengths = least_lengths(self._definitions)
 
     def refuse_as_symbol(self, name: str, place: Place) -> None:
         """For a name that has a weight or evidence."""
@@ -94,7 +92,7 @@ class Expander:
         if frame.depth > 3 * self._context.limits.nesting:
             place = frame.place(first_token(node))
             self._context.limits.check("nesting", frame.depth, "this formula", place)
-        frame = replace(frame, depth=frame.depth + 1)
+        frame = frame._replace(depth=frame.depth + 1)
         if node.data == "call":
             return self._call(node, frame)
         if node.data == "atom":
@@ -155,7 +153,8 @@ class Expander:
         name, given, *rest = node.children
         definition = frame.symbols.get(name) or frame.known.get(name) or library().get(name)
         if isinstance(definition, Token):
-            name, definition = definition, library().get(definition)
+            name = Token("DEFINED", str(definition), name.start_pos)
+            definition = library().get(name)
         if definition is None:
             known = [*BUILT_IN, *library(), *frame.known]
             hint = suggestion(name, known) or f"; the known ones are {', '.join(known)}"
@@ -187,6 +186,9 @@ class Expander:
             message = f"wrong number of arguments; the definition is {definition.head}"
             note = f"{definition.place}: it is here\n{definition.place.excerpt()}"
             raise InputError(message, place, note)
+        if self._definitions.get(definition.name) is definition:
+            least = self._words + self._lengths[definition.name]
+            self._context.limits.check("expansion", least, "this text", place)
         words = [*(s for s in symbols if isinstance(s, Token)), *_tokens(terms)]
         inner = _Frame(
             definition.source,
@@ -225,7 +227,7 @@ def _within(node: Node, frame: _Frame) -> _Frame:
         while new in frame.taken:
             new += "'"
         variables[str(name)] = new
-    return replace(frame, variables=variables)
+    return frame._replace(variables=variables)
 
 
 def _tokens(trees: Iterable[Node]) -> Iterator[Token]:
@@ -235,34 +237,7 @@ def _tokens(trees: Iterable[Node]) -> Iterator[Token]:
 def _constant(name: str, value: int) -> Definition:
     source = Source("-c", f"{name}={text_of(value)}")
     numeral: Any = Tree("atom", [Token("NUMERAL", text_of(abs(value)), len(name) + 1)])
-    body: Node = numeral if value >= 0 else Tree("minus", [Token("MINUS", "-", len(name) + 1), numeral])
+    body: Node = (
+        numeral if value >= 0 else Tree("minus", [Token("MINUS", "-", len(name) + 1), numeral])
+    )
     return Definition(Token("NAME", name, 0), [], [], body, source)
-
-
-def _refuse_circles(definitions: Mapping[str, Definition]) -> None:
-    """Whether or not the definition is used."""
-    finished: set[str] = set()
-
-    def visit(definition: Definition, path: list[str], use: Place | None) -> None:
-        for name in _free_names(definition.body, {*definition.symbols, *definition.terms}):
-            place = place_of(definition.source, name)._replace(use=use)
-            if name in path:
-                circle = ", then ".join(path[path.index(name) + 1 :])
-                message = f"'{name}' refers to itself" + f", through {circle}" * bool(circle)
-                raise InputError(message, place)
-            if name in definitions and name not in finished:
-                visit(definitions[name], [*path, str(name)], place)
-        finished.add(path[-1])
-
-    for name, definition in definitions.items():
-        visit(definition, [name], None)
-
-
-def _free_names(node: Any, bound: set[str]) -> Iterator[Token]:
-    if node.data in BINDING:
-        bound = bound | {str(name) for name, _ in binders_of(node)}
-    for part in node.children:
-        if not isinstance(part, Token):
-            yield from _free_names(part, bound)
-        elif part.type in ("NAME", "PREDICATE", "DEFINED") and part not in bound:
-            yield part

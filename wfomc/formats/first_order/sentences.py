@@ -65,6 +65,8 @@ class SentenceReader:
         self._place = vocabulary.place
         self._context = vocabulary.context
         self._declared = declared
+        listed = (name for domain in vocabulary.domains.values() for name in domain.names)
+        self._lists_numerals = any(map(str.isdecimal, listed))
         self._terms = TermReader(vocabulary, self._formula)
         self._functions: list[Token] = []  # whose values are declared, but not their arity
 
@@ -172,7 +174,9 @@ class SentenceReader:
         sides = (left, right)
         are_numbers = [terms.is_number(side) for side in sides]
         are_numerals = [(word := bare_word(s)) is not None and word.isdecimal() for s in sides]
-        if is_equation and not any(are_numbers):
+        # Beside an element of {1, 2}, a 3 is more likely a slip for another one than a number.
+        only_numerals = are_numbers == are_numerals and not all(are_numerals)
+        if is_equation and (not any(are_numbers) or (only_numerals and self._lists_numerals)):
             return equation(*(terms.element(side, depth) for side in sides))
         if not any(are_numbers) and not any(are_numerals):
             raise self._no_order(left, sign, right)

@@ -238,7 +238,9 @@ class TermReader:
             vocabulary.use(name, vocabulary.arities[name])
         if name in vocabulary.domains and name not in vocabulary.symbols:
             return Size(str(name))
-        predicate = vocabulary.known_predicate(name, place)
+        declaration = f"Predicate[{name}: {vocabulary.declared[0]}]"
+        hint = f"if nothing else uses it, declare it as in '{declaration}'"
+        predicate = vocabulary.known_predicate(name, place, hint)
         return size_of_predicate(predicate, vocabulary.signature_of(predicate), place)
 
     def _term(self, node: Node, depth: int) -> Term:

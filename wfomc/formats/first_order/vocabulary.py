@@ -84,7 +84,7 @@ class Vocabulary:
             raise InputError(f"'{name}' belongs to the linear order and takes 2 arguments", place)
         first = self.symbols.setdefault(name, this)
         if first[:2] != this[:2]:
-            where = "the problem" if first.place is None else f"line {first.place.line}"
+            where = "the problem" if first.place is None else f"line {first.place.outermost.line}"
             if first.is_function != is_function:
                 raise InputError(
                     f"'{name}' is {this.kind} here, but {first.kind} in {where}", place
@@ -97,10 +97,10 @@ class Vocabulary:
     def is_constant(self, name: str) -> bool:
         return name in self.symbols and self.symbols[name][:2] == (0, True)
 
-    def known_predicate(self, name: str, place: Place) -> str:
+    def known_predicate(self, name: str, place: Place, note: str = "") -> str:
         if name not in self.symbols:
             known = [other for other in self.symbols if not other.startswith(INTERNAL)]
-            raise InputError(f"unknown predicate '{name}'{suggestion(name, known)}", place)
+            raise InputError(f"unknown predicate '{name}'{suggestion(name, known)}", place, note)
         if self.symbols[name].is_function:
             raise InputError(f"'{name}' is {self.symbols[name].kind}, not a predicate", place)
         return str(name)

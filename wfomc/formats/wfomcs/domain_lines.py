@@ -51,7 +51,9 @@ def _default_of_n(declared: dict[str, Domain], formulas: Sequence[Node]) -> int 
     """Beside a range, `n = 8` is no domain, unless the sentence uses it as one. It is taken out."""
     if "n" not in declared or not declared["n"].is_numbered:
         return None
-    names = {str(bare_word(s.children[0])) for s in nodes_in(formulas, "span") if not s.children[1:]}
+    names = {
+        str(bare_word(s.children[0])) for s in nodes_in(formulas, "span") if not s.children[1:]
+    }
     if "n" in names or not any(domain.ends for domain in declared.values()):
         return None
     return declared.pop("n").size
