@@ -8,7 +8,7 @@ The times are of whole processes. A linear order is counted with its labels, whi
 import argparse
 from statistics import geometric_mean
 
-from benchmarks.measuring import example, heading, row, time_process, time_wfomc
+from benchmarks.measuring import for_a_baseline, heading, row, time_process, time_wfomc
 
 SIZES = {
     "A213434": 17,
@@ -39,7 +39,7 @@ def main() -> None:
     heading("Seconds", "Sequence", "n", "Baseline", "This", "Ratio")
     ratios = []
     for entry in arguments.entries:
-        command = ["count", example(f"oeis/{entry}"), "-n", SIZES[entry]]
+        command = ["count", for_a_baseline(f"oeis/{entry}"), "-n", SIZES[entry]]
         theirs = time_process([arguments.baseline, *command], 60)
         ours = time_wfomc(*command, timeout=60)
         is_comparable = theirs.result is not None and ours.result is not None

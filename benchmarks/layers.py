@@ -62,7 +62,7 @@ PROBLEMS: dict[str, tuple[Callable[[int], list[Clause]], list[int]]] = {
 }
 # An example, its flags, and the last size.
 STRIPS = [
-    ("strip", ["-c", "height=20"], 40),
+    ("strip", ["-c", "height=22"], 150),
     ("strip", ["-c", "height=22"], 60),
     ("strip", ["-c", "height=10"], 200),
     ("neighbours", [], 100),

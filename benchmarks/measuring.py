@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from wfomc.errors import WfomcError
+from wfomc.formats.first_order.definitions import library
 from wfomc.running import processes
 from wfomc.running.tasks import preload
 
@@ -30,10 +31,23 @@ THESIS = [
     "head-middle-tail",
 ]
 MEMORY = 10 << 30
+_SCRATCH = tempfile.TemporaryDirectory()
 
 
 def example(name: str) -> str:
     (path,) = EXAMPLES.rglob(f"{name}.wfomcs")
+    return str(path)
+
+
+def for_a_baseline(name: str) -> str:
+    """The path of an example with the library's definitions written out, which 0.2.0 needs."""
+    text = Path(example(name)).read_text()
+    source = next(iter(library().values())).source.text
+    definitions = re.findall(r"(?s)let (\w+)\[(\w+)\] :=(.*?);", source)
+    for defined, parameter, body in reversed(definitions):
+        for symbol in re.findall(rf"\b{defined}\[(\w+)\]", text):
+            text = text.replace(f"{defined}[{symbol}]", re.sub(rf"\b{parameter}\b", symbol, body))
+    (path := Path(_SCRATCH.name, f"{Path(name).name}.wfomcs")).write_text(text)
     return str(path)
 
 

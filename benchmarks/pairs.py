@@ -11,7 +11,15 @@ from collections.abc import Sequence
 from itertools import count
 from statistics import geometric_mean
 
-from benchmarks.measuring import Timed, example, heading, row, time_process, time_wfomc
+from benchmarks.measuring import (
+    Timed,
+    example,
+    for_a_baseline,
+    heading,
+    row,
+    time_process,
+    time_wfomc,
+)
 
 # Each with its entry, a size to start from, and whether it is counted up to isomorphism.
 SENTENCES = [
@@ -37,8 +45,9 @@ def beside(baseline: str, runs: int) -> None:
     heading("Seconds", "Count", "n", "Baseline", "This", "Ratio")
     ratios = []
     for title, entry, first, unlabelled in SENTENCES:
+        path = for_a_baseline(f"oeis/{entry}")
         for n in count(first):
-            arguments = ["count", example(f"oeis/{entry}"), "-n", n, *["--unlabelled"] * unlabelled]
+            arguments = ["count", path, "-n", n, *["--unlabelled"] * unlabelled]
             if (theirs := time_process([baseline, *arguments], 600)).seconds > _LONG_SECONDS:
                 break
         ours = best_of(runs, *arguments)

@@ -9,7 +9,7 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from benchmarks.measuring import Timed, example, heading, row, time_process
+from benchmarks.measuring import Timed, for_a_baseline, heading, row, time_process
 
 FASTER = [
     ("graphs with no 4-cycle, 14", "A345249", ["-n", "14"]),
@@ -25,7 +25,7 @@ POSETS = [
 
 def side_by_side(baseline: str, entry: str, flags: Sequence[str], runs: int) -> tuple[Timed, Timed]:
     """The baseline's fastest run, and this build's."""
-    arguments = ["count", example(f"oeis/{entry}"), *flags]
+    arguments = ["count", for_a_baseline(f"oeis/{entry}"), *flags]
     programs = [[baseline], [sys.executable, "-m", "wfomc"]]
     rounds = [[time_process([*p, *arguments], 300) for p in programs] for _ in range(runs)]
     theirs, ours = (min(own, key=lambda run: run.seconds) for own in zip(*rounds, strict=True))

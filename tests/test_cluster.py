@@ -245,6 +245,12 @@ def test_random_rounds_saves_and_losses_change_no_digit(batch, shared, monkeypat
         assert counts_posets(shared, folder, ["symmetric", "pairs"][seed % 2]), seed
 
 
+def test_layers_on_workers(shared, rounds, tmp_path):
+    options = Options(backend="layers", scheduler=shared.address, checkpoint=str(tmp_path))
+    with directing(wfomc.load(example("hard-squares")).at_size(14), options) as director:
+        assert director.count().value == 338752110195939290445247645371206783
+
+
 def test_a_count_without_a_checkpoint_outlives_all_its_workers(empty, rounds, monkeypatch):
     """As on a batch system, whose next job starts only after the last has expired."""
     (only,) = empty.add_workers(1)

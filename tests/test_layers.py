@@ -189,6 +189,14 @@ def test_a_shuffled_file_gets_a_narrow_order():
     assert counted(problem) == wfomc.count(problem) == strip_count(6, 60)
 
 
+def test_it_leads_on_a_file_that_is_a_line_and_not_on_a_tree(run, write):
+    write("board.cnf", wfomc.ground(HARD_SQUARES, 20))
+    tree = "".join(f"-{v} -{v // 2} 0\n" for v in range(2, 4096))
+    write("tree.cnf", f"p cnf 4095 4094\n{tree}")
+    assert "back end:   layers" in run("explain", "board.cnf").stdout
+    assert "back end:   add" in run("explain", "tree.cnf").stdout
+
+
 def test_what_it_refuses():
     with pytest.raises(wfomc.UnsupportedError, match="projected"):
         counted(wfomc.parse("p cnf 2 1\nc p show 1 0\n1 2 0\n", "cnf"))

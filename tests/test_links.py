@@ -106,7 +106,7 @@ def test_evidence_that_is_too_wide_is_refused():
 
 
 @pytest.mark.parametrize(
-    ("rows", "backend", "reason"), [(2, "lifted", "width 2"), (12, "add", "plan has width")]
+    ("rows", "backend", "reason"), [(2, "lifted", "width 2"), (12, "layers", "2^12 states")]
 )
 def test_only_narrow_evidence_starts_on_lifted(rows, backend, reason, run, write):
     arcs = [(v, v + 1) for v in range(rows * 12) if v % 12 < 11]

@@ -272,6 +272,8 @@ def test_stored_results_tell_ranges_and_their_n_apart(run, write):
         assert (
             run("sequence", "a.wfomcs", "-n", "4..6", "--checkpoint", "all").stdout == "2, 3, 4\n"
         )
+    write("b.wfomcs", "sum{X where S(X): X} < 2\nV = 1..n")
+    assert run("sequence", "b.wfomcs", "-n", "0..2", "--checkpoint", "b").stdout == "1, 2, 2\n"
     run("count", "a.wfomcs", "-n", 5, "--checkpoint", "one")
     assert "another" in run("count", "a.wfomcs", "-n", 6, "--checkpoint", "one", exits=2).stderr
 

@@ -217,7 +217,7 @@ HARD_SQUARES = "\\forall X, Y, Z: (PRED(X,Y) -> ~(M(X,Z) & M(Y,Z)) & ~(M(Z,X) & 
     ("text", "backend", "count"),
     [
         (LEFT_INVERTIVE, "tables", 31913),
-        (HARD_SQUARES, "add", 338752110195939290445247645371206783),
+        (HARD_SQUARES, "layers", 338752110195939290445247645371206783),
     ],
 )
 def test_the_choice_does_not_depend_on_jobs(text, backend, count, run):
@@ -266,8 +266,9 @@ def test_explain_shows_the_entrants(run):
             False,
         ),
         ("\\forall X, Y, Z: (E(X,Y) & R(Y,Z) & P(Y) -> E(X,Z) | Q(X))\nV = 12", True),
+        ("\\forall R, C: (M(R,C) -> ~M(R+1,C) & ~M(R,C+1))\nV = 1..150", False),
     ],
-    ids=["trees", "strong", "cycle types", "layers", "many predicates", "many types"],
+    ids=["trees", "strong", "cycle types", "layers", "many predicates", "many types", "a board"],
 )
 def test_no_entrant_computes_much_without_telling_its_budget(text, unlabelled):
     """Calls of Python functions stand in for time. One takes about ten units of work."""

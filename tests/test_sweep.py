@@ -155,7 +155,7 @@ def test_a_run_goes_on_from_its_state_and_refuses_any_other(tmp_path, run):
     for path, change, why in [
         (piece, lambda data: bytes([data[0] ^ 1]) + data[1:], "kept is damaged: the file"),
         (manifest, lambda data: data[:-1], "kept is damaged: checkpoint.json"),
-        (manifest, lambda data: data.replace(b"format 4", b"format 5"), "kept is in format 5"),
+        (manifest, lambda data: data.replace(b"format 5", b"format 6"), "kept is in format 6"),
     ]:
         path.write_bytes(change(good := path.read_bytes()))
         assert why in run(*POSETS_12, exits=2).stderr

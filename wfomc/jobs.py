@@ -237,6 +237,7 @@ class Outlook:
     fit: Fit = Fit.UNKNOWN
     why: str = ""
     width: float = 0  # of a plan for decision diagrams; infinite beyond `WIDEST`
+    line_width: float | None = None  # of an order of the variables, for a route that follows one
 
     WIDEST: ClassVar[int] = 120
 

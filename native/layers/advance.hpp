@@ -141,12 +141,15 @@ class alignas(64) Advancer {
   void expand(const Table& table, const Stage::Pass& pass, Take take) {
     const size_t words = kWords ? kWords : words_, limbs = limbs_, length = words + limbs;
     Word* const product = scratch_.data() + 2 * words;
+    const bool is_cached = sizeof(Word) * length * table.size() < kCacheBytes;
+    const uint64_t to_store = 3 * words + (is_cached ? 0 : kSixteenthsToMiss);
     for (const Branch& branch : pass[0]->branches) {
       if (branch.weight.is_zero()) continue;
       const bool is_weighed = !branch.weight.is_one(), is_alone = pass.size() == 1;
       const uint64_t price = sixteenths_for(pass, branch);
       for (size_t begin = 0; begin < table.size(); begin += kStatesPerReport) {
         const size_t end = std::min(begin + kStatesPerReport, table.size());
+        size_t taken = 0;
         for (const Word *record = table.records() + begin * length,
                         *last = table.records() + end * length;
              record < last; record += length) {
@@ -154,9 +157,9 @@ class alignas(64) Advancer {
           if (!branch.apply<kWords>(record, words, child)) continue;
           if (!is_alone && !(child = determined<kWords>(pass))) continue;
           if (is_weighed) branch.weight.times(record + words, limbs, product);
-          take(child, is_weighed ? product : record + words);
+          take(child, is_weighed ? product : record + words), taken++;
         }
-        spend_((end - begin) * price / 16 + 1);
+        spend_(((end - begin) * price + taken * to_store) / 16 + 1);
       }
     }
   }
@@ -175,7 +178,9 @@ class alignas(64) Advancer {
   }
 
   // The prices of the work, in sixteenths of a unit.
-  static constexpr uint64_t kSixteenthsToDeal = 24, kSixteenthsToBranch = 12;
+  static constexpr uint64_t kSixteenthsToDeal = 24, kSixteenthsToBranch = 12,
+                            kSixteenthsToMiss = 64;
+  static constexpr size_t kCacheBytes = 1 << 20;
 
   uint64_t sixteenths_for(const Stage::Pass& pass, const Branch& first) const {
     const auto of_branch = [&](const Branch& branch) {

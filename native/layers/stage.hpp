@@ -35,12 +35,15 @@ class Stage {
   // From a position, as far as it pays, but not beyond the limit.
   Stage(Steps& steps, size_t begin, size_t limit) : end(begin) {
     if (begin == limit) return;
-    const size_t least = std::max(kLeastBits, ones(steps[begin].branches[0].kept) / 2);
+    const size_t first = ones(steps[begin].branches[0].kept);
+    const size_t least = std::max(kLeastBits, first / 2);
     mask_.assign(steps[begin].words, ~Word(0));
     for (Words rest = mask_;;) {
       add_pass(steps, limit, rest);
       if (end == limit || passes.size() == kMostPasses) break;
-      if (ones(rest) < least && ones(steps[end].branches[0].kept) > kFewBits) break;
+      const size_t live = ones(steps[end].branches[0].kept);
+      if (ones(rest) < least && live > kFewBits) break;
+      if (passes.size() >= kMostDoublings && live > first + kMostDoublings) break;
       mask_ = rest;
     }
   }
@@ -57,6 +60,8 @@ class Stage {
   // The bits that a stage leaves alone must be enough to spread the states, unless those are few.
   static constexpr size_t kLeastBits = 10, kFewBits = 10;
   static constexpr size_t kMostPasses = 32;
+  // While states get longer, each pass can double a part, which should stay in the cache.
+  static constexpr size_t kMostDoublings = 4;
   static_assert(kSlots == 1 << 16);
 
   Words mask_;  // the bits that no pass but the last changes

@@ -62,6 +62,7 @@ def write(folder):
                 print(f"{name}: its route has no such sweep any more")
                 continue
             assert (b"was killed" in done.stderr) == bool(due), (name, done.stderr)
+            assert due or done.returncode == 0, (name, done.stderr)
             (folder / f"{name}.out").write_bytes(subprocess.check_output(plain, cwd=problems))
             with tarfile.open(folder / f"{name}.tar.xz", "w:xz") as archive:
                 for entry in sorted(os.listdir(kept)):

@@ -15,7 +15,7 @@ _LEAST_SIZE = 3
 
 def smaller_sizes(problem: Problem) -> range:
     """None where the problem cannot shrink."""
-    if not problem.can_shrink:
+    if not problem.can_shrink or problem.size <= _LEAST_SIZE:
         return range(0)
     if not problem.ranges:
         return range(max([_LEAST_SIZE, *(e.index + 1 for e in problem.named)]), problem.size)

@@ -55,7 +55,7 @@ def _backends(problem: AnyProblem, options: Options) -> tuple[str, ...]:
     if options.backend != "auto":
         return (options.backend,)
     if not isinstance(problem, Problem):
-        return "symmetric", "add", "layers"
+        return "symmetric", "layers", "add"
     if problem.is_about_numbers:
         return "lifted", "layers", "symmetric", "add"
     return *_by_shape(problem, options), *["layers"] * _may_be_rigid(problem)

@@ -154,7 +154,7 @@ class Final(Generic[T]):
             and standings.fit(entrant) is not Fit.HOPELESS
         ]
         if not standings.has_forecasts:  # another back end is the likelier to be much better
-            rivals.sort(key=lambda rival: (standings.fit(rival), rival.backend == leader.backend))
+            rivals.sort(key=lambda one: (standings.promise(one), one.backend == leader.backend))
         share = self._share(done)
         for place, rival in enumerate(rivals, 1):
             turn = int(share * work / place**2)

@@ -29,7 +29,7 @@ def challenger(
     ]
     if standings.has_forecasts:
         return next((e for e in rivals if _is_ahead(standings, e, leader, done, work)), None)
-    fits_better = rivals and standings.fit(rivals[0]) < standings.fit(leader)
+    fits_better = rivals and standings.promise(rivals[0]) < standings.promise(leader)
     return rivals[0] if fits_better and not standings.lifts(leader) else None
 
 

@@ -102,10 +102,23 @@ class Standings(Generic[T]):
     def fit(self, entrant: Entrant[T]) -> Fit:
         return self.outlooks.get(entrant, Outlook()).fit
 
+    def promise(self, entrant: Entrant[T]) -> tuple[Fit, bool]:
+        """Less is better: the fit, and whether it must wait its turn among those of that fit.
+
+        Where an order of the variables is as narrow as the best tree, there is nothing to gain by
+        splitting the formula, and following the order is the fastest. Elsewhere that is not sure.
+        """
+        outlook = self.outlooks.get(entrant, Outlook())
+        if outlook.line_width is None:
+            return outlook.fit, True
+        if outlook.line_width <= max(other.width for other in self.outlooks.values()):
+            return outlook.fit, False
+        return max(outlook.fit, Fit.GOOD), True
+
     def ranking(self) -> list[Entrant[T]]:
         """Among those that are about level with the best, the likelier comes first."""
         if not self.has_forecasts:
-            return sorted(self.running(), key=self.fit)
+            return sorted(self.running(), key=self.promise)
         level = MARGIN * self.best_forecast
         return sorted(self.running(), key=lambda entrant: max(self.forecast(entrant), level))
 

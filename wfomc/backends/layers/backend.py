@@ -23,9 +23,9 @@ from wfomc.options import OF_GROUNDING, Options
 _BRIEF = SECOND // 50
 _LARGEST_SUM = 1 << 61  # that a counter is safe for
 _WORK_TO_START, _WORK_PER_VARIABLE, _WORK_PER_LITERAL = 40_000, 400, 25
-# Up to the first width the states fit some hundred megabytes. But most formulas stay far below
+# Up to the first width the states fit a few gigabytes. But most formulas stay far below
 # their widths: twelve queens have 132, and 2^17 states.
-_NARROW, _LIKELY, _WORTH_A_TRY = 24, 40, 200
+_NARROW, _LIKELY, _WORTH_A_TRY = 26, 60, 200
 
 
 class Layers(Backend):
@@ -159,7 +159,8 @@ class Transfer(Prepared):
         name, _, width = self._plan(job, budget).order
         fits = ((_NARROW, Fit.SURE), (_LIKELY, Fit.GOOD), (_WORTH_A_TRY, Fit.UNKNOWN))
         fit = next((fit for most, fit in fits if width <= most), Fit.HOPELESS)
-        return Outlook(fit, f"with {name}, a layer has at most 2^{width:.0f} states")
+        why = f"with {name}, a layer has at most 2^{width:.0f} states"
+        return Outlook(fit, why, line_width=width)
 
     def explain(self, job: Job) -> Explanation:
         yield from explain_grounding(job)

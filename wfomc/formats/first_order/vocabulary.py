@@ -17,7 +17,7 @@ from wfomc.logic.problem import Problem
 from wfomc.logic.ranges import fitted, has_parameter, is_constant, n_of, new_range
 from wfomc.logic.signature import Domain, Function, Predicate
 from wfomc.logic.terms import Element
-from wfomc.naming import INTERNAL
+from wfomc.naming import INTERNAL, NameSupply
 
 # The position of a function's value, beside those of its arguments.
 VALUE = -1
@@ -126,7 +126,8 @@ class Vocabulary:
         for domain in self.domains.values():
             if domain.ends is not None and domain.ends[:2] == (low, high):
                 return domain.name
-        new = new_range(f"{INTERNAL}{number_text(low)}..{number_text(high)}", low, high)
+        name = NameSupply(self.domains).fresh(f"{number_text(low)}..{number_text(high)}")
+        new = new_range(name, low, high)
         *_, new = fitted([*self.domains.values(), new], n_of(self.domains.values()))
         place = self.place(first_token(span))
         self.context.limits.check("ground_size", new.size or 0, "this range", place)
