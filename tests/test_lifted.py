@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from fractions import Fraction
 from math import comb, factorial
 
 import mpmath
@@ -91,3 +92,9 @@ def test_congruences_by_roots_of_unity(moduli):
     rules = [rf"\forall X: (P{k}(X) <-> \exists_{{1 mod {k}}} Y: E(X,Y))" for k in moduli]
     problem = wfomc.parse(f"{' & '.join([GRAPH, *rules])}\nV = 6\n3 1 P{moduli[0]}\n|E| <= 14")
     assert wfomc.count(problem, backend="lifted") == wfomc.count(problem, backend="symmetric")
+
+
+def test_a_long_weight_beside_a_mark():
+    w = Fraction(412180317675032036712162697, 25 * 10**25)
+    problem = wfomc.parse(f"\\exists X, Y: ~E(Y,X)\nV = 2\n{w} 1 E")
+    assert wfomc.count(problem, backend="lifted", by="E") == [1, 4 * w, 6 * w**2, 4 * w**3]

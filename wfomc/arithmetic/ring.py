@@ -122,12 +122,15 @@ class Ring:
         return Ring([NameSupply(old).mark("new"), *old], degrees, inf, sparse, self.roots)
 
     def factors(self, element: Element) -> tuple[int, dict[Element, int]]:
-        """An integer and powers of polynomials whose product it is. Short ones are irreducible."""
+        """An integer and powers of polynomials whose product it is. Most short ones are prime."""
         if not self.symbols:
             return int(element), {}
         if max(max(powers) for powers, _ in self.terms(element)) > _MOST_FACTORED:
             return 1, {element: 1}
-        content, parts = element.raw.factor()
+        try:
+            content, parts = element.raw.factor()
+        except OverflowError:  # python-flint cannot sort factors that have long coefficients
+            return 1, {element: 1}
         found = {type(element)(part, element.cut): int(times) for part, times in parts}
         if element.low:
             found[self.from_terms({(1,): 1})] = element.low
