@@ -126,8 +126,8 @@ class Vocabulary:
         for domain in self.domains.values():
             if domain.ends is not None and domain.ends[:2] == (low, high):
                 return domain.name
-        name = NameSupply(self.domains).fresh(f"{number_text(low)}..{number_text(high)}")
-        new = new_range(name, low, high)
+        made_up = NameSupply(self.domains).fresh(f"{number_text(low)}..{number_text(high)}")
+        new = new_range(made_up, low, high)
         *_, new = fitted([*self.domains.values(), new], n_of(self.domains.values()))
         place = self.place(first_token(span))
         self.context.limits.check("ground_size", new.size or 0, "this range", place)
