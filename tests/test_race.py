@@ -283,3 +283,18 @@ def test_no_entrant_computes_much_without_telling_its_budget(text, unlabelled):
             finally:
                 sys.setprofile(None)
             assert next(calls) < SECOND // 100, entrant
+
+
+def test_wins_at_small_sizes_do_not_outlast_a_clear_defeat(caplog):
+    early = {5: 170_000, 6: 290_000, 7: 1_900_000, 8: 10**9, 9: 10**12}
+    late = {3: 160_000, 5: 360_000, 6: 540_000, 7: 920_000, 8: 3_700_000, 9: 490_000_000}
+    race = race_of(early=lambda n: early.get(n, 80_000), late=lambda n: late.get(n, 200_000))
+    assert [run_race(race, n)[0] for n in range(1, 9)] == ["early"] * 7 + ["late"]
+    caplog.set_level(logging.INFO, "wfomc")
+    assert run_race(race, 9)[0] == "late"
+    assert "loses the lead" not in caplog.text
+
+
+def test_one_named_element_does_not_bring_in_the_layers():
+    first = wfomc.load(example("A035481")).at_size(1)
+    assert "layers" not in {offer.backend for offer in offers(first, Options())}

@@ -18,6 +18,8 @@ from wfomc.recasts import Recast, recasts
 from wfomc.rewrites.base import Equivalent
 from wfomc.rewrites.pipeline import prepare, rewritten
 
+_FEW_NAMED = 3
+
 
 def offers(problem: AnyProblem, options: Options) -> Iterator[Entrant[Value] | Refusal]:
     """The likeliest first: what can be lifted, and then the wordings that are recast furthest."""
@@ -63,7 +65,9 @@ def _backends(problem: AnyProblem, options: Options) -> tuple[str, ...]:
 
 def _may_be_rigid(problem: Problem) -> bool:
     """Whether an order, or what is said of single elements, may leave nothing to rename."""
-    return bool(problem.orders) or not (problem.unlabelled or problem.can_shrink)
+    # A sequence keeps the field of its first size, where one named element can be all there is.
+    names_most = len(problem.named) > _FEW_NAMED and not problem.can_shrink
+    return bool(problem.orders) or (names_most and not problem.unlabelled)
 
 
 def _by_shape(problem: Problem, options: Options) -> tuple[str, ...]:

@@ -80,7 +80,7 @@ class Final(Generic[T]):
             else:
                 self._found.append(result)
                 if job.can_shrink:
-                    contest.heats.forms[leader].wins.append((job.sentence.size, budget.spent))
+                    self._note_win(leader, budget.spent)
                 notices.log(f"{leader} has finished, after {text_of_work(budget.spent)} of work")
             self._earlier_work += budget.spent
         job.record.adopt(self._record_of_turn)
@@ -90,6 +90,14 @@ class Final(Generic[T]):
             contest.doubted.add(first)
         contest.routes = {self._leader: contest.route(self._leader)}
         return self._found[0]
+
+    def _note_win(self, winner: Entrant[T], work: int) -> None:
+        """The earlier wins of those that it has clearly beaten promise nothing any more."""
+        forms = self._contest.heats.forms
+        forms[winner].wins.append((self._job.sentence.size, work))
+        for entrant, needed in self._standings.needs.items():
+            if entrant is not winner and needed > 2 * work:
+                forms[entrant].wins.clear()
 
     def _favourite(self) -> Entrant[T]:
         return self._standings.favourite() or self._standings.give_up()
