@@ -20,6 +20,12 @@ class Bound(NamedTuple):
         shift = sum(multiple * sizes[domain] for domain, multiple in self.growth)
         return self.condition.after(-shift).divided(self.scale)
 
+    def divided(self, factor: int) -> "Bound":
+        """From one on a positive multiple of the value, the bound on the value itself."""
+        if not self.growth:
+            return Bound(self.condition.divided(factor))
+        return self._replace(scale=self.scale * factor)
+
 
 SOME = Bound(AT_LEAST_ONE)
 EXACTLY_ONE = Bound(Condition("=", 1))

@@ -93,8 +93,7 @@ class _Counts(NamedTuple):
         ((total, multiple),) = self.multiples.items()
         if multiple < 0:
             condition, growth = condition.mirrored(0), tuple((d, -c) for d, c in growth)
-        scale = abs(multiple)
-        bound = Bound(condition, growth, scale) if growth else Bound(condition.divided(scale))
+        bound = Bound(condition, growth).divided(abs(multiple))
         return Exists(*total.variables[0], total.where, bound, comparison.place)
 
 

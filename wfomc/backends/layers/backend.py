@@ -1,26 +1,23 @@
 """The `layers` back end."""
 
-from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
 from wfomc import _native
 from wfomc.arithmetic.exact import Exact
-from wfomc.backends.base import Backend, explain_grounding
+from wfomc.backends.base import explain_grounding
 from wfomc.backends.layers.orders import Order, narrowest_order
 from wfomc.backends.layers.plan import StepsPlan
-from wfomc.backends.sweep.forecast import Forecast
-from wfomc.backends.sweep.measuring import smaller_sizes_on
+from wfomc.backends.sweep.kernels import BRIEF, KernelCall, KernelRoute, SweepingBackend
 from wfomc.backends.sweep.recipe import Recipe
 from wfomc.backends.weighing import Weighing
-from wfomc.budgets import SECOND, Budget
+from wfomc.budgets import Budget
 from wfomc.errors import UnsupportedError
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.grounding.reduction import reduce
 from wfomc.jobs import AnyProblem, Explanation, Fit, Job, Outlook, Prepared
 from wfomc.options import OF_GROUNDING, Options
 
-_BRIEF = SECOND // 50
 _LARGEST_SUM = 1 << 61  # that a counter is safe for
 _WORK_TO_START, _WORK_PER_VARIABLE, _WORK_PER_LITERAL = 40_000, 400, 25
 # Up to the first width the states fit a few gigabytes. But most formulas stay far below
@@ -28,23 +25,14 @@ _WORK_TO_START, _WORK_PER_VARIABLE, _WORK_PER_LITERAL = 40_000, 400, 25
 _NARROW, _LIKELY, _WORTH_A_TRY = 26, 60, 200
 
 
-class Layers(Backend):
+class Layers(SweepingBackend):
     summary = "a transfer matrix, one variable at a time; for boards, numbers and narrow formulas"
-    needs_isolation = False
-    keeps_to_budgets = True
     reads = OF_GROUNDING
 
     def prepare(self, problem: AnyProblem, options: Options) -> Prepared:
         if isinstance(problem, GroundProblem) and problem.shown is not None:
             raise _refusal("projected models")
         return Transfer()
-
-    def has_begun(self, job: Job) -> bool:
-        """It can finish any sweep but one of format 1, which only `symmetric` can take over."""
-        from wfomc.backends.sweep.resuming import has_begun
-
-        assert job.checkpoint is not None
-        return not any(job.checkpoint.inherited.values()) and has_begun(job, self)
 
 
 def _refusal(cause: str) -> UnsupportedError:
@@ -78,8 +66,10 @@ def _planned(job: Job, budget: Budget) -> _Planned:
     return _Planned(kernel, order, Recipe(StepsPlan(b""), [1], packing, factors, []))
 
 
-class Transfer(Prepared):
+class Transfer(KernelRoute):
     """A count goes on from a layer of the one before it, as far as their steps are the same."""
+
+    out_of_room = MemoryError
 
     def __init__(self) -> None:
         self._runner = _native.LayerRunner()
@@ -92,68 +82,21 @@ class Transfer(Prepared):
         return self._latest[1]
 
     def count(self, job: Job, budget: Budget) -> Exact:
-        """A sweep is for a long run, and for layers that outgrow the memory. A try has none."""
-        planned, count = self._plan(job, budget), None
-        job.record.add_backend("layers")
-        if budget.is_limited:
-            if (count := self._run(planned, job, budget, budget.for_a_kernel())) is None:
-                raise budget.exhausted()
-        elif not job.is_long:
-            count = self._within_memory(planned, job, budget)
-        elif job.options.scheduler is None:  # a wrong address should show on a small count too
-            count = self.attempt(planned, job, budget)
-        return self._swept(planned, job, budget) if count is None else count
-
-    def attempt(self, planned: _Planned, job: Job, budget: Budget) -> Exact | None:
-        """Most counts end before a sweep would pay."""
-        return self._within_memory(planned, job, budget, _BRIEF)
-
-    def _within_memory(
-        self, planned: _Planned, job: Job, budget: Budget, most_work: int | None = None
-    ) -> Exact | None:
-        forecast = Forecast(smaller_sizes_on("layers", job).expected_work)
-
-        def report(work: int) -> None:
-            forecast.report(f"{work / 1e6:,.0f} million steps", work)
-
-        try:
-            return self._run(planned, job, budget, most_work or budget.for_a_kernel(), report)
-        except MemoryError:
-            return None
-
-    def _run(
-        self,
-        planned: _Planned,
-        job: Job,
-        budget: Budget,
-        most_work: int,
-        report: Callable[[int], None] = lambda work: None,
-    ) -> Exact | None:
-        """None if it takes more work."""
-        charge = budget.meter()
-
-        def watch(work: int) -> None:
-            charge(work)
-            report(work)
-
-        total, work = self._runner.total(
-            planned.kernel, job.options.threads, most_work, job.kernel_memory, watch
+        kernel, _, recipe = self._plan(job, budget)
+        call = KernelCall(
+            recipe,
+            lambda *limits: self._runner.total(kernel, *limits),
+            lambda: recipe._replace(plan=StepsPlan(kernel.steps())),
+            recipe.plan.smaller_sizes(job, {}),
         )
-        job.record.add_sizes(work=work)
-        charge(work)
-        return (
-            None if total is None else planned.recipe.count_from(int(total, 16), job.options.limits)
-        )
+        return self.counted(call, job, budget)
 
-    def _swept(self, planned: _Planned, job: Job, budget: Budget) -> Exact:
-        from wfomc.backends.sweep.finishing import begun, resumed
+    def attempt(self, call: KernelCall, job: Job, budget: Budget) -> Exact | None:
+        """Even a brief count can outgrow a small memory."""
+        return self.within_memory(call, job, budget, BRIEF)
 
+    def forget(self) -> None:
         self._runner = _native.LayerRunner()
-        _native.return_free_memory()
-        if (count := resumed(job, job.goal)) is not None:
-            return count
-        recipe = planned.recipe._replace(plan=StepsPlan(planned.kernel.steps()))
-        return begun(job, job.goal, recipe, {}, smaller_sizes_on("layers", job), budget)
 
     def outlook(self, job: Job, budget: Budget) -> Outlook:
         name, _, width = self._plan(job, budget).order

@@ -17,7 +17,7 @@ from lark import Token
 
 from wfomc.errors import InputError, Place
 from wfomc.formats.first_order.calculations import is_calculation, operands_of
-from wfomc.formats.first_order.symbols import ANY_DOMAIN, declared_positions
+from wfomc.formats.first_order.symbols import ANY_DOMAIN, DECLARATIONS, declared_positions
 from wfomc.formats.first_order.syntax import (
     BINDING,
     Copy,
@@ -85,7 +85,7 @@ class _Inference:
                 self._fix(_ORDER, domain, None)
 
     def result(self, trees: Sequence[Node]) -> dict[Hashable, str]:
-        for declaration in nodes_in(trees, "constants", "values", "signature"):
+        for declaration in nodes_in(trees, *DECLARATIONS):
             self._declaration(declaration)
         while True:
             before = len(self._hinted)
@@ -138,7 +138,7 @@ class _Inference:
                 self._join([_position(parts[1], 0), _position(parts[1], 1)], parts[1])
             case "number":
                 self._term(parts[0], scope)
-            case "constants" | "values" | "signature":
+            case kind if kind in DECLARATIONS:
                 pass
             case _:
                 for part in parts:

@@ -47,10 +47,7 @@ class Quantity(NamedTuple):
         return Exists(variable, domain, body, self.on_one_count(), place)
 
     def on_one_count(self) -> Bound:
-        bound, scale = self.bound, self.sizes[0][0]
-        return (
-            bound._replace(scale=scale) if bound.growth else Bound(bound.condition.divided(scale))
-        )
+        return self.bound.divided(self.sizes[0][0])
 
     def comparison(self, size_of: Callable[[str], Number], place: Place) -> Compare:
         sizes = ((size_of(name), c) for c, name in self.sizes)

@@ -11,7 +11,7 @@ from wfomc.errors import InputError
 from wfomc.formats.first_order.linear_forms import read_bound, read_quantity
 from wfomc.formats.first_order.slips.names import check_listed_sentence, check_rule
 from wfomc.formats.first_order.slips.numbers import check_remainder, is_in_parentheses
-from wfomc.formats.first_order.symbols import is_only_a_link
+from wfomc.formats.first_order.symbols import DECLARATIONS, is_only_a_link
 from wfomc.formats.first_order.syntax import (
     Node,
     application,
@@ -52,7 +52,6 @@ _BINARY: dict[str, Callable[[Formula, Formula], Formula]] = {
     "equivalence": lambda left, right: Iff((left, right)),
     "difference": lambda left, right: Not(Iff((left, right))),
 }
-_DECLARATIONS = ("constants", "values", "signature")
 
 
 class SentenceReader:
@@ -78,7 +77,7 @@ class SentenceReader:
                 self.axioms += self._axioms(*part.children)
             elif part.data == "values":
                 self._functions += [name for name, _ in binders(part.children[1])]
-            elif part.data not in _DECLARATIONS:
+            elif part.data not in DECLARATIONS:
                 formulas.append(self._formula(part, 1))
         return conjunction(formulas)
 
@@ -142,7 +141,7 @@ class SentenceReader:
                 return self._exactly_one(parts[1].children)
             case "signature" if is_only_a_link(node):
                 return truth(True)
-            case kind if kind == "axiom" or kind in _DECLARATIONS:
+            case kind if kind == "axiom" or kind in DECLARATIONS:
                 message = f"{_keyword(parts[0])}[...] must be a conjunct of the whole sentence"
                 raise InputError(message, self._place(parts[0]))
             case "universal" | "existential":

@@ -19,6 +19,8 @@ from wfomc.formats.first_order.vocabulary import VALUE, Vocabulary
 
 # In a declaration: any domain, but the same one each time.
 ANY_DOMAIN = "_"
+# The kinds of nodes for `Constant`, `Function` and `Predicate`.
+DECLARATIONS = ("constants", "values", "signature")
 # The kinds of nodes whose parts are formulas.
 _OF_FORMULAS = ("conjunction", "disjunction", "implication", "equivalence", "negation", "fact")
 

@@ -42,7 +42,7 @@ def formula_text(formula: Formula) -> str:
 
 
 def number_text(number: Number) -> str:
-    """Sentence lists have no numbers, so only fingerprints have this."""
+    """Sentence lists have no numbers, so this is only for fingerprints and made-up names."""
     match number:
         case int():
             return text_of(number)
