@@ -61,4 +61,5 @@ NB_MODULE(_native, module) {
   wfomc::bind_tables(module);
   wfomc::bind_pairs(module);
   wfomc::bind_layers(module);
+  wfomc::bind_canonical(module);
 }

@@ -8,7 +8,7 @@ import re
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache, reduce
-from itertools import pairwise, permutations, product
+from itertools import permutations, product
 from math import isqrt
 
 from brute_force_numbers import call_text, number_text, outcomes, passed
@@ -133,6 +133,7 @@ class Case:
     # The domains that are ranges, each with its first number: a multiple of n, and a constant.
     ranges: dict = field(default_factory=dict)
     writes_k_out: bool = False  # the range K has no line, and its ends stand for its name
+    data: dict = field(default_factory=dict)  # by symbol: all its tuples, as in `tuples`
 
     def _parts(self):
         return [part for conjunct in self.conjuncts for part in parts_of(conjunct)]
@@ -287,11 +288,12 @@ class Case:
         """For each order, its truth tables and that of the models, or of one in each class."""
         tables, domain = Tables(self.free_atoms()), self._ordered_domain()
         renamings = self.renamings() if unlabelled else []
-        # One renaming of the ordered domain puts the elements that it may move in their own order.
+        # Of the orders that the renamings make of each other, only the least is taken.
         movable = [e for d, e in renamings[0] if d == domain] if unlabelled else []
         others = [r for r in renamings if all(r[domain, e] == (domain, e) for e in movable)]
         for places in self._orders():
-            if all(places[a] < places[b] for a, b in pairwise(movable)):
+            own = [places[e] for e in movable]
+            if all(own <= [places[r[domain, e][1]] for e in movable] for r in renamings):
                 world = _World(self, tables, places)
                 yield world, world.all([world.models(), *map(world.is_no_later_than, others)])
 
@@ -311,13 +313,23 @@ class Case:
         return sorted(t for t in terms if isinstance(t, tuple) and t[0] in "VK")
 
     def renamings(self):
-        """Of each domain by itself. They fix the elements that are named, and all numbers."""
+        """Of each domain by itself. They fix named elements and numbers, and keep the data."""
         named, choices = self.named(), []
         for domain in "VK"[: 1 + (self.m is not None)]:
             free = [(domain, e) for e in range(self.size(domain)) if (domain, e) not in named]
             free *= domain not in self.ranges
             choices.append([dict(zip(free, image, strict=True)) for image in permutations(free)])
-        return [reduce(operator.or_, choice) for choice in product(*choices)]
+        every = (reduce(operator.or_, choice) for choice in product(*choices))
+        facts = self.given_facts()
+        return [
+            r for r in every if facts == {(p, tuple(r.get(e, e) for e in es)) for p, es in facts}
+        ]
+
+    def given_facts(self):
+        """The true atoms of the data, each element with its domain."""
+        symbols = self.symbols() if self.data else {}
+        rows = ((name, row) for name in self.data for row in self.data[name])
+        return {(name, tuple(zip(symbols[name], row, strict=True))) for name, row in rows}
 
     def classes(self):
         """The isomorphism classes, by comparing whole structures."""
@@ -489,6 +501,9 @@ class _World:
             true = [next(self.values(e, {}))[0] for p, e, v in case.evidence if p == name and v]
             others = (e for e in case.tuples(case.signature()[name]) if e not in true)
             required += [~self.atom(name, elements) for elements in others]
+        for name, rows in case.data.items():
+            atoms = ((row, self.atom(name, row)) for row in case.tuples(case.symbols()[name]))
+            required += [table if row in rows else ~table for row, table in atoms]
         for terms, comparison, per_element, constant in case.constraints:
             summands = [(c, table) for c, name in terms for table in self.atoms_of(name)]
             condition = (comparison, per_element * case.n + constant, 2)

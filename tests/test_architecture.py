@@ -15,12 +15,13 @@ from wfomc.grounding.orders import Pinning
 from wfomc.logic.axioms import GraphAxiom, Shape
 from wfomc.logic.features import Feature
 from wfomc.logic.independent_parts import DEALT
+from wfomc.logic.problem import Data
 from wfomc.logic.restrictions import Cut
 from wfomc.logic.signature import Function
 
 # A module imports from its own floor and from those below, which come first here.
 FLOORS = [
-    "_native budgets errors forking limits machine naming notices options",
+    "_native budgets errors extras forking limits machine naming notices options",
     "arithmetic",
     "logic",
     "evaluation recasts",
@@ -33,6 +34,8 @@ FLOORS = [
     "backends",
     "race",
     "counting",
+    "pictures",
+    "structure",
     "studies",
     "cli __main__",
 ]
@@ -99,6 +102,7 @@ def test_every_field_is_split_or_kept_on_purpose():
         "doubts",
         "origin",
         "unlabelled",
+        "data",
         "restriction",
     }
 
@@ -109,6 +113,7 @@ def test_every_field_is_in_the_fingerprint(name):
         "sentence": wfomc.parse("A\nV = 1").sentence,
         "domains": (*RICH.domains, RICH.domains[0]._replace(name="W")),
         "unlabelled": True,
+        "data": (Data("R", ((0, 1),)),),
         "restriction": Cut(GraphAxiom("V", "R", Shape.FOREST)),
         "functions": (Function("f", (), "V"),),
     }

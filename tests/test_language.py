@@ -113,11 +113,6 @@ MISTAKES = [
     ("A\nB\nV = 3", "1:2: two formulas follow each other; add '&' at the end of this line"),
     ("A &\n\nV = 3", "1:3: nothing follows this '&'; remove it"),
     ("A |\nV = {a}", "1:3: nothing follows this '|'; remove it"),
-    (P + "2 1 P", "1:16: the domain line is missing; add one such as 'V = 10' after the sentence"),
-    (
-        P + "|P| = 2",
-        "1:16: the domain line is missing; add one such as 'V = 10' after the sentence",
-    ),
     (
         P + "P(a), P(b)",
         "1:16: the domain line is missing; add one such as 'V = 10' after the sentence",

@@ -4,6 +4,7 @@ from collections import Counter
 
 import pytest
 from brute_force import Case
+from combinations.problems import WITH_DATA
 from combinations.questions import Question
 from combinations.shrinking import report, shrunk
 from combinations.trials import AGREES, DECLINES, questions, verdict, verdicts
@@ -20,6 +21,13 @@ def test_every_command_on_every_back_end(batch):
             assert found in (AGREES, DECLINES), report(seed, question, found)
             tally[found] += 1
     assert tally[AGREES] > 2 * tally[DECLINES]
+
+
+@pytest.mark.parametrize("batch", seeds(16))
+def test_given_data(batch):
+    for seed in batch:
+        for question, found in verdicts(seed, WITH_DATA):
+            assert found in (AGREES, DECLINES), report(seed, question, found)
 
 
 def test_a_seed_gives_the_same_questions_again():

@@ -8,8 +8,7 @@ from conftest import ROOT, example
 
 import wfomc
 from wfomc.backends.registry import backend_names, find_backend
-from wfomc.options import Options
-from wfomc.studies.values import checked
+from wfomc.studies.asking import Question
 
 pytestmark = pytest.mark.filterwarnings("error::wfomc.InputWarning")
 
@@ -239,7 +238,8 @@ def test_isomorphisms_are_checked_on_the_command_line(run, write):
         assert run(*command, "--unlabelled").stderr.count("rotations") == 1
 
 
-EXAMPLES = sorted(p for p in (ROOT / "examples").rglob("*.*") if p.suffix not in (".md", ".db"))
+SUFFIXES = (".wfomcs", ".mln", ".opb", ".in")
+EXAMPLES = sorted(path for path in (ROOT / "examples").rglob("*.*") if path.suffix in SUFFIXES)
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
@@ -251,4 +251,4 @@ def test_no_example_draws_a_warning(path):
         problems = [wfomc.load(path, evidence=path.parent.glob(f"{path.stem}.db"))]
     assert problems
     for problem in problems:
-        assert checked(problem, Options(unlabelled=True)).doubts == ()
+        assert Question({"unlabelled": True}).unsized(problem).doubts == ()

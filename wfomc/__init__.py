@@ -20,14 +20,18 @@ if TYPE_CHECKING:
     )
     from wfomc.limits import Limits
     from wfomc.logic.problem import Problem
+    from wfomc.structure import Structure
     from wfomc.studies.comparison import compare
     from wfomc.studies.counts import count
     from wfomc.studies.enumeration import models
+    from wfomc.studies.explanation import explain
     from wfomc.studies.export import ground
+    from wfomc.studies.keywords import Number
     from wfomc.studies.loading import load, parse
     from wfomc.studies.marginals import marginals
     from wfomc.studies.probabilities import query
     from wfomc.studies.sequences import sequence
+    from wfomc.studies.structures import structures
 
 __all__ = [
     "BackendError",
@@ -36,11 +40,14 @@ __all__ = [
     "InputWarning",
     "LimitError",
     "Limits",
+    "Number",
     "Problem",
+    "Structure",
     "UnsupportedError",
     "WfomcError",
     "compare",
     "count",
+    "explain",
     "ground",
     "load",
     "marginals",
@@ -48,15 +55,19 @@ __all__ = [
     "parse",
     "query",
     "sequence",
+    "structures",
 ]
 
 # Each name is imported when it is first used, which keeps the command's start-up short.
 _HOMES = {
     "CnfBackend": "backends.external",
     "Limits": "limits",
+    "Number": "studies.keywords",
     "Problem": "logic.problem",
+    "Structure": "structure",
     "compare": "studies.comparison",
     "count": "studies.counts",
+    "explain": "studies.explanation",
     "ground": "studies.export",
     "load": "studies.loading",
     "marginals": "studies.marginals",
@@ -64,6 +75,7 @@ _HOMES = {
     "parse": "studies.loading",
     "query": "studies.probabilities",
     "sequence": "studies.sequences",
+    "structures": "studies.structures",
 }
 
 

@@ -19,6 +19,14 @@ TRUE: int  # the literal that is always true
 _Report: TypeAlias = Callable[[int], None]
 
 def follow_parent(parent: int) -> None: ...
+def canonical_form(
+    colours: Sequence[int], arcs: Sequence[tuple[int, int, int]], seed: int, /
+) -> tuple[bytes, list[int], list[int], list[list[tuple[int, int]]]]:
+    """The form, the vertices in its order, factors of the group's order, and its generators.
+
+    The arcs are distinct, and each has two ends and a label. A generator lists the vertices that it
+    moves, each with its image. A seed other than 0 picks one of the form's orders at random.
+    """
 
 _Tuples: TypeAlias = Iterable[Sequence[int]]
 
@@ -357,6 +365,14 @@ class LayerPlan:
     ) -> None: ...
     def steps(self) -> bytes:
         """As native/layers/transport.hpp writes them."""
+
+class LayerReplay:
+    """A plan's steps, for many short counts. Each method gives None if it takes more work."""
+
+    @staticmethod
+    def of(plan: LayerPlan, work: int, /) -> LayerReplay | None: ...
+    def total(self, assumed: Sequence[int], work: int, /) -> str | None:
+        """Of the models in which these literals hold."""
 
 class LayerRunner:
     """It keeps a layer of its last count, for a next one that begins with the same steps."""

@@ -18,8 +18,7 @@ from wfomc.rewrites.soft_rules import StandIn, with_soft_rules
 from wfomc.running import processes
 
 if TYPE_CHECKING:
-    from wfomc.race.parts import Product
-    from wfomc.race.race import Race
+    from wfomc.race.race import Races
     from wfomc.running.checkpoints.folder import Checkpoint
 
 T = TypeVar("T")
@@ -71,7 +70,7 @@ class Director:
         self.checkpoint = checkpoint
         self._options = options
         self._backend = installed_backend(options.backend)
-        self._races: dict[object, Race[Value] | Product] = {}
+        self._races: dict[object, Races] = {}
         self._workshop = Workshop()
 
     def count(self, n: int | None = None) -> Result:

@@ -1,5 +1,6 @@
 """One error class for each exit code, the warnings, and the places that both point at."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple, Self
 
 _EXCERPT_WIDTH = 100
@@ -137,6 +138,12 @@ def expect(name: str, value: object, kind: Any, wanted: str) -> None:
     """Checks the type of an argument of a public function."""
     if not isinstance(value, kind):
         raise InputError(f"{name} must be {wanted}, not a {type(value).__name__}")
+
+
+def abridged(words: Sequence[str], most: int = 60) -> str:
+    """As many of them as fit so many characters, with commas between."""
+    text = ", ".join(words[:most])
+    return text if len(text) <= most else text[:most].rsplit(", ", 1)[0] + ", ..."
 
 
 def suggestion(name: str, known: list[str]) -> str:

@@ -20,6 +20,7 @@ MEANINGS = {
     "count_digits": "digits in a count",
     "cycle_types": "terms in a sum over cycle types or blocks",
     "expansion": "words that the definitions stand for",
+    "symmetries": "conjugacy classes of automorphisms",
 }
 
 
@@ -34,6 +35,7 @@ class Limits:
     count_digits: int = 200_000_000
     cycle_types: int = 1_000_000
     expansion: int = 100_000
+    symmetries: int = 10_000
 
     def __post_init__(self) -> None:
         for field in fields(self):

@@ -42,6 +42,31 @@ def muted() -> Iterator[None]:
         yield
 
 
+@contextmanager
+def following(hear: Callable[[str], None]) -> Iterator[None]:
+    """`hear` gets the words on the progress. All other notices go where they went before."""
+    outer = _listener.get()
+
+    def sort(notice: Notice) -> None:
+        if type(notice) is str:
+            hear(notice)
+        else:
+            _deliver(notice, outer)
+
+    with listening(sort):
+        yield
+
+
+@contextmanager
+def held() -> Iterator[None]:
+    """For work that may be done again in another way: its notices wait until it has succeeded."""
+    waiting: list[Notice] = []
+    with listening(waiting.append):
+        yield
+    for notice in waiting:
+        emit(notice)
+
+
 def log(text: str) -> None:
     if _logger() is not None:
         emit(Logged(text))
@@ -66,7 +91,11 @@ def progress_of(done: int, total: int, what: str) -> None:
 
 
 def emit(notice: Notice) -> None:
-    if (listener := _listener.get()) is not None:
+    _deliver(notice, _listener.get())
+
+
+def _deliver(notice: Notice, listener: Callable[[Notice], None] | None) -> None:
+    if listener is not None:
         listener(notice)
     elif isinstance(notice, Logged):
         write_to_log(notice)

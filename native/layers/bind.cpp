@@ -1,6 +1,7 @@
 // The kernel for layers of states, as Python sees it.
 #include "../grounding/crossing.hpp"
 #include "../python.hpp"
+#include "replay.hpp"
 #include "run.hpp"
 #include "sweep.hpp"
 
@@ -74,6 +75,20 @@ void wfomc::bind_layers(nb::module_& module) {
            nb::keep_alive<1, 2>())
       .def("steps", &Plan::steps);
   nb::class_<Runner>(module, "LayerRunner").def(nb::init<>()).def("total", &total);
+  nb::class_<Replay>(module, "LayerReplay")
+      .def_static("of",
+                  [](const Plan& plan, uint64_t work) -> std::optional<Replay> {
+                    try {
+                      Planner planner(plan.formula, plan.order, plan.weights);
+                      return Replay(planner, work);
+                    } catch (const OutOfWork&) {
+                      return std::nullopt;
+                    }
+                  })
+      .def("total", [](const Replay& replay, const Variables& assumed, uint64_t work) {
+        const std::optional<Words> total = replay.total(assumed, work);
+        return total ? std::optional(hex_of(*total)) : std::nullopt;
+      });
   nb::class_<Sweeper>(module, "LayerSweeper")
       .def("__init__",
            [](Sweeper* place, const nb::bytes& steps) {

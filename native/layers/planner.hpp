@@ -37,6 +37,9 @@ class Planner final : public Steps {
     return steps_[position];
   }
 
+  // Of the steps, by variable.
+  const std::vector<size_t>& positions() const { return positions_; }
+
   // So far, in units of about 10 ns.
   uint64_t work() const { return kWorkPerStep * steps_.size() + kWorkPerLiteral * tails_.work; }
 
@@ -104,6 +107,7 @@ class Planner final : public Steps {
   };
 
   std::vector<Decision> decisions_;
+  std::vector<size_t> positions_;
   Tails tails_;
   Counters counters_;
   Bits bits_;
@@ -111,6 +115,7 @@ class Planner final : public Steps {
 
   Planner(const Formula& formula, const Sequence& sequence)
       : decisions_(sequence.decisions),
+        positions_(sequence.positions),
         tails_(sequence.clauses_of(formula), size()),
         counters_(size()) {
     using Terms = std::vector<std::pair<Choice, int64_t>>;

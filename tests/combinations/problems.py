@@ -68,6 +68,7 @@ WITH_NUMBERS = Mix(
     wordings=0,
     numbers=1,
 )
+WITH_DATA = Mix(sizes=(1, 2, 3, 3, 3, 3, 4, 4), named_elements=0.2, atom_weights=0.15)
 # A rewrite applies only where certain features are absent, which an even mix seldom gives.
 _MIXES = (
     Mix(),

@@ -52,7 +52,12 @@ class Question:
         return self.spelled("\n".join([*rules, f"V = {rest}"]))
 
     def problem(self):
-        return wfomc.parse(self.text(), "wfomcs" if self.soft is None else "mln")
+        """One with data is read back from its own text."""
+        data = {self.spelled(name): [] for name in self.case.data}
+        for name, elements in sorted(self.case.given_facts()):
+            data[self.spelled(name)].append(tuple(self.case.element_text(*e) for e in elements))
+        problem = wfomc.parse(self.text(), "wfomcs" if self.soft is None else "mln", data=data)
+        return wfomc.parse(str(problem)) if data else problem
 
     def text_of(self, sentence):
         if sentence is None:
@@ -68,7 +73,7 @@ class Question:
     def __str__(self):
         sentences = {"query": self.text_of(self.query), "given": self.text_of(self.given)}
         asked = self.options | sentences | {"by": self.by and self.spelled(str(self.by))}
-        asked |= {"term": self.term_text(), "is_eager": self.is_eager}
+        asked |= {"term": self.term_text(), "is_eager": self.is_eager, "data": self.case.data}
         settings = ", ".join(f"{key}={value!r}" for key, value in asked.items() if value)
         return f"{self.command}: {settings}\n{self.text()}"
 
@@ -186,7 +191,8 @@ class Sequence:
     """Sizes share their work, so they go down as well as up."""
 
     def _sizes(self, case):
-        least = max((e + 1 for domain, e in case.named() if domain == "V"), default=0)
+        used = [*case.named(), *(e for _, elements in case.given_facts() for e in elements)]
+        least = max((e + 1 for domain, e in used if domain == "V"), default=0)
         return [*range(least, case.n + 1), least]
 
     def expected(self, question):
@@ -229,7 +235,10 @@ class Marginals:
             total += world.weigh(models)
             for (name, elements), table in world.facts().items():
                 terms = tuple(e if domain == "V" else (domain, e) for domain, e in elements)
-                if name not in (*FUNCTIONS, *case.closed) and (name, terms) not in known:
+                if (
+                    name not in (*FUNCTIONS, *case.closed, *case.data)
+                    and (name, terms) not in known
+                ):
                     text = question.spelled(case.with_numerals(text_of(("atom", name, terms))))
                     shares.update({text: world.weigh(models & table)})
         if _is_zero(total):

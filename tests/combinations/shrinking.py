@@ -60,7 +60,7 @@ def _smaller_cases(case):
     for name in _LISTS:
         rows = getattr(case, name)
         yield from (replace(case, **{name: rows[:i] + rows[i + 1 :]}) for i in range(len(rows)))
-    for name in ("weights", "atom_weights"):
+    for name in ("weights", "atom_weights", "data"):
         rows = getattr(case, name)
         yield from (replace(case, **{name: _without(rows, key)}) for key in rows)
     if case.n:

@@ -13,7 +13,8 @@ from conftest import EXACT_CNF_COUNTERS
 from random_cases import unweighted
 
 import wfomc
-from combinations.problems import drawn, lookalikes
+from combinations.data import with_data
+from combinations.problems import WITH_DATA, drawn, lookalikes
 from combinations.questions import COMMANDS, NO_PROBABILITY, Question, are_equal
 from wfomc.backends.lifted import classes, counting
 from wfomc.backends.lifted.sums import cell_plans
@@ -35,6 +36,8 @@ def questions(seed, mix=None):
     """Every command is asked of one problem, on back ends and with options that the seed picks."""
     rng = random.Random(seed)
     case, query, given, term = drawn(rng, mix)
+    if mix is WITH_DATA or random.Random(-seed).random() < 0.15:
+        case = with_data(case, rng)
     plain = Question("count", case, spelling=lookalikes(rng) if rng.random() < 0.3 else {})
     pairs = [*case.weights.values(), *case.atom_weights.values()]
     has_symbols = any(isinstance(weight, sympy.Expr) for pair in pairs for weight in pair)
@@ -123,8 +126,7 @@ def _may_decline(options, error):
 def verdicts(seed, mix=None):
     """Each question with its verdict. The truth table is asked once for all back ends."""
     preload()
-    for module in ("igraph", "pysat.solvers"):  # or each child process would import them
-        import_module(module)
+    import_module("pysat.solvers")  # or each child process would
     answers = {}
     for question in questions(seed, mix):
         if (key := (question.command, question.unlabelled)) not in answers:

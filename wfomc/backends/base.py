@@ -1,13 +1,16 @@
 """What a back end is."""
 
-from collections.abc import Sequence
-from typing import ClassVar
+from collections.abc import Callable, Collection, Sequence
+from typing import ClassVar, TypeAlias
 
 from wfomc.budgets import Budget
 from wfomc.jobs import AnyProblem, Explanation, Job, Prepared, Value
 from wfomc.logic.features import GROUNDABLE, Feature
-from wfomc.logic.problem import Problem
+from wfomc.logic.problem import Data, Problem
 from wfomc.options import Options
+
+# Gives the count under some data, or None if that takes more than so much work.
+Template: TypeAlias = Callable[[Sequence[Data], int], Value | None]
 
 
 class Backend:
@@ -61,6 +64,10 @@ class Backend:
     def prepare(self, problem: AnyProblem, options: Options) -> Prepared:
         """Precondition: it accepts the problem's features."""
         return _Afresh(self)
+
+    def template(self, job: Job, symbols: Collection[str], budget: Budget) -> Template | None:
+        """For many counts of a groundable problem, each with other data for these predicates."""
+        return None
 
     def count(self, job: Job) -> Value:
         raise NotImplementedError

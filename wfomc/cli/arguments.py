@@ -3,6 +3,7 @@
 This is argparse, since a framework's import alone would take longer than a small count may.
 """
 
+import os
 import re
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
@@ -59,6 +60,13 @@ def constant(text: str) -> tuple[str, int]:
     return match[1], int(match[2])
 
 
+def named_file(text: str) -> tuple[str, str]:
+    name, _, path = text.partition("=")
+    if not name.strip() or not path:
+        raise ArgumentTypeError(f"expected a predicate and a file, as in E=a.csv, found '{text}'")
+    return name.strip(), os.path.expanduser(path)
+
+
 def amount(text: str) -> int:
     """A limit: 200000, 200,000 or 2e5."""
     match = re.fullmatch(r"([0-9][0-9_,]{0,30})(?:[eE]([0-9]{1,2}))?", text)
@@ -85,6 +93,12 @@ def build_parser() -> ArgumentParser:
         sub.set_defaults(run=run)
         if name != "compare":
             sub.add_argument("file", metavar="FILE", help="the problem; - is standard input")
+            sub.add_argument(
+                "--given",
+                action="append",
+                metavar="SENTENCE",
+                help="one more conjunct; for a probability, its condition",
+            )
         if has_one_size:
             sub.add_argument(
                 "-n", type=size, help="the n of ranges, and the size of every numbered domain"
@@ -157,22 +171,10 @@ def build_parser() -> ArgumentParser:
 
     add = command("query", "commands:query", "Print the probability of a sentence.")
     add("sentence", metavar="SENTENCE")
-    add(
-        "--given",
-        action="append",
-        metavar="SENTENCE",
-        help="the condition of a conditional probability",
-    )
     add("--json", action="store_true", help="write a JSON object")
 
     add = command("marginals", "commands:marginals", "Print the probability of every unknown atom.")
     add("predicates", nargs="*", metavar="PREDICATE", help="default: all")
-    add(
-        "--given",
-        action="append",
-        metavar="SENTENCE",
-        help="the condition of conditional probabilities",
-    )
     add("--json", action="store_true", help="write a JSON object")
 
     add = command("models", "commands:models", "List the models, one a line.")
@@ -245,6 +247,21 @@ def _common_options() -> ArgumentParser:
         action="append",
         metavar="NAME=VALUE",
         help="a number in the place of the file's 'let NAME := ...;'",
+    )
+    add(
+        "--graph",
+        type=named_file,
+        action="append",
+        metavar="E=FILE",
+        help="E is this undirected graph: graph6, sparse6 or a list of edges; "
+        "a file of many graphs gives a result a line",
+    )
+    add(
+        "--data",
+        type=named_file,
+        action="append",
+        metavar="R=FILE",
+        help="R is exactly these tuples, one a line, or this digraph6",
     )
     add("--evidence", action="append", metavar="FILE.db", help="ground literals, one a line")
     add(

@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from wfomc.backends.registry import backend_names, find_backend
+from wfomc.cli.inputs import data_files, data_paths
 from wfomc.cli.tables import table_text
 from wfomc.cli.terminal import Terminal
 from wfomc.errors import InputError
@@ -17,9 +18,10 @@ _LONGEST_COUNT = 24
 
 def compare(arguments: Namespace, options: Options, terminal: Terminal) -> None:
     contenders = _contenders(arguments)
-    entries = [entry_of(path, arguments.format, options) for path in arguments.files]
+    data = [file.only() for file in data_files(arguments, options)]
+    entries = [entry_of(path, arguments.format, options, data) for path in arguments.files]
     for path in filter(None, (arguments.csv, arguments.plot)):
-        check_writable(path, *arguments.files)
+        check_writable(path, *arguments.files, *data_paths(arguments))
     if arguments.plot:
         check_plot(arguments.plot)
     rows: list[list[Run]] = []

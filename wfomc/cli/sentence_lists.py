@@ -25,8 +25,8 @@ def of_list(
     """The exit code is that of the first line that failed."""
     refuse_evidence(options, "a list of sentences")
     refuse_constants(options)
-    for flag in ("checkpoint", "by", "against"):
-        if getattr(arguments, flag) is not None:
+    for flag in ("checkpoint", "by", "against", "given", "data", "graph"):
+        if getattr(arguments, flag, None) is not None:
             raise InputError(f"--{flag} goes with one sentence, not with a list of them")
     sizes, as_json = Sizes(*arguments.n), arguments.to == "json"
     lines = list(sentence_lines(source))

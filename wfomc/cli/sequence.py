@@ -9,18 +9,18 @@ from itertools import islice
 from wfomc import notices
 from wfomc.backends.registry import installed_backend
 from wfomc.cli.arguments import terms_by
+from wfomc.cli.inputs import Inputs
 from wfomc.cli.sentence_lists import of_list
 from wfomc.cli.terminal import Terminal
 from wfomc.cli.terms import look_up, sink_for, variant
 from wfomc.counting import resized_domains, sentence_at_size
-from wfomc.errors import InputError, InputWarning, Source, UnsupportedError, WfomcWarning
+from wfomc.errors import InputError, InputWarning, UnsupportedError, WfomcWarning
+from wfomc.formats.attachments import detached
 from wfomc.formats.context import voice
 from wfomc.formats.detection import format_of
-from wfomc.formats.reading import read_problem
 from wfomc.formats.results import result_file
 from wfomc.formats.results.corrections import once_miscounted
 from wfomc.formats.results.fingerprints import digest, fingerprint
-from wfomc.formats.text import read_source
 from wfomc.jobs import Counts, Value
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
@@ -40,22 +40,23 @@ _MOST_OEIS_DIGITS = 1000
 def sequence(arguments: Namespace, options: Options, terminal: Terminal) -> int:
     installed_backend(options.backend)
     check_backend_flags(options)
-    source = read_source(arguments.file, options.limits)
+    inputs = Inputs(arguments, options)
     oeis = Oeis(arguments.oeis, options.limits) if arguments.oeis else None
     if arguments.to is None and (arguments.output or "").lower().endswith(".json"):
         terminal.note(f"wfomc: {arguments.output} gets a plain list; add --to json for JSON")
     arguments.to = arguments.to or "list"
-    if format_of(source, arguments.format) == "list" and arguments.to != "bfile":
-        return of_list(source, oeis, arguments, options, terminal)
-    return _of_sentence(source, oeis, arguments, options, terminal)
+    is_bare = detached(inputs.source, options.limits).source == inputs.source
+    if format_of(inputs.source, arguments.format) == "list" and arguments.to != "bfile" and is_bare:
+        return of_list(inputs.source, oeis, arguments, options, terminal)
+    return _of_sentence(inputs, oeis, arguments, options, terminal)
 
 
 def _of_sentence(
-    source: Source, oeis: Oeis | None, arguments: Namespace, options: Options, terminal: Terminal
+    inputs: Inputs, oeis: Oeis | None, arguments: Namespace, options: Options, terminal: Terminal
 ) -> int:
     sizes, by = Sizes(*arguments.n), terms_by(arguments)
-    problem = read_problem(source, arguments.format, options, sizes.first)
-    problem = sentence_at_size(sentence_only(problem, "sequence"), sizes.first, options)
+    problem = inputs.problem(sizes.first, arguments.given, is_at_its_size=False)
+    problem = sentence_only(problem, "sequence")
     split = split_of(problem, by, options)
     layout = _layout(by, arguments)
     published = arguments.against and Published(arguments.against, by, sizes.step, options)

@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from wfomc.cli.inputs import data_paths
 from wfomc.cli.terminal import Terminal
 from wfomc.formats.files import check_writable
 from wfomc.formats.results.fingerprints import digest
@@ -54,6 +55,7 @@ def sink_for(
             arguments.oeis,
             arguments.against,
             *getattr(arguments, "evidence", ()),
+            *data_paths(arguments),
         ]
         check_writable(arguments.output, *filter(None, inputs))
         sink = ResultFile(arguments.output, layout, identity, first, arguments.overwrite)

@@ -23,7 +23,7 @@ from wfomc.logic.axioms import Order
 from wfomc.logic.features import STATED, UP_TO_ISOMORPHISM, Feature
 from wfomc.logic.problem import Problem
 
-_KNOWN = STATED | UP_TO_ISOMORPHISM | Feature.SOFT_RULES
+_KNOWN = STATED | UP_TO_ISOMORPHISM | Feature.SOFT_RULES | Feature.DATA
 _MOST_STRUCTURES = 1 << 20
 # The sentence is evaluated again when there are this many times the structures that it last left.
 _GROWTH = 8
@@ -136,17 +136,36 @@ class _Search:
             values = range(self._tables[fact.predicate].values)
             yield from (structures.where(cell, v) for v in values if (v == given) != fact.value)
         true = {Cell(fact.predicate, fact.elements) for fact in problem.evidence if fact.value}
+        for name, rows in problem.data:
+            if name in self._codomains:
+                wanted = {row[:-1]: row[-1] for row in rows}
+            else:
+                wanted = {cell.arguments: 0 for cell in self.cells_of(name)} | dict.fromkeys(
+                    rows, 1
+                )
+            for cell, value in product(self.cells_of(name), range(self._tables[name].values)):
+                if value != wanted.get(cell.arguments):
+                    yield structures.where(cell, value)
         for name in problem.closed:
             yield from (structures.where(c, 1) for c in self.cells_of(name) if c not in true)
 
     def _renamings(self) -> Iterator[dict[str, dict[int, int]]]:
-        """For each domain, the images of the elements that may move."""
+        """For each domain, the images of the elements that may move. Each keeps the data."""
         movable = {domain: self._problem.movable(domain) for domain in self._problem.sizes}
         for images in product(*map(permutations, movable.values())):
-            yield {
+            renaming = {
                 domain: dict(zip(movable[domain], image, strict=True))
                 for domain, image in zip(movable, images, strict=True)
             }
+            if all(self._keeps(renaming, *each) for each in self._problem.data):
+                yield renaming
+
+    def _keeps(
+        self, renaming: Mapping[str, Mapping[int, int]], name: str, rows: Sequence[Sequence[int]]
+    ) -> bool:
+        images = [renaming[domain] for domain in self._problem.signature[name]]
+        renamed = {tuple(to.get(e, e) for to, e in zip(images, row, strict=True)) for row in rows}
+        return renamed == set(rows)
 
     def _has_an_earlier_copy(self, renaming: Mapping[str, Mapping[int, int]]) -> Where:
         """Structures are compared as words, with a letter for each value of each cell.

@@ -1,7 +1,9 @@
 """Writing a model: its predicates as their true atoms, and its functions as tables."""
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
+from wfomc.formats.names import unquoted
 from wfomc.grounding.ground_problem import GroundAtom, GroundProblem
 from wfomc.logic.problem import Problem
 from wfomc.logic.signature import Function
@@ -23,46 +25,31 @@ def as_json(model: Model, problem: Problem | GroundProblem) -> dict[str, Any]:
     """A predicate has a list of tuples of elements or, without arguments, a truth value."""
     if not isinstance(problem, Problem):
         return dict.fromkeys(as_texts(model, problem), True)
+    # A string needs no quotes of its own, but in Alchemy's dialect those are a part of the name.
+    plain = str if problem.origin and problem.origin.format == "alchemy" else unquoted
     record: dict[str, Any] = {}
     for name, domains in sorted(problem.predicates):
         if not name.startswith(INTERNAL):
             names = [problem.domain(domain).element for domain in domains]
             rows = [
-                [element(index) for element, index in zip(names, atom.elements, strict=True)]
+                [plain(name_of(i)) for name_of, i in zip(names, atom.elements, strict=True)]
                 for atom in model
                 if atom.predicate == name
             ]
             record[name] = rows if domains else bool(rows)
-    return record | {f.name: _table(f, model, problem) for f in sorted(problem.functions)}
+    return record | {f.name: _table(f, model, problem, plain) for f in sorted(problem.functions)}
 
 
-def as_graph6(model: Model, size: int, is_directed: bool) -> str:
-    """McKay's graph6 or digraph6: the size, then the adjacency matrix, six bits to a character."""
-    arcs = {atom.elements for atom in model}
-    if is_directed:
-        pairs = [(x, y) for x in range(size) for y in range(size)]
-    else:
-        pairs = [(x, y) for y in range(size) for x in range(y)]
-    bits = (
-        f"{size:06b}"
-        if size < 63
-        else f"111111{size:018b}"
-        if size < 258048
-        else f"{4095:b}{size:036b}"
-    )
-    bits += "".join("01"[pair in arcs] for pair in pairs)
-    sixes = (bits[start : start + 6].ljust(6, "0") for start in range(0, len(bits), 6))
-    return "&" * is_directed + "".join(chr(63 + int(six, 2)) for six in sixes)
-
-
-def _table(function: Function, model: Model, problem: Problem) -> Any:
+def _table(
+    function: Function, model: Model, problem: Problem, plain: Callable[[str], str] = str
+) -> Any:
     """Lists within lists, one level for each argument."""
     name = problem.domain(function.codomain).element
     values = {a.elements[:-1]: a.elements[-1] for a in model if a.predicate == function.name}
 
     def part(arguments: tuple[int, ...]) -> Any:
         if len(arguments) == len(function.domains):
-            return name(values[arguments])
+            return plain(name(values[arguments]))
         size = problem.sizes[function.domains[len(arguments)]]
         return [part((*arguments, index)) for index in range(size)]
 

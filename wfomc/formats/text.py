@@ -32,22 +32,22 @@ def read_source(path: str | os.PathLike[str], limits: Limits) -> Source:
     name = os.fspath(path)
     try:
         if name == "-":
-            return decode("<stdin>", _read_all(sys.stdin.buffer, "standard input", limits))
+            return source_in(sys.stdin.buffer, "<stdin>", limits)
         with open(name, "rb") as file:
             limits.check("file_size", os.fstat(file.fileno()).st_size, name)
-            return decode(name, _read_all(file, name, limits))
+            return source_in(file, name, limits)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
 
 
-def _read_all(file: BinaryIO, name: str, limits: Limits) -> bytes:
-    chunks = []
-    size = 0
+def source_in(file: BinaryIO, name: str, limits: Limits, start: bytes = b"") -> Source:
+    """`start` is what has been read of it already."""
+    chunks, size, what = [start], len(start), "standard input" if name == "<stdin>" else name
     while chunk := file.read(_CHUNK):
         size += len(chunk)
-        limits.check("file_size", size, name)
+        limits.check("file_size", size, what)
         chunks.append(chunk)
-    return unpacked(name, b"".join(chunks), limits)
+    return decode(name, unpacked(what, b"".join(chunks), limits))
 
 
 def decode(name: str, data: bytes) -> Source:

@@ -9,6 +9,7 @@ from wfomc.arithmetic.condition import Condition
 from wfomc.arithmetic.exact import Exact
 from wfomc.errors import InputWarning
 from wfomc.grounding.clauses import Clause, Clauses
+from wfomc.logic.origins import Origin
 
 # Constants that negate like literals. Only a constraint's tie holds one in a finished problem.
 TRUE = 1 << 62
@@ -114,7 +115,7 @@ class GroundAtom(NamedTuple):
     elements: tuple[int, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class GroundProblem:
     """Clauses and linear constraints. Its count is `orders` * `factors` * the weighted models.
 
@@ -149,10 +150,19 @@ class GroundProblem:
     doubts: tuple[InputWarning, ...] = field(default=(), compare=False, repr=False)
     # Of an OPB file: what it calls its variables, unless that is x1, x2 and so on.
     names: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    origin: Origin | None = field(default=None, compare=False, repr=False)  # if Python asked for it
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """wfomc 0.2.0 pickled the clauses as a list."""
         vars(self).update(state, clauses=Clauses(state["clauses"]))
+
+    def __str__(self) -> str:
+        """A file that reads back as an equal problem."""
+        return repr(self) if self.origin is None else self.origin.as_text()
+
+    def __repr__(self) -> str:
+        rules = f"{len(self.clauses):,} clauses and {len(self.constraints):,} constraints"
+        return f"<wfomc problem with {self.variables:,} variables, {rules}>"
 
     def name_of(self, variable: int) -> str:
         """A variable that only the header of a file with names declares is #1, #2 and so on."""

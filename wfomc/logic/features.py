@@ -22,6 +22,7 @@ class Feature(Flag):
     ARITHMETIC = auto()  # any comparison of numbers
     NESTED_ARITHMETIC = auto()  # one that is not linear in truth values, as with a function's value
     FIXED_DOMAINS = auto()  # ranges in a count up to isomorphism, which moves no number
+    DATA = auto()  # symbols that are given whole. Only `race/data.py` and `groundable` take them
 
     def where(self, is_present: bool) -> "Feature":
         return self if is_present else Feature(0)

@@ -9,8 +9,6 @@ from wfomc.logic.features import STATED
 from wfomc.logic.formula import conjunction, symbols_in, under, universal_conjuncts
 from wfomc.logic.partition import Partition
 from wfomc.logic.problem import Problem
-from wfomc.logic.signature import Function, Predicate
-from wfomc.naming import INTERNAL
 
 # The fields whose rows are dealt out, and the symbols of a row. Every part keeps the other fields.
 DEALT: dict[str, Callable[[Any], Iterable[str]]] = {
@@ -54,6 +52,4 @@ def _assembled(whole: Problem, fields: dict[str, list[Any]]) -> Problem:
 
 
 def symbols_text(problem: Problem) -> str:
-    symbols: tuple[Predicate | Function, ...] = (*problem.predicates, *problem.functions)
-    named = (f"{s.name}/{len(s.domains)}" for s in symbols if not s.name.startswith(INTERNAL))
-    return ", ".join(named) or "none"
+    return ", ".join(f"{s.name}/{len(s.domains)}" for s in problem.own_symbols) or "none"

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from wfomc.logic.formula import Atom, Formula, children, with_children, with_terms
-from wfomc.logic.problem import GroundRow, Problem
+from wfomc.logic.problem import Data, GroundRow, Problem
 from wfomc.logic.restrictions import Cut
 from wfomc.logic.terms import Application, Term
 
@@ -25,10 +25,12 @@ def mirrored(problem: Problem) -> Problem:
             return replace(old, terms=old.terms[::-1])
         return with_children(old, [formula(part) for part in children(old)])
 
+    def turned(symbol: str, row: tuple[int, ...]) -> tuple[int, ...]:
+        arguments = len(row) - (symbol in functions)
+        return row if symbol in kept else (*row[:arguments][::-1], *row[arguments:])
+
     def ground(old: GroundRow) -> GroundRow:
-        arguments: int = len(old.elements) - (old.predicate in functions)
-        turned = (*old.elements[:arguments][::-1], *old.elements[arguments:])
-        return old if old.predicate in kept else replace(old, elements=turned)
+        return replace(old, elements=turned(old.predicate, old.elements))
 
     return replace(
         problem,
@@ -37,4 +39,5 @@ def mirrored(problem: Problem) -> Problem:
         functions=tuple(f._replace(domains=f.domains[::-1]) for f in reversed(problem.functions)),
         atom_weights=tuple(map(ground, problem.atom_weights)),
         evidence=tuple(map(ground, problem.evidence)),
+        data=tuple(Data(s, tuple(sorted(turned(s, r) for r in rows))) for s, rows in problem.data),
     )

@@ -10,14 +10,7 @@ from operator import call, or_
 from typing import NamedTuple, TypeVar
 
 from wfomc.arithmetic.exact import Exact, symbols_of
-from wfomc.errors import (
-    InputError,
-    InputWarning,
-    Place,
-    Source,
-    UnsupportedError,
-    suggestion,
-)
+from wfomc.errors import InputError, InputWarning, Place, UnsupportedError, abridged, suggestion
 from wfomc.forking import cached_property
 from wfomc.logic.axioms import LEQ, Axiom, GraphAxiom, Order
 from wfomc.logic.bounds import Bound
@@ -39,6 +32,7 @@ from wfomc.logic.formula import (
     with_terms,
 )
 from wfomc.logic.numbers import is_linear
+from wfomc.logic.origins import Origin
 from wfomc.logic.ranges import depends_on, fitted, has_parameter, is_constant, n_of, telling
 from wfomc.logic.resizing import resizing
 from wfomc.logic.restrictions import Restriction
@@ -82,19 +76,17 @@ class AtomWeight:
 GroundRow = TypeVar("GroundRow", Fact, AtomWeight)
 
 
-class Origin(NamedTuple):
-    """What a problem was read from. More evidence can add elements, so it is then read again."""
+class Data(NamedTuple):
+    """All the true atoms of a predicate, or the whole graph of a function, in order.
 
-    source: Source
-    format: str
-    databases: tuple[Source, ...] = ()
-    closed: tuple[str, ...] = ()
-    constants: tuple[tuple[str, int], ...] = ()
-    # For queries: the start of each file that has definitions, up to the last of them.
-    definitions: tuple[Source, ...] = ()
+    Unlike evidence, it names no element: an isomorphism may move any, if it keeps these rows.
+    """
+
+    symbol: str
+    rows: tuple[tuple[int, ...], ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Problem:
     """What `load` and `parse` return. Immutable and picklable; its fields are not public.
 
@@ -114,6 +106,8 @@ class Problem:
     constraints: tuple[Cardinality, ...] = ()
     evidence: tuple[Fact, ...] = ()
     closed: tuple[str, ...] = ()
+    # By symbol, in order. These symbols have no evidence, and are not closed.
+    data: tuple[Data, ...] = ()
     # Predicates whose true atoms weigh e to the given power: the soft rules of a Markov network.
     soft: tuple[tuple[str, Fraction], ...] = ()
     # The elements that the sentence, the evidence or an atom's weights name, in order. One stays
@@ -130,6 +124,15 @@ class Problem:
     def __setstate__(self, state: dict[str, object]) -> None:
         """Only the fields are unpickled. What another release derived from them may be untrue."""
         vars(self).update({f.name: state.get(f.name, f.default) for f in fields(self)})
+
+    def __str__(self) -> str:
+        """A file that reads back as an equal problem."""
+        return repr(self) if self.origin is None else self.origin.as_text()
+
+    def __repr__(self) -> str:
+        symbols = [f"{s.name}/{len(s.domains)}" for s in self.own_symbols]
+        domains = [domain.summary for domain in self.domains if not domain.is_anonymous]
+        return f"<wfomc.Problem {abridged(symbols) or 'without symbols'} over {abridged(domains)}>"
 
     @cached_property
     def features(self) -> Feature:
@@ -240,6 +243,11 @@ class Problem:
         """The names that the user wrote."""
         return [name for name, _ in self.predicates if not name.startswith(INTERNAL)]
 
+    @property
+    def own_symbols(self) -> list[Predicate | Function]:
+        symbols: tuple[Predicate | Function, ...] = (*self.predicates, *self.functions)
+        return [symbol for symbol in symbols if not symbol.name.startswith(INTERNAL)]
+
     def check_predicate(self, name: str, where: str = "") -> None:
         if name not in (known := self.own_predicates):
             raise InputError(f"{where}unknown predicate '{name}'{suggestion(name, known)}")
@@ -307,7 +315,7 @@ class Problem:
     def can_shrink(self) -> bool:
         """Whether it keeps its character at half the size: it names none of the later elements."""
         constant = {domain.name for domain in self.domains if is_constant(domain)}
-        if all(domain.is_anonymous or domain.name in constant for domain in self.domains):
+        if self.data or all(d.is_anonymous or d.name in constant for d in self.domains):
             return False
         named = (element for element in self.named if element.domain not in constant)
         return all(2 * (element.index + 1) <= self.sizes[element.domain] for element in named)
@@ -330,10 +338,16 @@ class Problem:
         return result
 
     def lost_element(self) -> Element | None:
-        """One that it names, but that its domain does not have at this size."""
+        """One that it names or has data on, but that its domain does not have at this size."""
         sizes = {domain.name: domain.size for domain in self.domains if domain.size is not None}
-        named = (element for element in reversed(self.named) if element.domain in sizes)
-        return next((e for e in named if not 0 <= e.index < sizes[e.domain]), None)
+        ends = (
+            Element(domain, end(column))
+            for symbol, rows in self.data
+            for domain, column in zip(self.signature[symbol], zip(*rows, strict=True), strict=False)
+            for end in (min, max)
+        )
+        used = (e for e in chain(reversed(self.named), ends) if e.domain in sizes)
+        return next((e for e in used if not 0 <= e.index < sizes[e.domain]), None)
 
     def over(self, domains: Iterable[Domain]) -> "Problem":
         """The same problem, with these in the place of its domains of the same names.
@@ -350,7 +364,7 @@ class Problem:
             for before, after in zip(self.domains, new, strict=True)
             if before.ends and after.ends
         }
-        if self.named and any(shifts.values()):
+        if (self.named or self.data) and any(shifts.values()):
             result = result.with_elements(
                 lambda e: replace(e, index=e.index + shifts.get(e.domain, 0))
             )
@@ -359,22 +373,27 @@ class Problem:
         return result
 
     def with_elements(self, image: Callable[[Element], Element | None]) -> "Problem":
-        """With each element that it names moved. Evidence and weights about one that has no image
-        are dropped. Precondition: those of the sentence have one.
+        """With each element moved. Evidence, weights and data about one that has no image are
+        dropped. Precondition: those of the sentence have one.
         """
+
+        def images(symbol: str, rows: Iterable[tuple[int, ...]]) -> Iterator[tuple[int, ...]]:
+            for row in rows:
+                elements = map(image, map(Element, self.signature[symbol], row))
+                if len(new := tuple(e.index for e in elements if e is not None)) == len(row):
+                    yield new
 
         def moved(rows: Iterable[GroundRow]) -> Iterator[GroundRow]:
             for row in rows:
-                images = map(image, map(Element, self.signature[row.predicate], row.elements))
-                indices = tuple(element.index for element in images if element is not None)
-                if len(indices) == len(row.elements):
-                    yield replace(row, elements=indices)
+                for new in images(row.predicate, [row.elements]):
+                    yield replace(row, elements=new)
 
         return replace(
             self,
             sentence=with_terms(self.sentence, lambda t: with_elements(t, lambda e: image(e) or e)),
             atom_weights=tuple(moved(self.atom_weights)),
             evidence=tuple(moved(self.evidence)),
+            data=tuple(Data(each.symbol, tuple(sorted(images(*each)))) for each in self.data),
             named=tuple(filter(None, map(image, self.named))),
         )
 
@@ -444,7 +463,8 @@ class Problem:
         """With one more sentence. Its literals become evidence, which keeps more symmetry."""
         found = ((part, _as_fact(part)) for part in conjuncts(sentence))
         # More evidence on a closed predicate would open that atom again.
-        facts = {part: fact for part, fact in found if fact and fact.predicate not in self.closed}
+        complete = {*self.closed, *dict(self.data)}
+        facts = {part: fact for part, fact in found if fact and fact.predicate not in complete}
         extended = self.extended(part for part in conjuncts(sentence) if part not in facts)
         return extended.with_facts(list(facts.values()))
 
@@ -479,6 +499,7 @@ _FEATURES: dict[str, Callable[[Problem], Feature]] = {
     "constraints": lambda _: Feature.CARDINALITY_CONSTRAINTS,
     "evidence": _features_of_evidence,
     "closed": lambda _: Feature.EVIDENCE,
+    "data": lambda _: Feature.DATA,
     "soft": lambda _: Feature.SOFT_RULES,
     "named": lambda _: Feature.FIXED_ELEMENTS,
     "unlabelled": lambda p: Feature.UNLABELLED | Feature.FIXED_DOMAINS.where(bool(p.ranges)),

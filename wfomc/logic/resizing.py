@@ -1,9 +1,11 @@
 """The sizes that `-n` and `--size` give to the domains."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from numbers import Integral
 
 from wfomc.errors import InputError, expect, suggestion
+from wfomc.logic.formula import Parameter
+from wfomc.logic.ranges import depends_on
 from wfomc.logic.signature import Domain
 
 
@@ -32,6 +34,15 @@ def resizing(domains: Sequence[Domain], n: int | None, fixed: Mapping[str, int])
     others = {} if n is None else {name: n for name in listed if not listed[name]}
     wanted = {**others, **fixed}
     return {d.name: _with_joined(d, int(wanted[d.name])) for d in domains if d.name in wanted}
+
+
+def waiting_for_data(domains: Sequence[Domain], has_n: bool, fixed: Container[str]) -> list[Domain]:
+    """Those without a size, which given data may fill. But `-n` must have something to change."""
+    free = [domain for domain in domains if domain.is_numbered and domain.name not in fixed]
+    can_take_n = any(d.size is not None for d in free) or any(
+        depends_on(domain, Parameter) for domain in domains
+    )
+    return [domain for domain in free if domain.size is None and (can_take_n or not has_n)]
 
 
 def _with_joined(domain: Domain, numbered: int) -> int:

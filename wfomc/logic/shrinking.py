@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter
 from dataclasses import replace
 
+from wfomc.logic.data import mentioned_in_data
 from wfomc.logic.formula import elements_in
 from wfomc.logic.problem import Cardinality, Problem
 from wfomc.logic.ranges import fitted, n_of, telling
@@ -67,14 +68,15 @@ def least_size(problem: Problem) -> int:
 def cut_down(problem: Problem, size: int) -> Problem:
     """With no more than `size` elements in any domain, whichever elements the problem names.
 
-    The named ones move to the front, first those of the sentence, and the evidence and weights
-    about any that are left over are dropped. Precondition: the size is at least `least_size`.
+    The named ones move to the front, first those of the sentence, and the evidence, weights and
+    data about any that are left over are dropped. Precondition: the size is at least `least_size`.
     """
     if size >= problem.size:
         return problem
     images: dict[Element, Element] = {}
     taken: Counter[str] = Counter()
-    for element in dict.fromkeys([*elements_in(problem.sentence), *problem.named]):
+    in_data = (Element(*key) for key in sorted(mentioned_in_data(problem)))
+    for element in dict.fromkeys([*elements_in(problem.sentence), *problem.named, *in_data]):
         if taken[element.domain] < size:
             images[element] = replace(element, index=taken[element.domain])
             taken[element.domain] += 1

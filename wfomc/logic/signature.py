@@ -59,6 +59,13 @@ class Domain(_DomainFields):
         """Of the elements that have no number."""
         return self.joined if self.listed is None else self.listed
 
+    @property
+    def summary(self) -> str:
+        """Such as "V (10 elements)"."""
+        if self.size is None:
+            return self.name
+        return f"{self.name} ({text_of(self.size)} element{'s' * (self.size != 1)})"
+
     def element(self, index: int) -> str:
         if (number := index - len(self.names)) < 0 <= index:
             return self.names[index]

@@ -5,6 +5,7 @@ advance which is the cheapest. So they race. An entrant is a whole route: a word
 the rewrites, a back end and its strategy.
 
 - `field` lists the entrants, and `parts` gives each independent part of a sentence its own race.
+  `data` turns given data into evidence first, and spares the smallest such counts a race.
 - `final` starts the likeliest entrant on the real count at once. Most counts end there. While one
   goes on, a share of its work is spent on the others.
 - `heats` spends most of that share on smaller sizes, and `form` extrapolates from those.

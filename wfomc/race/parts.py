@@ -8,7 +8,7 @@ from wfomc.logic.independent_parts import independent_parts, symbols_text
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 from wfomc.race.field import offers
-from wfomc.race.race import Race
+from wfomc.race.race import Race, Races
 from wfomc.rewrites.base import exact
 
 # With more parts than this, their set-up would cost more than one grounding of them all.
@@ -39,8 +39,12 @@ class Product:
             yield from race.explain(job.for_rewritten(part), Budget(share, budget))
 
 
-def races_of(problem: AnyProblem, options: Options) -> Race[Value] | Product:
+def races_of(problem: AnyProblem, options: Options) -> Races:
     """Precondition: there are no soft rules."""
+    if isinstance(problem, Problem) and problem.data:
+        from wfomc.race.data import OnData
+
+        return OnData(lambda plain: races_of(plain, options))
     if options.backend != "auto" or not isinstance(problem, Problem):
         return Race(offers(problem, options))
     if 1 < len(parts := independent_parts(problem)) <= _MOST_PARTS:

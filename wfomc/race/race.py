@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
-from typing import Generic, TypeVar
+from typing import Generic, Protocol, TypeVar
 
 from wfomc.budgets import Budget, OverBudgetError, text_of_work
 from wfomc.errors import LimitError, UnsupportedError
-from wfomc.jobs import Explanation, Job, Outlook
+from wfomc.jobs import Explanation, Job, Outlook, Value
 from wfomc.logic.problem import Problem
 from wfomc.race.entrants import Entrant, Field, Refusal
 from wfomc.race.final import FIRST_REVIEW, Final
@@ -16,6 +16,14 @@ from wfomc.race.reach import Reach
 from wfomc.race.standings import Contest, Standings
 
 T = TypeVar("T")
+
+
+class Races(Protocol):
+    """All that one problem needs: a `Race`, or several whose counts are combined."""
+
+    def count(self, job: Job, budget: Budget) -> Value: ...
+
+    def explain(self, job: Job, budget: Budget) -> Explanation: ...
 
 
 class Race(Generic[T]):

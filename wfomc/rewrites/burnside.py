@@ -28,11 +28,15 @@ _Types = Sequence[tuple[int, ...]]
 def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
     if not problem.unlabelled or problem.features & UP_TO_ISOMORPHISM in target.accepts_in(problem):
         return None
+    check_exact(target)
+    return _Burnside(problem, prepare)
+
+
+def check_exact(target: Target) -> None:
     if not target.is_exact:
         raise UnsupportedError(
             f"--unlabelled needs an exact back end, which '{target.name}' is not"
         )
-    return _Burnside(problem, prepare)
 
 
 def check_whole(count: Exact, problem: Problem) -> Exact:

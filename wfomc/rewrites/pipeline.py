@@ -6,6 +6,7 @@ from functools import partial
 from typing import NoReturn
 
 from wfomc.jobs import AnyProblem, Prepared
+from wfomc.logic.data import with_data_as_evidence
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 from wfomc.rewrites import (
@@ -77,4 +78,4 @@ def groundable(problem: AnyProblem) -> AnyProblem:
     if not isinstance(problem, Problem):
         return problem
     labelled = replace(problem, unlabelled=False, soft=())
-    return functions.as_relations(numbers.with_linear_numbers(labelled))
+    return functions.as_relations(numbers.with_linear_numbers(with_data_as_evidence(labelled)))

@@ -9,12 +9,13 @@ from functools import partial
 from itertools import combinations, groupby
 from numbers import Integral
 from statistics import median
-from typing import Any
+from typing import Unpack
 
 from wfomc.arithmetic.decimals import Rounded
 from wfomc.arithmetic.exact import Polynomial
 from wfomc.counting import at_size
 from wfomc.errors import BackendError, InputError, LimitError, UnsupportedError, expect
+from wfomc.formats.data.base import Datum
 from wfomc.formats.detection import format_of
 from wfomc.formats.reading import read_problem
 from wfomc.formats.text import read_source
@@ -23,8 +24,10 @@ from wfomc.logic.problem import Problem
 from wfomc.options import Options
 from wfomc.running.runners import task_runner
 from wfomc.running.tasks import Task, TaskResult
+from wfomc.studies.asking import Question
 from wfomc.studies.contenders import Contender, Entry, contender
-from wfomc.studies.values import checked, public
+from wfomc.studies.keywords import Keywords, Number
+from wfomc.studies.values import public
 
 DEFAULT_TIMEOUT = 60
 _STATUSES = {LimitError.exit_code: "limit", UnsupportedError.exit_code: "refused"}
@@ -47,7 +50,7 @@ class Run:
     _value: Value | None = field(default=None, repr=False)
 
     @property
-    def count(self) -> Any:
+    def count(self) -> "Number | None":
         """As `wfomc.count` returns it, or None."""
         return None if self._value is None else public(self._value)
 
@@ -60,13 +63,14 @@ def compare(
     repeats: int = 1,
     peer: str | None = None,
     commands: Mapping[str, str] | None = None,
-    **options: Any,
+    **options: Unpack[Keywords],
 ) -> list[Run]:
     """Runs every back end on every problem or file, at every size. `timeout` is for each run.
 
     A disagreement raises nothing: see `Run.agrees`.
     """
-    settings = Options.of(**options)
+    question = Question(options)
+    settings = question.options
     if isinstance(problems, str | os.PathLike | AnyProblem):
         problems = [problems]
     expect("problems", problems, Iterable, "problems or paths")
@@ -74,10 +78,13 @@ def compare(
     expect("backends", backends, Iterable, "the names of back ends")
     expect("peer", peer, str | os.PathLike | None, "a path")
     expect("commands", commands, Mapping | None, "a dict of names and templates")
+    for name in {"weights", "given"}.intersection(options):
+        raise InputError(f"compare does not take '{name}'; write that in the problem")
+    data = question.data()
     entries = [
-        entry_of(os.fspath(p), None, settings)
+        entry_of(os.fspath(p), None, settings, data)
         if isinstance(p, str | os.PathLike)
-        else Entry(f"problem {i}", checked(p, settings), None, "")
+        else Entry(f"problem {i}", question.unsized(p), None, "")
         for i, p in enumerate(problems, 1)
     ]
     specs = backends.split(",") if isinstance(backends, str) else list(backends)
@@ -90,9 +97,10 @@ def compare(
     return [run for row in comparison(entries, sizes, contenders, repeats, settings) for run in row]
 
 
-def entry_of(path: str, format: str | None, options: Options) -> Entry:
+def entry_of(path: str, format: str | None, options: Options, data: Sequence[Datum]) -> Entry:
     source = read_source(path, options.limits)
-    return Entry(path, read_problem(source, format, options), source, format_of(source, format))
+    problem = read_problem(source, format, options, data=data)
+    return Entry(path, problem, source, format_of(source, format))
 
 
 def comparison(

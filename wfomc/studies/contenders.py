@@ -64,6 +64,8 @@ class Command:
         """The count and the time of the whole process."""
         problem = entry.problem
         problem = at_size(problem, n, options)
+        if isinstance(problem, Problem) and problem.data:
+            raise UnsupportedError("an outside program gets no data")
         if options.unlabelled and self.in_scratch:
             raise UnsupportedError("the lifted peer counts labelled models only")
         if n is None and isinstance(problem, Problem):

@@ -2,20 +2,22 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, Unpack, overload
 
 from wfomc.arithmetic.enclosure import by_degree
 from wfomc.arithmetic.exact import Exact, Monomial, symbol
-from wfomc.counting import Director, at_size, directing, within_limits
+from wfomc.counting import Director, at_size, directing
 from wfomc.jobs import AnyProblem, Counts, Record
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 from wfomc.rewrites.base import exact
 from wfomc.rewrites.soft_rules import StandIn
+from wfomc.studies.asking import Question
 from wfomc.studies.distributions import distribution, is_zero
 from wfomc.studies.flags import check_backend_flags
+from wfomc.studies.keywords import Conditional, N, Number
 from wfomc.studies.splits import Split, split_of
-from wfomc.studies.values import checked, public, sentence_only
+from wfomc.studies.values import sentence_only
 
 By: TypeAlias = str | tuple[str, ...] | None
 
@@ -26,33 +28,95 @@ class Row(NamedTuple):
     record: Record
 
 
+@overload
+def count(
+    problem: AnyProblem,
+    n: int | None = None,
+    backend: str = "auto",
+    *,
+    by: None = None,
+    returns: type[N],
+    **options: Unpack[Conditional],
+) -> N: ...
+@overload
+def count(
+    problem: AnyProblem,
+    n: int | None = None,
+    backend: str = "auto",
+    *,
+    by: None = None,
+    returns: None = None,
+    **options: Unpack[Conditional],
+) -> Number: ...
+@overload
+def count(
+    problem: AnyProblem,
+    n: int | None = None,
+    backend: str = "auto",
+    *,
+    by: str,
+    returns: type[N],
+    **options: Unpack[Conditional],
+) -> list[N]: ...
+@overload
+def count(
+    problem: AnyProblem,
+    n: int | None = None,
+    backend: str = "auto",
+    *,
+    by: str,
+    returns: None = None,
+    **options: Unpack[Conditional],
+) -> list[Number]: ...
+@overload
+def count(
+    problem: AnyProblem,
+    n: int | None = None,
+    backend: str = "auto",
+    *,
+    by: tuple[str, ...],
+    returns: type[N],
+    **options: Unpack[Conditional],
+) -> dict[tuple[int, ...], N]: ...
+@overload
+def count(
+    problem: AnyProblem,
+    n: int | None = None,
+    backend: str = "auto",
+    *,
+    by: tuple[str, ...],
+    returns: None = None,
+    **options: Unpack[Conditional],
+) -> dict[tuple[int, ...], Number]: ...
 def count(
     problem: AnyProblem,
     n: int | None = None,
     backend: str = "auto",
     *,
     by: By = None,
-    **options: Any,
-) -> Any:
+    returns: type | None = None,
+    **options: Unpack[Conditional],
+) -> object:
     """The weighted count over `n` elements, or over the problem's own domain.
 
     It is an int, a Fraction, a SymPy expression for symbolic weights, or a float for a Markov
-    network or an approximate back end. With `by`, it is the list of the counts of the models in
-    which that term is 0, 1, 2, ...; a predicate stands for its number of true atoms. With a tuple
-    of terms, it is a dict from their values to the counts that are not 0.
+    network or an approximate back end. `returns` asks for one of those types.
+
+    With `by`, it is the list of the counts of the models in which that term is 0, 1, 2, ...; a
+    predicate stands for its number of true atoms. With a tuple of terms, it is a dict from their
+    values to the counts that are not 0.
     """
-    settings = Options.of(backend=backend, **options)
-    check_backend_flags(settings)
-    posed = at_size(checked(problem, settings, n, is_a_count=True), n, settings)
-    split = split_of(posed, by, settings)
-    (row,) = within_limits(lambda: rows(split, [None], settings), settings)
-    return public_row(row.counts, by)
+    question = Question({**options, "backend": backend, "returns": returns}, is_a_count=True)
+    check_backend_flags(question.options)
+    split = split_of(question.posed(problem, n), by, question.options)
+    (row,) = question.run(lambda: rows(split, [None], question.options))
+    return public_row(row.counts, by, question)
 
 
-def public_row(counts: Counts, by: By) -> Any:
+def public_row(counts: Counts, by: By, question: Question) -> object:
     if isinstance(by, tuple):
-        return {sizes: public(value) for sizes, value in counts.items() if not is_zero(value)}
-    return public(counts[()]) if by is None else list(map(public, counts.values()))
+        return {key: question.public(value) for key, value in counts.items() if not is_zero(value)}
+    return question.public(counts[()]) if by is None else [*map(question.public, counts.values())]
 
 
 def rows(

@@ -1,9 +1,10 @@
 """`explain`: what kind of problem this is, and how the routes compare on it."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Unpack
 
 from wfomc.budgets import SECOND, Budget
-from wfomc.errors import LimitError
+from wfomc.errors import LimitError, printable
 from wfomc.jobs import AnyProblem, Explanation, Job
 from wfomc.logic.bounds import SOME
 from wfomc.logic.features import Feature
@@ -15,6 +16,9 @@ from wfomc.race.parts import races_of
 from wfomc.recasts.counts import with_plain_counts
 from wfomc.rewrites.pipeline import groundable
 from wfomc.rewrites.soft_rules import with_stand_ins
+from wfomc.studies.asking import Question
+from wfomc.studies.flags import check_command_flags
+from wfomc.studies.keywords import Conditional
 
 # A larger grounding is not made just to be measured.
 _LARGEST_MEASURED = 2_000_000
@@ -25,12 +29,38 @@ _UNTOLD = (
 )
 
 
-def explain(problem: AnyProblem, options: Options) -> Explanation:
+@dataclass(frozen=True, repr=False)
+class Report:
+    """What `explain` tells. It prints as the command does."""
+
+    lines: tuple[tuple[str, str], ...]  # each is a label and its text
+
+    def __str__(self) -> str:
+        return "\n".join(line_of(*line) for line in self.lines)
+
+    __repr__ = __str__
+
+
+def line_of(label: str, text: str) -> str:
+    return printable(f"{label + ':':<12}{text}")
+
+
+def explain(problem: AnyProblem, n: int | None = None, **options: Unpack[Conditional]) -> Report:
+    """The problem's fragment and sizes, and how the routes compare on it. It does not count."""
+    question = Question(options)
+    check_command_flags("explain", question.options)
+    sized = question.posed(problem, n)
+    return Report(tuple(question.run(lambda: explanation(sized, question.options))))
+
+
+def explanation(problem: AnyProblem, options: Options) -> Explanation:
     with options.limits.room_to_recurse():
         if isinstance(problem, Problem):
             yield "fragment", _fragment(problem)
             yield "domain", _domains(problem)
             yield "predicates", symbols_text(problem)
+            for symbol, rows in problem.data:
+                yield "data", f"{symbol} has {len(rows):,} tuples"
             problem = with_stand_ins(problem, bits=64)
         yield "grounding", _grounding(problem, options)
         options = replace(options, backend="auto")

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Unpack
 
 from wfomc.arithmetic.decimals import approximately, exponential
 from wfomc.backends.weighing import constant_factor
-from wfomc.counting import at_size, within_limits
 from wfomc.encodings.encoder import encode_some
 from wfomc.errors import InputError, UnsupportedError, expect
 from wfomc.formats.dimacs.writer import dimacs_lines
@@ -17,23 +16,26 @@ from wfomc.jobs import AnyProblem, Job
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 from wfomc.rewrites.pipeline import groundable
+from wfomc.studies.asking import Question
 from wfomc.studies.flags import check_command_flags
-from wfomc.studies.values import checked
+from wfomc.studies.keywords import Conditional
 
 # Beyond `digits`, so that rounding the weights of a Markov network leaves that many in the count.
 _SPARE_DIGITS = 12
 _PIECE_LENGTH = 100_000
 
 
-def ground(problem: AnyProblem, n: int | None = None, to: str = "cnf", **options: Any) -> str:
+def ground(
+    problem: AnyProblem, n: int | None = None, to: str = "cnf", **options: Unpack[Conditional]
+) -> str:
     """The text of a "cnf" or "opb" file whose weighted count is the problem's count.
 
     Orders are fully grounded. With `order="semi"`, a comment states the factor that is left out.
     """
-    settings = Options.of(**{"order": "full"} | options)
-    check_command_flags("ground", settings)
-    sized = at_size(checked(problem, settings, n), n, settings)
-    return "".join(within_limits(lambda: ground_text(sized, to, settings), settings))
+    question = Question({"order": "full", **options})
+    check_command_flags("ground", question.options)
+    sized = question.posed(problem, n)
+    return "".join(question.run(lambda: ground_text(sized, to, question.options)))
 
 
 def ground_text(problem: AnyProblem, to: str, options: Options) -> Iterator[str]:

@@ -6,21 +6,23 @@ Interchangeable atoms form an orbit, and share one answer.
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, Unpack, overload
 
 from wfomc.budgets import Budget
-from wfomc.counting import sentence_at_size, within_limits
 from wfomc.errors import UnsupportedError, expect
 from wfomc.jobs import AnyProblem, Job, Record, Value
+from wfomc.logic.data import with_data_as_evidence
 from wfomc.logic.independent_parts import independent_parts
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 from wfomc.rewrites.soft_rules import Ratio, StandIn, with_soft_rules
 from wfomc.running import processes
+from wfomc.studies.asking import Question
+from wfomc.studies.conditions import conditioned
 from wfomc.studies.flags import check_backend_flags
-from wfomc.studies.probabilities import conditioned
+from wfomc.studies.keywords import Keywords, N, Number
 from wfomc.studies.shares import Atom, members_of, race_for_shares, unknown_atoms
-from wfomc.studies.values import checked, public, sentence_only
+from wfomc.studies.values import sentence_only
 
 T = TypeVar("T")
 
@@ -35,6 +37,7 @@ class Marginals(NamedTuple):
         return {atom: converted[orbit] for atom, orbit in self.orbits.items()}
 
 
+@overload
 def marginals(
     problem: AnyProblem,
     predicates: str | Iterable[str] | None = None,
@@ -42,18 +45,38 @@ def marginals(
     backend: str = "auto",
     *,
     given: str | None = None,
-    **options: Any,
+    returns: type[N],
+    **options: Unpack[Keywords],
+) -> dict[str, N]: ...
+@overload
+def marginals(
+    problem: AnyProblem,
+    predicates: str | Iterable[str] | None = None,
+    n: int | None = None,
+    backend: str = "auto",
+    *,
+    given: str | None = None,
+    returns: None = None,
+    **options: Unpack[Keywords],
+) -> dict[str, Number]: ...
+def marginals(
+    problem: AnyProblem,
+    predicates: str | Iterable[str] | None = None,
+    n: int | None = None,
+    backend: str = "auto",
+    *,
+    given: str | None = None,
+    returns: type | None = None,
+    **options: Unpack[Keywords],
 ) -> dict[str, Any]:
     """The probability of each unknown atom of the predicates, by default of all."""
-    settings = Options.of(backend=backend, **options)
-    check_backend_flags(settings)
+    question = Question({**options, "backend": backend, "returns": returns})
+    check_backend_flags(settings := question.options)
     expect("predicates", predicates, Iterable | None, "a predicate's name, or a list of them")
     names = [predicates] if isinstance(predicates, str) else list(predicates or ())
-    sized = sentence_at_size(sentence_only(checked(problem, settings, n), "marginals"), n, settings)
-    (found,) = within_limits(
-        lambda: [probabilities(sized, names, given, settings, Record())], settings
-    )
-    return found.by_atom(public)
+    sized = sentence_only(question.posed(problem, n), "marginals")
+    (found,) = question.run(lambda: [probabilities(sized, names, given, settings, Record())])
+    return found.by_atom(question.public)
 
 
 def probabilities(
@@ -65,7 +88,7 @@ def probabilities(
         expect("a predicate", name, str, "a name")
         problem.check_predicate(name)
     wanted = dict.fromkeys(predicates or problem.own_predicates)
-    problem = conditioned(problem, given, options)
+    problem = with_data_as_evidence(conditioned(problem, given, options))
     atoms = sum(problem.atoms_of(name) for name in wanted if name not in problem.closed)
     options.limits.check("ground_size", atoms, "the list of atoms")
     with options.limits.room_to_recurse(), record.timing("total"):

@@ -1,21 +1,22 @@
 """`query`: the probability of a sentence."""
 
-from typing import Any
+from typing import Unpack, overload
 
-from wfomc.counting import Director, sentence_at_size, within_limits
-from wfomc.errors import InputError, expect
-from wfomc.formats.context import Context
-from wfomc.formats.first_order.queries import with_query
-from wfomc.formats.first_order.slips.evidence import first_contradiction
-from wfomc.formats.text import source_of
+from wfomc.counting import Director
+from wfomc.errors import expect
+from wfomc.formats.first_order.queries import with_sentence
 from wfomc.jobs import AnyProblem, Record, Value
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 from wfomc.rewrites.soft_rules import Ratio, StandIn, with_soft_rules
+from wfomc.studies.asking import Question
+from wfomc.studies.conditions import conditioned
 from wfomc.studies.flags import check_backend_flags
-from wfomc.studies.values import checked, public, sentence_only
+from wfomc.studies.keywords import Keywords, N, Number
+from wfomc.studies.values import sentence_only
 
 
+@overload
 def query(
     problem: AnyProblem,
     sentence: str,
@@ -23,37 +24,44 @@ def query(
     backend: str = "auto",
     *,
     given: str | None = None,
-    **options: Any,
-) -> Any:
+    returns: type[N],
+    **options: Unpack[Keywords],
+) -> N: ...
+@overload
+def query(
+    problem: AnyProblem,
+    sentence: str,
+    n: int | None = None,
+    backend: str = "auto",
+    *,
+    given: str | None = None,
+    returns: None = None,
+    **options: Unpack[Keywords],
+) -> Number: ...
+def query(
+    problem: AnyProblem,
+    sentence: str,
+    n: int | None = None,
+    backend: str = "auto",
+    *,
+    given: str | None = None,
+    returns: type | None = None,
+    **options: Unpack[Keywords],
+) -> object:
     """The probability of the sentence: the share of the count that its models have.
 
     With `given`, only the models of that sentence are counted.
     """
-    settings = Options.of(backend=backend, **options)
-    check_backend_flags(settings)
+    question = Question({**options, "backend": backend, "returns": returns})
+    check_backend_flags(settings := question.options)
     expect("the query", sentence, str, "a sentence in a str")
-    sized = sentence_at_size(sentence_only(checked(problem, settings, n), "query"), n, settings)
-    known = conditioned(sized, given, settings)
-    (result,) = within_limits(lambda: [probability(known, sentence, settings, Record())], settings)
-    return public(result)
-
-
-def conditioned(problem: Problem, given: str | None, options: Options) -> Problem:
-    expect("given", given, str | None, "a sentence in a str")
-    known = problem if given is None else _narrowed(problem, "<given>", given, options)
-    if contradiction := first_contradiction(known):
-        message, place = contradiction
-        raise InputError(f"{message}, so nothing has a probability", place)
-    return known
-
-
-def _narrowed(problem: Problem, name: str, sentence: str, options: Options) -> Problem:
-    with options.limits.room_to_recurse():
-        return with_query(problem, Context(source_of(name, sentence), options))
+    known = conditioned(sentence_only(question.posed(problem, n), "query"), given, settings)
+    (result,) = question.run(lambda: [probability(known, sentence, settings, Record())])
+    return question.public(result)
 
 
 def probability(problem: Problem, sentence: str, options: Options, record: Record) -> Value | Ratio:
-    narrowed = _narrowed(problem, "<query>", sentence, options)
+    narrowed = with_sentence(problem, "<query>", sentence, options)
     if problem.unlabelled:  # both counts must be of the same classes
         problem = problem.fixing(narrowed.named)
     counter = Director(problem, options)

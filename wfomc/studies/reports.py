@@ -4,11 +4,11 @@ import csv
 import io
 import os
 from collections.abc import Sequence
-from importlib.util import find_spec
 from math import ceil, sqrt
 from typing import Any
 
-from wfomc.errors import InputError, UnsupportedError, printable
+from wfomc.errors import InputError, printable
+from wfomc.extras import optional
 from wfomc.formats.files import replacing
 from wfomc.studies.comparison import Run
 from wfomc.studies.values import value_text
@@ -49,10 +49,7 @@ def check_plot(path: str) -> str:
         raise InputError(
             f"cannot tell the format of {path}; end it in .{', .'.join(_PLOT_FORMATS)}"
         )
-    if find_spec("matplotlib") is None:
-        raise UnsupportedError(
-            "plots need matplotlib: run 'pip install \".[plot]\"' in the wfomc folder"
-        )
+    optional("matplotlib", "plot", "plots")
     return format
 
 

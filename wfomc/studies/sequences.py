@@ -4,7 +4,7 @@ import itertools
 import os
 from collections.abc import Iterable, Iterator, Sized
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, Unpack, overload
 
 from wfomc.backends.registry import installed_backend
 from wfomc.counting import resized_domains, within_limits
@@ -18,48 +18,124 @@ from wfomc.options import Options
 from wfomc.running import processes
 from wfomc.running.runners import task_runner
 from wfomc.running.tasks import Task
+from wfomc.studies.asking import Question
 from wfomc.studies.counts import By, public_row, rows
 from wfomc.studies.flags import check_backend_flags
+from wfomc.studies.keywords import Conditional, N, Number, Path
+from wfomc.studies.notebooks import with_progress
 from wfomc.studies.published import Published
 from wfomc.studies.splits import Split, split_of
-from wfomc.studies.values import checked, sentence_only, value_text
+from wfomc.studies.values import sentence_only, value_text
 
 # Tasks answer for their own memory, not the process that hands them out.
 _NO_LIMIT = 1 << 62
 _Terms: TypeAlias = Iterator[tuple[int, Counts]]  # each with its size
 
 
+@overload
+def sequence(
+    problem: AnyProblem,
+    n: Iterable[int],
+    backend: str = "auto",
+    *,
+    by: None = None,
+    against: Path | None = None,
+    returns: type[N],
+    **options: Unpack[Conditional],
+) -> Iterator[N]: ...
+@overload
+def sequence(
+    problem: AnyProblem,
+    n: Iterable[int],
+    backend: str = "auto",
+    *,
+    by: None = None,
+    against: Path | None = None,
+    returns: None = None,
+    **options: Unpack[Conditional],
+) -> Iterator[Number]: ...
+@overload
+def sequence(
+    problem: AnyProblem,
+    n: Iterable[int],
+    backend: str = "auto",
+    *,
+    by: str,
+    against: Path | None = None,
+    returns: type[N],
+    **options: Unpack[Conditional],
+) -> Iterator[list[N]]: ...
+@overload
+def sequence(
+    problem: AnyProblem,
+    n: Iterable[int],
+    backend: str = "auto",
+    *,
+    by: str,
+    against: Path | None = None,
+    returns: None = None,
+    **options: Unpack[Conditional],
+) -> Iterator[list[Number]]: ...
+@overload
+def sequence(
+    problem: AnyProblem,
+    n: Iterable[int],
+    backend: str = "auto",
+    *,
+    by: tuple[str, ...],
+    against: Path | None = None,
+    returns: type[N],
+    **options: Unpack[Conditional],
+) -> Iterator[dict[tuple[int, ...], N]]: ...
+@overload
+def sequence(
+    problem: AnyProblem,
+    n: Iterable[int],
+    backend: str = "auto",
+    *,
+    by: tuple[str, ...],
+    against: Path | None = None,
+    returns: None = None,
+    **options: Unpack[Conditional],
+) -> Iterator[dict[tuple[int, ...], Number]]: ...
 def sequence(
     problem: AnyProblem,
     n: Iterable[int],
     backend: str = "auto",
     *,
     by: By = None,
-    against: str | os.PathLike[str] | None = None,
-    **options: Any,
-) -> Iterator[Any]:
+    against: Path | None = None,
+    returns: type | None = None,
+    **options: Unpack[Conditional],
+) -> Iterator[object]:
     """The counts for the sizes in `n`, each as soon as it is known. `by` is as for `count`.
 
     `timeout` is for all of them together. If `n` has no end, as `itertools.count(1)`, the terms
     simply stop then; otherwise LimitError is raised. After the last term, BackendError names those
     that differ from the file `against`, or says that it has none of them.
     """
-    settings = Options.of(backend=backend, **options)
+    question = Question({**options, "backend": backend, "returns": returns}, is_a_count=True)
+    settings = question.options
     installed_backend(backend)
     check_backend_flags(settings)
     if not isinstance(n, Iterable) or isinstance(n, str):
         raise InputError("n must be the sizes to count, such as range(1, 11)")
     expect("against", against, str | os.PathLike | None, "a path")
-    sentence = sentence_only(checked(problem, settings, is_a_count=True), "sequence")
-    split = split_of(sentence, by, settings)
     step = n.step if isinstance(n, range) else None
+    if question.names_elements:  # which the first size must have
+        first = next(rest := iter(n), None)
+        n = n if isinstance(n, Sized) or first is None else itertools.chain([first], rest)
+        sentence = question.posed(problem, first, is_at_its_size=False)
+    else:
+        sentence = question.unsized(problem)
+    split = split_of(sentence_only(sentence, "sequence"), by, settings)
     published = None if against is None else Published(against, split.texts, step, settings)
 
-    def each() -> Iterator[Any]:
-        for size, counts in terms(split, n, settings):
+    def each() -> Iterator[object]:
+        for size, counts in with_progress(lambda: terms(split, n, settings)):
             if published is not None:
                 published.compare(size, list(map(value_text, counts.values())))
-            yield public_row(counts, by)
+            yield public_row(counts, by, question)
         if published is not None:
             published.check_overlap()
             if published.differences:

@@ -50,6 +50,15 @@ class Split:
         places = range(len(self.sums))
         return replace(self, texts=tuple(map(str, places)), terms=tuple(map(_stand_in, places)))
 
+    def with_data_of(self, other: AnyProblem) -> "Split | None":
+        """For a problem that is the stated one but for its data. None if that changes a domain."""
+        assert isinstance(other, Problem) and isinstance(self.stated, Problem)
+        assert isinstance(self.problem, Problem)
+        if other.domains != self.stated.domains:
+            return None
+        own = other if self.problem is self.stated else replace(self.problem, data=other.data)
+        return replace(self, stated=other, problem=own)
+
     def by_terms(
         self, by_sums: Mapping[tuple[int, ...], Exact], problem: Problem, options: Options
     ) -> dict[tuple[int, ...], Exact]:

@@ -7,12 +7,8 @@ from typing import Any
 from wfomc.arithmetic.decimals import Rounded
 from wfomc.arithmetic.exact import Polynomial, from_sympy, text_of, to_sympy
 from wfomc.errors import InputError
-from wfomc.formats.context import Context
-from wfomc.formats.reading import read_sentence, refuse_constants, refuse_evidence
-from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.jobs import AnyProblem, Value
 from wfomc.logic.problem import Problem
-from wfomc.options import Options
 from wfomc.rewrites.soft_rules import Ratio
 
 
@@ -51,32 +47,6 @@ def public(value: Value | Ratio) -> Any:
     bits = libmp.dps_to_prec(value.digits) + 16
     scale = libmp.mpf_pow_int(libmp.from_int(10), value.exponent, bits)
     return sympy.Float(libmp.mpf_mul(libmp.from_int(value.mantissa), scale, bits), value.digits)
-
-
-def checked(
-    problem: object, options: Options, n: int | None = None, is_a_count: bool = False
-) -> AnyProblem:
-    """The problem that a Python function was given, with the evidence of its options."""
-    if not isinstance(problem, Problem | GroundProblem):
-        raise InputError(
-            f"expected what wfomc.load or wfomc.parse returns, not a {type(problem).__name__}"
-        )
-    if (options.checkpoint is not None or options.verify) and not is_a_count:
-        raise InputError("only count and sequence take a checkpoint, or verify")
-    if options.strict and problem.doubts:
-        raise problem.doubts[0].as_error()
-    changes_the_text = options.evidence or options.closed or options.constants
-    if isinstance(problem, Problem) and problem.origin and changes_the_text:
-        return read_sentence(problem.origin, options, n, is_final=False)
-    refuse_evidence(options, "a .cnf or .opb file")
-    refuse_constants(options)
-    if isinstance(problem, Problem) and problem.origin and options.unlabelled:
-        from wfomc.formats.first_order.slips.isomorphisms import check_isomorphisms
-
-        # `load` could not know that the count would be unlabelled.
-        with options.limits.room_to_recurse():
-            check_isomorphisms(problem, Context(problem.origin.source, options))
-    return problem
 
 
 def sentence_only(problem: AnyProblem, command: str) -> Problem:

@@ -16,6 +16,7 @@ from wfomc.arithmetic.decimals import Rounded
 from wfomc.arithmetic.exact import Exact, common_denominator, terms_of
 from wfomc.errors import BackendError, LimitError, UnsupportedError, WfomcWarning
 from wfomc.jobs import AnyProblem, Counts, Record
+from wfomc.logic.data import with_data_as_evidence
 from wfomc.logic.formula import Atom, ForAll, Not, Or
 from wfomc.logic.mirroring import mirrored
 from wfomc.logic.problem import Fact, Problem
@@ -113,11 +114,12 @@ class Verifier:
             notices.emit(WfomcWarning("no other back end ends in time; the check is a weak one"))
             return _Route(f"{first} with another seed", problem, options)
         domain = max(problem.sizes, key=lambda name: problem.sizes[name])
-        if first == "tables" and not problem.unlabelled and problem.unnamed(domain):
+        has_room = not problem.unlabelled and not problem.data and problem.unnamed(domain)
+        if first == "tables" and has_room:
             apart = mirrored(problem).fixing([Element(domain, problem.unnamed(domain)[0])])
             name = "tables, mirrored and with one element held fixed"
             return _Route(name, apart, replace(options, backend="tables"))
-        if first == "lifted" and not problem.unlabelled and problem.unnamed(domain):
+        if first == "lifted" and has_room:
             return _Route(
                 "lifted, with one element told apart", _told_apart(problem, domain), options
             )
@@ -137,6 +139,7 @@ class Verifier:
             return
         if any(isinstance(value, Rounded) for value in counts.values()):
             return
+        problem = with_data_as_evidence(problem)
         ordered = {order.domain for order in problem.orders}
         free = {d: len(problem.unnamed(d)) for d in problem.sizes if d not in ordered}
         still = [(d, (1,) * free.pop(d)) for d in list(free) if problem.tells_apart(d)]

@@ -1,6 +1,7 @@
 """Choosing the order of the variables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
+from math import inf
 from typing import NamedTuple
 
 from wfomc import _native
@@ -29,6 +30,12 @@ def narrowest_order(ground: GroundProblem, formula: _native.LayerFormula) -> Ord
             best = Order("a greedy order", variables, width)
         start = variables[-1]
     return best
+
+
+def order_after(first: Set[int], ground: GroundProblem) -> Order:
+    """These variables, and then the others row by row. Its width is not measured."""
+    name, variables = next(_natural_orders(ground))
+    return Order(name, sorted(variables, key=lambda variable: variable not in first), inf)
 
 
 def _natural_orders(ground: GroundProblem) -> Iterator[tuple[str, list[int]]]:

@@ -155,7 +155,11 @@ class _Network:
         domains = (
             self._domains.at_size(n, context.options.sizes) if self._places else [Domain("V", 0)]
         )
-        for name in self._domains.unknown if n is None and context.is_final else ():
+        if n is None:
+            lacking = self._domains.undeclared - dict(context.options.sizes).keys()
+            context.open_domains += [domain for domain in domains if domain.name in lacking]
+        is_final = n is None and context.is_final and not context.has_data
+        for name in self._domains.unknown if is_final else ():
             if name not in dict(context.options.sizes):
                 message = f"'{name}' has no elements; add '{name} = 10', or pass -n or --evidence"
                 context.warn(message, self._places[name])

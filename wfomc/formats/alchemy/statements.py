@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from lark import Token
@@ -50,20 +51,21 @@ def statements(context: Context, within: tuple[str, ...] = ()) -> Iterator[tuple
         place = place_of(context.source, statement)
         if not (named := re.fullmatch(r'#include\s*["<](.*)[">]\s*', statement)):
             raise InputError("fuzzy predicates are not supported: an atom is true or false", place)
-        if not os.path.isfile(context.source.name):
-            raise InputError("#include needs the network as a file", place)
-        path = os.path.join(os.path.dirname(context.source.name), named[1])
-        if not os.path.exists(path) and os.path.isfile(named[1]):
-            path = os.path.abspath(named[1])  # Alchemy itself looks in the working directory
-        if (real := os.path.realpath(path)) in within:
-            raise InputError(f"{named[1]} includes itself", place)
-        if path.endswith(".cpp"):
+        if named[1].endswith(".cpp"):
             raise InputError("linked-in C++ functions are not supported", place)
-        try:
-            source = read_source(path, context.limits)
-        except InputError as error:
-            raise InputError(error.message, error.place or place) from None
+        source = context.includes.read(named[1], place, partial(_from_disk, named[1], context))
+        if (real := os.path.realpath(source.name)) in within:
+            raise InputError(f"{named[1]} includes itself", place)
         yield from statements(replace(context, source=source), (*within, real))
+
+
+def _from_disk(written: str, context: Context) -> Source:
+    if not os.path.isfile(context.source.name):
+        raise InputError("#include needs the network as a file")
+    path = os.path.join(os.path.dirname(context.source.name), written)
+    if not os.path.exists(path) and os.path.isfile(written):
+        path = os.path.abspath(written)  # Alchemy itself looks in the working directory
+    return read_source(path, context.limits)
 
 
 def _joined(text: str) -> str:

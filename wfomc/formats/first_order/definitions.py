@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from lark import Token
@@ -66,7 +66,9 @@ def read_definitions(node: Any, context: Context) -> dict[str, Definition]:
                 raise InputError(f"{name} includes itself", place)
             context.limits.check("nesting", len(open_files), "this chain of files", place)
             if path not in done:
-                inner = replace(context, source=_included(name, place, context))
+                from_disk = partial(read_source, "./-" if name == "-" else name, context.limits)
+                included = context.includes.read(quoted.strip('"'), place, from_disk)
+                inner = replace(context, source=included)
                 tree = parse_tree(_GRAMMAR, inner).children[0]
                 visit(tree, inner.source, [*open_files, path])
                 done.add(path)
@@ -82,13 +84,6 @@ def kept_definitions(sources: Iterable[Source], context: Context) -> dict[str, D
         head = parse_tree(_GRAMMAR, replace(context, source=source)).children[0]
         found = _of_file(head, source) | found
     return found
-
-
-def _included(name: str, place: Place, context: Context) -> Source:
-    try:
-        return read_source(os.path.join(os.curdir, name) if name == "-" else name, context.limits)
-    except InputError as error:
-        raise InputError(error.message, error.place or place) from None
 
 
 def _of_file(head: Any, source: Source) -> dict[str, Definition]:

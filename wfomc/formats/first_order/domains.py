@@ -61,6 +61,11 @@ class Domains:
         return {domain: list(names) for domain, names in self._names.items()}
 
     @property
+    def undeclared(self) -> set[str]:
+        """The types that have no line."""
+        return self._names.keys() - self._declared
+
+    @property
     def unknown(self) -> list[str]:
         """The types that have neither a line nor a constant. They are numbered, and empty."""
         return [d for d, names in self._names.items() if not names and d not in self._declared]

@@ -17,19 +17,29 @@ from wfomc.formats.first_order.slips.symbols import check_quantifiers
 from wfomc.formats.first_order.symbols import declare
 from wfomc.formats.first_order.syntax import bare_word, parse_tree
 from wfomc.formats.first_order.vocabulary import Vocabulary
+from wfomc.formats.text import source_of
 from wfomc.logic.axioms import built_in_role
 from wfomc.logic.formula import Number, elements_in
 from wfomc.logic.numbers import compared
 from wfomc.logic.problem import Problem
 from wfomc.naming import INTERNAL
+from wfomc.options import Options
 
 
-def with_query(problem: Problem, context: Context) -> Problem:
-    """The problem with the query as one more conjunct. The query may add no symbol."""
+def with_sentence(
+    problem: Problem, name: str, sentence: str, options: Options, is_at_its_size: bool = True
+) -> Problem:
+    """The problem with one more conjunct, which may add no symbol. Errors call it `name`."""
+    context = Context(source_of(name, sentence), options, is_at_its_size=is_at_its_size)
+    with options.limits.room_to_recurse():
+        return _with_query(problem, context)
+
+
+def _with_query(problem: Problem, context: Context) -> Problem:
     if problem.origin is not None and problem.origin.format == "alchemy":
         query = read_query(problem, context)
     else:
-        text = _Text(problem, replace(context, is_at_its_size=True), is_a_number=False)
+        text = _Text(problem, context, is_a_number=False)
         query = text.reader.sentence(text.tree)
         problem = text.problem()
     check_quantifiers(query, problem, context)

@@ -12,6 +12,7 @@ from wfomc.errors import InputError, Place, Source
 from wfomc.formats.context import Context
 from wfomc.formats.first_order.diagnosis import diagnose
 from wfomc.formats.first_order.grammars import load_parser
+from wfomc.formats.first_order.quoting import QuotedNames
 
 # The most states that one level of nesting leaves on the parser's stack.
 _STATES_PER_LEVEL = 12
@@ -62,6 +63,9 @@ def parse_tree(
     seen = source if text is None else source._replace(text=text)
     name, _, part = grammar.partition(":")
     start = f"start_of_{part}" if part else "start"
+    quoted = QuotedNames(source)
+    if name in ("wfomcs", "mln"):
+        seen = seen._replace(text=quoted.masked(seen.text))
     parser: Any = _parser(name).parse_interactive(seen.text, start)
     stack = parser.parser_state.state_stack
     deepest = _STATES_PER_LEVEL * (limits.nesting + 1)
@@ -69,7 +73,7 @@ def parse_tree(
     last, states = None, stack.copy()
     try:
         for token in parser.lexer_thread.lex(parser.parser_state):
-            parser.feed_token(token)
+            parser.feed_token(quoted.restored(token))
             last, states = token, stack.copy()
             if len(stack) > deepest:
                 limits.check("nesting", len(stack), "this formula", place_of(source, token))

@@ -271,7 +271,7 @@ class TermReader:
             return element
         # A longer lower-case name is more likely a misspelt element than a variable.
         is_word = token[0].islower() and token[1:].strip("0123456789")
-        if not is_listed and (is_word or token.isdecimal()):
+        if not is_listed and (is_word or token.isdecimal() or token[0] == '"'):
             raise vocabulary.unknown_element(token)
         if self._free is None or is_global(token) or (is_listed and not token[0].islower()):
             raise InputError(

@@ -9,6 +9,7 @@ from wfomc.errors import InputError, Place, Source, suggestion
 from wfomc.formats.context import Context
 from wfomc.formats.first_order.calculations import closed_number
 from wfomc.formats.first_order.syntax import Node, bare_word, first_token, place_of
+from wfomc.formats.names import unquoted, written
 from wfomc.formats.numbers import read_integer
 from wfomc.formats.sentence_lists.printing import number_text
 from wfomc.logic.axioms import Axiom, Order, built_in_role
@@ -209,6 +210,8 @@ class Vocabulary:
         return Element(domain, index, place)
 
     def _index(self, name: str, domain: str) -> int | None:
+        if name.startswith('"') and str(name) not in self._named[domain]:
+            name = written(unquoted(name))
         if (index := self._named[domain].get(str(name))) is not None:
             return index
         return self.domains[domain].numbered(name) if self.has_names else None

@@ -8,6 +8,8 @@ from wfomc.logic.problem import Problem
 
 def once_miscounted(problem: Problem) -> str | None:
     """What wfomc 0.2.0 could miscount in this problem, as a noun phrase."""
+    if problem.data:
+        return None
     graphs = {axiom.predicate for axiom in problem.graph_axioms}
     forests = {axiom.predicate for axiom in problem.graph_axioms if axiom.shape is Shape.FOREST}
     constrained = {name for terms, _ in problem.constraints for _, name in terms}

@@ -92,6 +92,8 @@ def fingerprint(problem: Problem, digits: int, resized: Collection[str] | None =
         ends = [[name, number_text(low), number_text(high)] for name, (low, high, _) in ranges]
         n = None if resized is None or resized else n_of(problem.domains)
         parts.append(["ranges", [domain.name for domain in problem.domains], ends, n])
+    if problem.data:
+        parts.append(["data", problem.data])
     if problem.unlabelled:
         parts.append("unlabelled")
     return digest(json.dumps(parts))

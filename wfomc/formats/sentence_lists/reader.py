@@ -50,6 +50,7 @@ def read_only_sentence(context: Context, n: int | None, database: Database) -> P
             f"{context.source.name} lists {len(lines)} sentences, where one is needed; "
             "'wfomc sequence' counts a whole list"
         )
-    return read_listed_sentence(replace(context, source=lines[0])).at_size(
-        n, dict(context.options.sizes)
-    )
+    problem = read_listed_sentence(replace(context, source=lines[0]))
+    problem = problem.at_size(n, dict(context.options.sizes))
+    context.open_domains += [domain for domain in problem.domains if domain.size is None]
+    return problem

@@ -1,5 +1,6 @@
 """The lines after the sentence of a .wfomcs file, or after the rules of a .mln file."""
 
+import re
 from collections.abc import Iterable, Iterator, Set
 from dataclasses import replace
 from typing import Any
@@ -20,6 +21,8 @@ from wfomc.logic.axioms import Axiom
 from wfomc.logic.formula import Formula
 from wfomc.logic.problem import AtomWeight, Fact, Problem
 
+_OPEN_DOMAIN = re.compile(r"(\w+)\s*=\s*\.\.\.\s*")
+
 
 class Declarations:
     def __init__(
@@ -27,7 +30,7 @@ class Declarations:
     ) -> None:
         self._context, self._expander = context, expander
         self._lines: list[Any] = [self._line(line, constants) for line in node.children]
-        self.domain_lines = self._of("numbered_domain", "listed_domain", "range")
+        self.domain_lines = self._of("numbered_domain", "listed_domain", "range", "open_domain")
         self.facts = [item for line in self._of("evidence") for item in line.children]
         self._weights = [weight_words(line.children[0], context) for line in self._of("weights")]
         self.weighted_atoms = self._of("atom_weights")
@@ -35,6 +38,9 @@ class Declarations:
     def _line(self, line: Any, constants: Set[str]) -> Any:
         if line.data == "constraint":
             return self._expander.expanded(line)
+        if line.data == "range" and (dots := _OPEN_DOMAIN.fullmatch(token := line.children[0])):
+            name = Token("NAME", dots[1], token.start_pos)
+            return Tree("open_domain", [name, name.update("EQUALS", "=")])
         if line.data == "range":
             text = " " * line.children[0].start_pos + line.children[0]
             parts: list[Any] = parse_tree("wfomcs:range", self._context, text).children

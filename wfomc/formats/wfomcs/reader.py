@@ -5,7 +5,7 @@ from typing import Any
 
 from lark import Tree
 
-from wfomc.errors import InputError
+from wfomc.errors import InputError, Place
 from wfomc.formats.alchemy.database import Database
 from wfomc.formats.context import Context
 from wfomc.formats.first_order.definitions import read_definitions
@@ -23,7 +23,8 @@ from wfomc.logic.problem import Problem
 
 
 def read_wfomcs(context: Context, n: int | None, database: Database) -> Problem:
-    head, formula, lines = _parts(context, may_lack_a_domain=n is not None or not context.is_final)
+    may_lack_a_domain = n is not None or not context.is_final or context.has_data
+    head, formula, lines = _parts(context, may_lack_a_domain)
     (formula,), declarations, vocabulary = read_names(head, [formula], lines, context, n, database)
     reader = SentenceReader(vocabulary, declarations.predicates)
     problem = declarations.problem(reader.sentence(formula), reader.axioms, vocabulary)
@@ -39,8 +40,26 @@ def _parts(context: Context, may_lack_a_domain: bool) -> list[Any]:
             raise
         try:
             return [*parse_tree("wfomcs:sentence", context).children, Tree("declarations", [])]
-        except InputError:
-            raise error from None
+        except InputError as fault:
+            if (parts := _without_a_domain_line(context, fault.place)) is None:
+                raise error from None
+            return parts
+
+
+def _without_a_domain_line(context: Context, fault: Place | None) -> list[Any] | None:
+    """The declarations then start in the line where the sentence cannot go on.
+
+    That line must have weights or a constraint. An atom is more likely to lack its connective.
+    """
+    if fault is None:
+        return None
+    text, start = context.source.text, fault.offset - fault.column + 1
+    try:
+        sentence = parse_tree("wfomcs:sentence", context, text[:start])
+        lines: Any = parse_tree("wfomcs:declarations", context, " " * start + text[start:])
+    except InputError:
+        return None
+    return None if lines.children[0].data == "evidence" else [*sentence.children, lines]
 
 
 def read_names(
@@ -57,7 +76,7 @@ def read_names(
     formulas = [expander.expanded(formula) for formula in formulas]
     declarations = Declarations(lines, context, {*map(str, constants_of(formulas))}, expander)
     expander.check_constants()
-    if lines.children and not declarations.domain_lines:
+    if lines.data == "declarations" and lines.children and not declarations.domain_lines:
         raise InputError("the domain has the name of a constant; rename one of them")
     domains = read_domains(declarations.domain_lines, formulas, context, n, database)
     declare(vocabulary := Vocabulary(context, domains), formulas, declarations.facts)

@@ -46,10 +46,10 @@ def read_weights(true: Word, false: Word, context: Context) -> tuple[Exact, Exac
             "write the sign next to its weight",
             false.place,
         )
-    return _read_weight(true, context), _read_weight(false, context)
+    return read_weight(true, context), read_weight(false, context)
 
 
-def _read_weight(word: Word, context: Context) -> Exact:
+def read_weight(word: Word, context: Context) -> Exact:
     """A database has many thousand plain numbers, and the grammar takes ten times as long."""
     if _PLAIN_NUMBER.fullmatch(word.text):
         return read_number(word.text, word.place, context.limits)

@@ -4,6 +4,7 @@ import re
 
 from wfomc.errors import Place
 from wfomc.formats.context import Context
+from wfomc.logic.data import domains_of_data
 from wfomc.logic.formula import Atom, subformulas
 from wfomc.logic.problem import Problem
 from wfomc.logic.signature import Domain
@@ -14,6 +15,16 @@ _CIRCLE = "CIRCULAR_PRED"
 def check_isomorphisms(problem: Problem, context: Context) -> None:
     _check_listed_domains(problem, context)
     _check_circle(problem, context)
+    _check_data_on_numbers(problem, context)
+
+
+def _check_data_on_numbers(problem: Problem, context: Context) -> None:
+    domains = [problem.domain(name) for name in sorted(domains_of_data(problem))]
+    if domains and all(domain.ends for domain in domains):
+        context.warn(
+            f"'{domains[0].name}' is a range, and no isomorphism moves a number, so the symmetries "
+            f"of the data are not used; write '{domains[0].name} = ...'"
+        )
 
 
 def _check_listed_domains(problem: Problem, context: Context) -> None:
@@ -26,7 +37,7 @@ def _check_listed_domains(problem: Problem, context: Context) -> None:
     ]
     # No isomorphism moves an element of an ordered domain to another place in the order.
     movable = {name for names in problem.signature.values() for name in names}
-    movable -= {order.domain for order in problem.orders}
+    movable -= {order.domain for order in problem.orders} | domains_of_data(problem)
     for domain in problem.domains if alike else ():
         if domain in alike or domain.name not in movable:
             continue

@@ -1,0 +1,1 @@
+"""Pictures of structures. Only `content` can be imported without Matplotlib and NetworkX."""
