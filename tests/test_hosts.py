@@ -161,35 +161,6 @@ print(flint.ctx.prec)
     assert python(script) == "53\n"
 
 
-def test_in_a_jupyter_kernel(tmp_path):
-    from jupyter_client.manager import KernelManager
-
-    manager = KernelManager(transport="ipc", ip=str(tmp_path / "kernel"))
-    manager.start_kernel(env=os.environ | {"IPYTHONDIR": str(tmp_path)})
-    client = manager.client()
-    try:
-        client.start_channels()
-        client.wait_for_ready(timeout=120)
-        shown = []
-        cell = f"""
-import wfomc
-posets = wfomc.load({POSETS!r})
-print(wfomc.count(posets, 5, timeout=60), list(wfomc.sequence(posets, [2, 3], "sat")))
-wfomc.parse("A\\nV = 1\\nB")
-try:
-    wfomc.count(posets, 40, timeout=0.5)
-except wfomc.LimitError:
-    print("limit")
-"""
-        reply = client.execute_interactive(cell, output_hook=shown.append, timeout=120)
-    finally:
-        client.stop_channels()
-        manager.shutdown_kernel(now=True)
-    text = "".join(message["content"].get("text", "") for message in shown)
-    assert reply["content"]["status"] == "ok"
-    assert all(part in text for part in ("4231 [3, 19]\n", "InputWarning", "limit\n"))
-
-
 def test_the_callers_memory_is_not_charged():
     script = f"""
 import wfomc

@@ -203,7 +203,8 @@ def test_the_text_holds_all_that_a_problem_was_read_with(write, tmp_path, run):
         write("more/b.wfomcs", "let k := 1;"),
         write("facts.db", "V = {new}\nP(new)"),
         write(
-            "own.wfomcs", 'include "more/a.wfomcs";\nFew[P] & (Q(V0) | E(V0,V0) | P(V0))\nV = 2 # end'
+            "own.wfomcs",
+            'include "more/a.wfomcs";\nFew[P] & (Q(V0) | E(V0,V0) | P(V0))\nV = 2 # end',
         ),
         write("rules.mln", '#include "types.mln"\n1.5 F(x,y) => S(x)'),
         write("types.mln", "F(t,t)\nS(t)\nt = {A, B}"),

@@ -79,10 +79,14 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def _lazily(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'wfomc' has no attribute '{name}'")
     return getattr(import_module(f"wfomc.{_HOMES.get(name, 'errors')}"), name)
+
+
+if not TYPE_CHECKING:  # a checker would take any name for an attribute
+    __getattr__ = _lazily
 
 
 def __dir__() -> list[str]:

@@ -30,7 +30,7 @@ def draw_graph(content: Content, domain: str, names: list[str], axes: Any) -> No
     shaping = [name for name in binary if content.symbols[name].is_given] or binary
     graph = networkx.empty_graph(len(position), networkx.DiGraph)
     graph.add_edges_from((x, y) for name in shaping for x, y in arcs[name] if x != y)
-    is_order = len(binary) == 1 and not content.symbols[binary[0]].is_symmetric and _is_order(graph)
+    is_order = len(binary) == 1 and _is_order(binary[0], content, graph)
     if is_order:
         arcs = {binary[0]: list(networkx.transitive_reduction(graph).edges)}
     places = _levels(graph) if is_order else _layout(graph, content.domains[domain])
@@ -60,7 +60,12 @@ def draw_graph(content: Content, domain: str, names: list[str], axes: Any) -> No
             text.set_parse_math(False)
 
 
-def _is_order(graph: Any) -> bool:
+def _is_order(name: str, content: Content, graph: Any) -> bool:
+    """Strict or reflexive. The graph has the relation without its loops."""
+    if name not in content.relations or content.symbols[name].is_symmetric:
+        return False
+    if len(content.relations[name]) - graph.size() not in (0, len(graph)):
+        return False
     return networkx.is_directed_acyclic_graph(graph) and all(
         graph.has_edge(x, z) for x, y in graph.edges for z in graph[y]
     )

@@ -145,9 +145,13 @@ def _check_comments(every: list[Row], body: list[Row], arity: int, context: Cont
 def _check_gaps(places: dict[str, Place], has_tuples: bool, context: Context) -> None:
     """The signs of a faulty export."""
     for cell in filter(_MISSING.fullmatch, places):
-        context.warn(f"'{cell}' looks like a missing value, but is read as an element", places[cell])
+        context.warn(
+            f"'{cell}' looks like a missing value, but is read as an element", places[cell]
+        )
     if places and not has_tuples:
-        context.warn("every row has one vertex, so the graph has no edge", next(iter(places.values())))
+        context.warn(
+            "every row has one vertex, so the graph has no edge", next(iter(places.values()))
+        )
 
 
 def _check_first_numbers(body: list[Row], context: Context) -> None:
