@@ -10,7 +10,7 @@ import networkx as nx
 import numpy
 import pytest
 import sympy
-from conftest import COMMAND, example
+from conftest import COMMAND, ROOT, example, sweep_everything
 
 import wfomc
 
@@ -183,6 +183,15 @@ def test_a_sentence_may_name_elements_of_the_data():
         wfomc.count(problem, data={"E": PETERSEN})
 
 
+def test_a_numbered_vertex_has_two_names():
+    assert [wfomc.count(SETS, data={"E": PETERSEN}, given=f"S({v})") for v in ("0", "V0")] == [
+        18
+    ] * 2
+    assert wfomc.count(wfomc.parse(f"{SETS} & S(V0)"), data={"E": PETERSEN}) == 18
+    with pytest.raises(wfomc.InputError, match="pass that data to load or parse"):
+        wfomc.parse(f"{SETS} & S(0)")
+
+
 def test_the_names_in_the_data_do_not_change_the_sentence():
     problem = wfomc.parse("Constant[e] & |{X: E(e,X)}| = n - 1", graph={"E": [("e", "n")]})
     assert wfomc.count(problem) == 2
@@ -278,6 +287,22 @@ def test_stored_work_belongs_to_its_data(run, write):
     run(*terms, "E=b.txt", "-o", "terms", exits=2)
     run(*terms, "E=a.txt", "-o", "terms", "--given", "S(V0)", exits=2)
     run(*terms, "E=a.txt", "-o", "a.txt", "--overwrite", exits=2)
+
+
+@pytest.mark.parametrize("backend", ["symmetric", "layers"])
+def test_each_term_of_a_sum_has_its_own_sweep(backend, monkeypatch, tmp_path):
+    sweep_everything(monkeypatch)
+    options = {"data": {"E": PETERSEN}, "unlabelled": True, "checkpoint": tmp_path, "by": "S"}
+    assert wfomc.count(SETS, backend=backend, **options) == [1, 1, 1, 2, 1]
+
+
+def test_stored_files_with_data_still_open(run, write):
+    """wfomc 0.3.0 wrote both."""
+    folder = ROOT / "tests" / "with-data"
+    write("terms", (folder / "attached.list.out").read_bytes())
+    done = run("sequence", folder / "attached.problem", "-n", "1..4", "--unlabelled", "-o", "terms")
+    assert "has the terms up to n = 3" in done.stderr
+    assert run("count", folder / "attached.problem").stdout == "18\n"
 
 
 def test_a_series_gives_a_result_a_line(run, write):

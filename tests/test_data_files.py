@@ -3,6 +3,7 @@
 import gzip
 import random
 import warnings
+from collections import Counter
 
 import networkx as nx
 import pytest
@@ -55,7 +56,7 @@ def read(write):
         ("Who knows whom\nnode_1,node_2\nAnn,Bo\nBo,Cy\nCy,Ann\n", NAMES),
         ("Who knows whom\nAnn,Bo\nBo,Cy\nCy,Ann\n", NAMES),
         ("from\tto\nAnn\tBo\nBo\tCy\nCy\tAnn\n".encode("utf-16"), NAMES),
-        (gzip.compress(b"Ann Bo\nBo Cy\nCy Ann\n"), NAMES),
+        (gzip.compress(b"Ann Bo\nBo Cy\nCy Ann\n", mtime=0), NAMES),
         ('New York,"Rome, GA"\n"Rome, GA",Köln\n'.encode("utf-8-sig"), CITIES),
         ("New York;Rome, GA\nRome, GA;Köln\n".encode("cp1252"), CITIES),
         ('"New York" "Rome, GA"\n"Rome, GA" Köln\n', CITIES),
@@ -147,3 +148,30 @@ def test_the_vertices_of_graph6_are_the_first_elements_of_a_domain(read):
     assert ("c", "b") in read("Bg", "graph", domain="V = {a, b, c}")[1]
     with pytest.raises(wfomc.InputError, match="3 vertices, which is too many for V"):
         read("Bg", "graph", domain="V = 2")
+
+
+def test_no_list_gives_a_traceback(write):
+    problem = wfomc.parse("\\forall X, Y: (R(X,Y) & P(X) -> P(Y))")
+    pieces = [
+        *" ,;\t|\"'#%(){}-:&~?@",
+        "\n",
+        "\n",
+        "\n",
+        "1",
+        "2",
+        "a",
+        "Bg",
+        "to",
+        "from",
+        "1e+99",
+    ]
+    outcomes = Counter()
+    for seed in range(1500):
+        rng = random.Random(seed)
+        path = write("list", "".join(rng.choices(pieces, k=rng.randint(0, 14))))
+        keyword, symbol = rng.choice([("graph", "R"), ("data", "R"), ("data", "P")])
+        try:
+            outcomes[type(wfomc.load(write("p", str(problem)), **{keyword: {symbol: path}}))] += 1
+        except wfomc.WfomcError as error:
+            outcomes[type(error)] += 1
+    assert min(outcomes[wfomc.Problem], outcomes[wfomc.InputError]) > 300

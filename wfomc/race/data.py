@@ -86,7 +86,7 @@ def _sprint(job: Job) -> Value | None:
 
 @lru_cache(maxsize=16)
 def _template(problem: Problem, symbols: tuple[str, ...], limits: Limits) -> Template | None:
-    job = Job(groundable(problem), Options(order="full", limits=limits))
     with suppress(OverBudgetError, UnsupportedError, LimitError):
+        job = Job(groundable(problem), Options(order="full", limits=limits))
         return find_backend("layers").template(job, symbols, Budget(_WORK_FOR_A_TEMPLATE))
     return None

@@ -68,6 +68,8 @@ class _Text:
         self.tree = Expander(definitions | own, constants, context).expanded(parts[1])
         self._vocabulary = vocabulary = Vocabulary(context, problem.domains)
         vocabulary.adopt(problem)
+        for domain in origin.open_domains if origin else ():
+            vocabulary.add_aliases(domain.name)
         declare(vocabulary, [self.tree])
         infer_domains(vocabulary, [Tree("number", [self.tree]) if is_a_number else self.tree])
         self.reader = SentenceReader(vocabulary, problem.signature.keys())

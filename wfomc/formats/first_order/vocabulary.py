@@ -69,6 +69,13 @@ class Vocabulary:
         for function in problem.functions:
             self.add(function.graph, is_function=True)
 
+    def add_aliases(self, domain: str) -> None:
+        """For a domain that data has filled: its element 3 is V3 too, as it is to the sentence."""
+        names = self._named[domain]
+        self._named[domain] = {
+            domain + name: names[name] for name in names if name.isdecimal()
+        } | names
+
     def add(self, graph: Predicate, is_function: bool = False) -> None:
         """A symbol that the text does not declare."""
         self.symbols[graph.name] = Symbol(len(graph.domains) - is_function, is_function, None)
@@ -108,8 +115,8 @@ class Vocabulary:
 
     def known_domain(self, token: Token) -> str:
         if token not in self.domains:
-            names = list(self.domains)
-            hint = suggestion(token, names) or f"; add a line such as '{token} = 10'"
+            names, size = list(self.domains), "..." if self.context.has_data else "10"
+            hint = suggestion(token, names) or f"; add a line such as '{token} = {size}'"
             raise InputError(f"unknown domain '{token}'{hint}", self.place(token))
         return str(token)
 
@@ -229,6 +236,9 @@ class Vocabulary:
 
     def constant_hint(self, name: str) -> str:
         hint = f"for an element that the model chooses, add the conjunct 'Constant[{name}]'"
+        if not self.context.is_final and not self.context.has_data and self.context.open_domains:
+            own = "for an element of given data, pass that data to load or parse"
+            return f"{hint}; {own}" if name.islower() else own
         return hint if name.islower() else ""
 
     def _positions(self, name: str) -> Sequence[tuple[str, int]]:
