@@ -62,4 +62,5 @@ NB_MODULE(_native, module) {
   wfomc::bind_pairs(module);
   wfomc::bind_layers(module);
   wfomc::bind_canonical(module);
+  wfomc::bind_classes(module);
 }

@@ -23,7 +23,13 @@ COMPARE = {
 }
 # The domains of the arguments, and last that of the value. K is the second domain.
 FUNCTIONS = {"c": "V", "f": "VV", "g": "VV", "*": "VVV", "+": "VVV", "k": "K", "h": "VK", "j": "KV"}
+# The symbols that ("some", symbol, formula) and ("every", symbol, formula) bind. None is ever free.
+BOUND_PREDICATES = {"N": "", "B": "V", "C": "V", "D": "VV", "KB": "K", "KD": "KK", "To": "VK"}
+BOUND_FUNCTIONS = {"d": "V", "b": "VV", "u": "VK"}
+BOUND = BOUND_PREDICATES | BOUND_FUNCTIONS
+FUNCTIONS |= BOUND_FUNCTIONS
 _COUNTS = {}
+_APPLIED = ("atom", "reach")  # a name and its terms
 ORDER_PREDICATES = ("LEQ", "PRED", "PRED1", "PRED2", "CIRCULAR_PRED")
 
 
@@ -94,7 +100,7 @@ def domain_of(term):
 def _terms_of(node):
     """Those that stand in a formula or a number itself, and their parts."""
     kind, *rest = node
-    found = list(rest[1] if kind == "atom" else rest if kind in ("=", "!=", "#of") else [])
+    found = list(rest[1] if kind in _APPLIED else rest if kind in ("=", "!=", "#of") else [])
     for term in found:  # which grows
         found += term[1:] if isinstance(term, tuple) and term[0] not in "K@" else []
     return found
@@ -104,7 +110,7 @@ def parts_of(node):
     """A formula or a number, and all the formulas and numbers in it."""
     yield node
     kind, *rest = node
-    if kind in ("atom", "=", "!=", "#of", "one"):
+    if kind in (*_APPLIED, "=", "!=", "#of", "one", "axiom"):
         rest = [term[2] for term in _terms_of(node) if isinstance(term, tuple) and term[0] == "@"]
     elif kind in ("forall", "exists", "count", "let", "#let", "#count"):
         rest = rest[-1:]
@@ -176,17 +182,19 @@ class Case:
         """The domains of each predicate's arguments. Axioms are about K if a name starts so."""
         found = {p: 2 * domain_of(p) for p in [*self.linear, *(p for _, p, _ in self.axioms)]}
         for kind, *rest in [*(("atom", p, args) for p, args, _ in self.evidence), *self._parts()]:
-            if kind == "atom":
+            if kind in _APPLIED:
                 found[rest[0]] = "".join(map(domain_of, rest[1]))
+            elif kind == "axiom":
+                found[rest[1]] = 2 * domain_of(rest[1])
             elif kind == "one":
                 found |= dict.fromkeys(rest, "V")
-        return found
+        return {name: domains for name, domains in found.items() if name not in BOUND}
 
     def arities(self):
         return {name: len(domains) for name, domains in self.signature().items()}
 
     def functions(self):
-        return sorted({t[0] for t in self._terms() if isinstance(t, tuple)} - {"K", "@"})
+        return sorted({t[0] for t in self._terms() if isinstance(t, tuple)} - {"K", "@", *BOUND})
 
     def size(self, domain):
         return self.n if domain == "V" else self.m
@@ -208,10 +216,10 @@ class Case:
         ]
 
     def axiom_texts(self):
-        return [f"Linear[{name}]" for name in self.linear] + [
-            f"{keyword}[{name}]" + (" {} {}".format(*condition) if condition else "")
-            for keyword, name, condition in self.axioms
-        ]
+        return [text_of(("axiom", *axiom)) for axiom in self.all_axioms()]
+
+    def all_axioms(self):
+        return [*(("Linear", name, None) for name in self.linear), *self.axioms]
 
     def text(self):
         several = self.m is not None
@@ -222,7 +230,7 @@ class Case:
         constants = [name for name in self.functions() if len(FUNCTIONS[name]) == 1]
         parts += [f"Constant[{name} in {FUNCTIONS[name]}]" for name in constants]
         has_numbers = any(part[0].startswith("#") for part in self._parts())
-        if several and (has_numbers or (self.ranges and self.named())):
+        if several and (has_numbers or (self.ranges and self.named()) or self._has_axioms_on_k()):
             for name, domains in self.symbols().items():
                 if name in FUNCTIONS and domains[1:]:
                     parts.append(f"Function[{name}: {', '.join(domains[:-1])} -> {domains[-1]}]")
@@ -259,6 +267,12 @@ class Case:
             lines.append(f"{left} {'=' if value else '!='} {term_text(element)}")
         lines += [f"Closed[{name}]" for name in self.closed]
         return self.with_numerals("\n".join(lines)) + "\n"
+
+    def _has_axioms_on_k(self):
+        """If K has no line, their predicate is taken to be on V unless it is declared."""
+        names = [name for _, name, _ in self.all_axioms()]
+        names += [part[-2] for part in self._parts() if part[0] in ("axiom", "reach")]
+        return self.writes_k_out and any(domain_of(name) == "K" for name in names)
 
     def _is_typed(self, name):
         return any(part[:2] == ("atom", name) for part in self._parts())
@@ -375,8 +389,9 @@ class Case:
 class _World:
     """The truth tables of formulas, under one order."""
 
-    def __init__(self, case, tables, places):
-        self.case, self.tables, self.places = case, tables, places
+    def __init__(self, case, tables, places, bound=None):
+        """`bound` has the true tuples of the symbols that are bound here."""
+        self.case, self.tables, self.places, self.bound = case, tables, places, bound or {}
         self.everything = tables.everything
 
     domain_of = staticmethod(domain_of)
@@ -412,6 +427,8 @@ class _World:
 
     def atom(self, name, elements):
         """For a function, the last element is the value."""
+        if name in BOUND:
+            return self.everything * (tuple(elements) in self.bound[name])
         if name in FUNCTIONS:
             *arguments, value = elements
             bits = range(max(self.case.size(FUNCTIONS[name][-1]) - 1, 0).bit_length())
@@ -430,7 +447,21 @@ class _World:
         return self.everything if holds[name] else 0
 
     def atoms_of(self, name):
-        return [self.atom(name, e) for e in self.case.tuples(self.case.signature()[name])]
+        return [self.atom(name, e) for e in self.case.tuples((self.case.signature() | BOUND)[name])]
+
+    def arcs_of(self, name):
+        return {pair: self.atom(name, pair) for pair in self.case.tuples(2 * domain_of(name))}
+
+    def choices(self, name):
+        """A world for each predicate or function that the bound symbol can be."""
+        case, domains = self.case, BOUND[name]
+        if name in FUNCTIONS:
+            values = range(case.size(domains[-1]))
+            options = [[(*row, value) for value in values] for row in case.tuples(domains[:-1])]
+        else:
+            options = [[row, None] for row in case.tuples(domains)]
+        for rows in product(*options):
+            yield _World(case, self.tables, self.places, self.bound | {name: set(rows)})
 
     def values(self, terms, env):
         """Each tuple of elements that the terms can have, and where they have it."""
@@ -467,6 +498,15 @@ class _World:
             return any_of(where for value, where in found if meets(("mod", *rest[1:]), value))
         if kind == "let":
             return self.truth(rest[-1], passed(formula, env))
+        if kind in ("some", "every"):
+            each = (world.truth(rest[1], env) for world in self.choices(rest[0]))
+            return any_of(each) if kind == "some" else self.all(each)
+        if kind == "axiom":
+            return self.axiom(rest[0], self.arcs_of(rest[1]), rest[2])
+        if kind == "reach":
+            walks = _walks(self.arcs_of(rest[0]))
+            pairs = self.values(rest[1], env)
+            return any_of(where if x == y else where & walks[x, y] for (x, y), where in pairs)
         if kind == "one":
             return self.all(
                 self.tables.where([(1, self.atom(p, (e,))) for p in rest], ("=", 1))
@@ -508,27 +548,14 @@ class _World:
             summands = [(c, table) for c, name in terms for table in self.atoms_of(name)]
             condition = (comparison, per_element * case.n + constant, 2)
             required.append(self.tables.where(summands, condition))
-        for keyword, name, condition in [*(("Linear", p, None) for p in case.linear), *case.axioms]:
-            arcs = {pair: self.atom(name, pair) for pair in case.tuples(2 * domain_of(name))}
-            if condition and isinstance(condition[1], str):  # a domain's size, such as |K|
-                condition = condition[0], case.size(condition[1].strip("|"))
-            required.append(self.axiom(keyword, arcs, condition))
+        required += [self.truth(("axiom", *axiom), {}) for axiom in case.all_axioms()]
         return self.all(required)
 
     def axiom(self, keyword, arcs, condition):
         vertices = range(isqrt(len(arcs)))
         edges = {(x, y): arcs[x, y] | arcs[y, x] for x, y in arcs}
-
-        def paths(steps):
-            """Where a walk of one step or more leads from x to y."""
-            found = steps
-            for _ in vertices:
-                found = {
-                    (x, y): found[x, y] | any_of(found[x, z] & steps[z, y] for z in vertices)
-                    for x, y in steps
-                }
-            return found
-
+        if condition and isinstance(condition[1], str):  # a domain's size, such as |K|
+            condition = condition[0], self.case.size(condition[1].strip("|"))
         if keyword in ("Linear", "Successor"):
             relation = operator.le if keyword == "Linear" else lambda a, b: a + 1 == b
             return any_of(
@@ -538,13 +565,13 @@ class _World:
                 for rank in permutations(vertices)
             )
         if keyword in ("Connected", "Components"):
-            joined = paths(edges)
+            joined = _walks(edges)
             firsts = [(1, self.all(~joined[x, y] for y in range(x))) for x in vertices]
             return self.tables.where(firsts, condition or ("=", 1))
         if keyword == "StronglyConnected":
-            return self.all(t for (x, y), t in paths(arcs).items() if x != y) * bool(vertices)
+            return self.all(t for (x, y), t in _walks(arcs).items() if x != y) * bool(vertices)
         if keyword == "Acyclic":
-            return self.all(~t for (x, y), t in paths(arcs).items() if x == y)
+            return self.all(~t for (x, y), t in _walks(arcs).items() if x == y)
         if keyword == "Bipartite":
             return any_of(
                 self.all(~arc for (x, y), arc in arcs.items() if colour[x] == colour[y])
@@ -552,8 +579,19 @@ class _World:
             )
         required = [~(arcs[x, y] ^ arcs[y, x]) if x != y else ~arcs[x, x] for x, y in arcs]
         for x, y in arcs:  # no edge has a way round it
-            required.append(~(edges[x, y] & paths(edges | {(x, y): 0, (y, x): 0})[x, y]))
+            required.append(~(edges[x, y] & _walks(edges | {(x, y): 0, (y, x): 0})[x, y]))
         return self.all(required + [self.axiom("Connected", arcs, None)] * (keyword == "Tree"))
+
+
+def _walks(steps):
+    """Where a walk of one step or more leads from x to y."""
+    found, vertices = steps, range(isqrt(len(steps)))
+    for _ in vertices:
+        found = {
+            (x, y): found[x, y] | any_of(found[x, z] & steps[z, y] for z in vertices)
+            for x, y in steps
+        }
+    return found
 
 
 def any_of(tables):
@@ -600,6 +638,17 @@ def text_of(formula, several=False):
         return "{} = {} mod {}".format(text_of(rest[0], several), *rest[1:])
     if kind == "let":
         return call_text(rest[0], rest[2])
+    if kind == "reach":
+        return text_of(("atom", f"Reach[{rest[0]}]", rest[1]), several)
+    if kind == "axiom":
+        return f"{rest[0]}[{rest[1]}]" + (" {} {}".format(*rest[2]) if rest[2] else "")
+    if kind in ("some", "every"):
+        domains, is_function = BOUND[rest[0]], rest[0] in FUNCTIONS
+        values = f" in {domains[-1]}" if is_function and several else ""
+        binder = f"{rest[0]}/{len(domains) - is_function}{values}"
+        return (
+            f"\\{'exists' if kind == 'some' else 'forall'} {binder}: ({text_of(rest[1], several)})"
+        )
     if kind == "one":
         return f"ExactlyOne[{', '.join(rest)}]"
     if kind == "~":

@@ -3,7 +3,7 @@
 import random
 from functools import cache
 
-from brute_force import COMPARE, FUNCTIONS, Case
+from brute_force import BOUND, COMPARE, FUNCTIONS, Case
 from random_cases import WEIGHTS
 
 import wfomc
@@ -28,7 +28,8 @@ class Maker:
         known = _PREDICATES | (_PREDICATES_WITH_K if m is not None else {})
         chosen = rng.sample(sorted(known), rng.randint(1, 2 if axioms else 3))
         self.predicates = {name: known[name] for name in chosen}
-        functions = [f for f in sorted(FUNCTIONS) if m is not None or "K" not in FUNCTIONS[f]]
+        free = sorted(FUNCTIONS.keys() - BOUND.keys())
+        functions = [f for f in free if m is not None or "K" not in FUNCTIONS[f]]
         self.functions = rng.sample(functions, rng.randint(1, 2)) if has_functions else []
         for keyword in axioms:
             condition = (rng.choice(sorted(COMPARE)), rng.randint(0, 3))

@@ -30,7 +30,7 @@ FLOORS = [
     "formats",
     "running",
     "jobs",
-    "rewrites",
+    "rewrites second_order",
     "backends",
     "race",
     "counting",
@@ -103,6 +103,7 @@ def test_every_field_is_split_or_kept_on_purpose():
         "origin",
         "unlabelled",
         "data",
+        "quantified",
         "restriction",
     }
 
@@ -113,6 +114,7 @@ def test_every_field_is_in_the_fingerprint(name):
         "sentence": wfomc.parse("A\nV = 1").sentence,
         "domains": (*RICH.domains, RICH.domains[0]._replace(name="W")),
         "unlabelled": True,
+        "quantified": wfomc.parse("\\exists A/0: A").quantified,
         "data": (Data("R", ((0, 1),)),),
         "restriction": Cut(GraphAxiom("V", "R", Shape.FOREST)),
         "functions": (Function("f", (), "V"),),

@@ -5,7 +5,6 @@ from fractions import Fraction
 from itertools import product
 from math import comb, factorial
 
-import igraph  # noqa: F401  (slow to import, which every child process would do)
 import pytest
 import sympy
 from conftest import EXACT_CNF_COUNTERS, example
@@ -155,9 +154,6 @@ def test_axioms_in_queries_rules_and_fingerprints():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("~Connected[E]", "1:2: Connected[...] must be a conjunct of the whole sentence"),
-        ("\\forall X: (P(X) & Tree[E])", "1:20: Tree[...] must be a conjunct"),
-        ("A | Components[E] > 1", "1:5: Components[...] must be a conjunct"),
         ("Conected[E]", "1:1: unknown axiom 'Conected'; did you mean 'Connected'?"),
         ("\\forall X: E(X) & Acyclic[E]", "'E' has arity 2 here, but 1 in line 1"),
         ("\\forall X, Y: (SUC(X,Y) -> A)", "1:16: 'SUC' is an ordinary predicate here"),

@@ -185,6 +185,12 @@ def test_a_workers_memory_limit_and_the_loss_of_the_last_worker(empty, run, monk
             list(wfomc.sequence(wfomc.load(example("posets")), [30], scheduler=address))
 
 
+def test_a_listing_goes_to_the_workers_in_parts(shared, monkeypatch):
+    monkeypatch.setattr("wfomc.backends.classes.parts._PARTS", 4)
+    problem = wfomc.load(example("three-colourable"))
+    assert wfomc.count(problem, 7, "classes", scheduler=shared.address) == 1457047
+
+
 def test_every_kind_of_task(shared, run):
     on_cluster = ["--scheduler", shared.address]
     assert (

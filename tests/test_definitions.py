@@ -137,7 +137,6 @@ MISTAKES = [
     ("let D(X, X) := P(X);\nQ", "1:10: 'X' is listed twice"),
     ("let Tree[E] := P;\nQ", "1:5: Tree[...] is built in"),
     ("let D(X) := E(X,Y);\n\\forall Y: D(Y)", "1:17: 'Y' is a free variable"),
-    ("let D(X,Y) := E(X,Y);\nConnected[D]", "2:11: 'D' is a definition, but a symbol"),
     ("let A[P] := P(V0);\nA[2]", "1:13: 'P' is the number 2 here"),
     ("let D := P;\nD\nV = 2\n2 1 D", "4:5: 'D' is a definition, so it takes no weights"),
     ("let D(X) := P(X);\nD(V0)\nV = 2\n~D(V1)", "4:2: 'D' is a definition, so it takes no weights"),

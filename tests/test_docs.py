@@ -75,10 +75,11 @@ def test_problems(format):
 
 
 def test_links():
+    code = re.compile(r"```.*?```|`[^`\n]+`", re.DOTALL)
     links = [
         (page, link)
         for page in PAGES
-        for link in re.findall(r"\]\(([^):#]+)[)#]", re.sub(r"`[^`\n]+`", "", page.read_text()))
+        for link in re.findall(r"\]\(([^):#]+)[)#]", code.sub("", page.read_text()))
     ]
     assert links
     assert [link for page, link in links if not (page.parent / link).exists()] == []

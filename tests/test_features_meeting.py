@@ -92,7 +92,8 @@ def test_only_the_supply_makes_up_names():
 def test_every_field_shows_in_the_features():
     plain = wfomc.parse("\\forall X: (P(X) | ~P(X))\nV = 3")
     lines = "V = 3\n2 1 P\n3 1 P(V0)\n|P| < n\nP(V1)\nClosed[R]"
-    rich = wfomc.parse(f"Acyclic[R] & P(f(V0))\n{lines}")
+    sentence = "Acyclic[R] & P(f(V0)) & G(V0) & \\exists S/1: S(V0)"
+    rich = wfomc.parse(f"{sentence}\n{lines}", data={"G": ["V0"]})
     rich = replace(rich, soft=(("P", 1),), unlabelled=True, named=(Element("V", 2),))
     rich = replace(rich, domains=(*rich.domains, Domain("W", 1)))
     rich = rich.restricted(FixedBy((("V", (2,)),)))

@@ -161,7 +161,6 @@ MISTAKES = [
         "\\exists_{=1} X, Y: R(X,Y)\nV = 3",
         "1:1: a counting quantifier takes one variable; nest two of them",
     ),
-    ("A | Linear[R]\nV = 3", "1:5: Linear[...] must be a conjunct of the whole sentence"),
 ]
 OTHER_MISTAKES = [
     ("mln", "P(X) -> Q(X)\nV = 3", "1:13: a hard rule must end in '.'; add it here"),

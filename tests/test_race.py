@@ -278,7 +278,7 @@ def test_no_entrant_computes_much_without_telling_its_budget(text, unlabelled):
             route, calls = entrant.prepare(None), itertools.count()
             sys.setprofile(lambda *_, calls=calls: next(calls))
             try:
-                with suppress(OverBudgetError, wfomc.LimitError):
+                with suppress(OverBudgetError, wfomc.LimitError, wfomc.UnsupportedError):
                     route.count(Job(problem, options), Budget(SECOND // 100))
             finally:
                 sys.setprofile(None)

@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 from brute_force import Case
-from combinations.problems import WITH_DATA
+from combinations.problems import SECOND_ORDER, SECOND_ORDER_WITH_DATA, WITH_DATA
 from combinations.questions import Question
 from combinations.shrinking import report, shrunk
 from combinations.trials import AGREES, DECLINES, questions, verdict, verdicts
@@ -23,10 +23,13 @@ def test_every_command_on_every_back_end(batch):
     assert tally[AGREES] > 2 * tally[DECLINES]
 
 
-@pytest.mark.parametrize("batch", seeds(16))
-def test_given_data(batch):
+@pytest.mark.parametrize("batch", seeds(12))
+@pytest.mark.parametrize(
+    "mix", [WITH_DATA, SECOND_ORDER, SECOND_ORDER_WITH_DATA], ids=["data", "second order", "both"]
+)
+def test_given_data_and_second_order(mix, batch):
     for seed in batch:
-        for question, found in verdicts(seed, WITH_DATA):
+        for question, found in verdicts(seed, mix):
             assert found in (AGREES, DECLINES), report(seed, question, found)
 
 

@@ -4,7 +4,6 @@ import json
 from dataclasses import replace
 from itertools import combinations
 
-import igraph  # noqa: F401  (slow to import, which every child process would do)
 import networkx
 import pytest
 import sympy

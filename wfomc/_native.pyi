@@ -343,6 +343,56 @@ class CensusMachine:
     def count(self, census: Sequence[tuple[int, int]], did: Callable[[int], None], /) -> Any:
         """`did` is told now and then how many more steps are done."""
 
+class ClassTheory:
+    """See native/classes/structure.hpp. `TRUE` and its negation may stand for literals."""
+
+    def __init__(
+        self,
+        sorts: Sequence[int],
+        spans: Sequence[tuple[int, int]],
+        atoms: Sequence[tuple[int, Sequence[int], int]],  # a label, elements and a literal
+        links: Sequence[tuple[int, int]],
+        clauses: FlatClauses,
+        constraints: Iterable[Constraint],
+        /,
+    ) -> None: ...
+
+class ClassVerdicts:
+    """What one test has said so far."""
+
+    def __init__(self, theory: ClassTheory, /) -> None: ...
+
+class ClassBatch:
+    """Structures, of which no two are isomorphic."""
+
+    def __len__(self) -> int: ...
+    def literals(self, index: int, /) -> list[int]:
+        """One for each variable, in order."""
+
+    def keep(
+        self, verdicts: ClassVerdicts, test: Callable[[list[int]], tuple[bool, list[int]]], /
+    ) -> int:
+        """Only those that pass. The test also gives its reason. Returns how many were looked at."""
+
+    def census(
+        self, groups: Sequence[Sequence[int]], with_orders: bool, /
+    ) -> list[tuple[list[int], int]]:
+        """By the two words of the group's order, and each group's number of true literals."""
+
+    def in_sixes(self, start: str, literals: Sequence[int], /) -> str:
+        """A line for each: the start, and then the values of the literals, as in graph6."""
+
+class ClassLister:
+    """See native/classes/lister.hpp."""
+
+    def __init__(self, theory: ClassTheory, /) -> None: ...
+    def waiting(self) -> int: ...
+    def take_share(self, whole: ClassLister, part: int, parts: int, /) -> None: ...
+    def batch(
+        self, threads: int, work: int, is_broad: bool, report: _Report, /
+    ) -> tuple[ClassBatch | None, int]:
+        """None if it takes more work; and the work."""
+
 class LayerFormula:
     """Precondition: it is reduced, and the coefficients of no constraint add up to 2^61."""
 

@@ -76,13 +76,30 @@ class Propagator {
     return true;
   }
 
+  // For a search: sets the literal and what follows from it. False on a conflict.
+  bool assume(Literal literal) {
+    if (code(literal) >= is_true_.size()) return literal != kFalse;  // it occurs nowhere
+    const size_t head = trail_.size();
+    return require(literal) && propagate(head);
+  }
+
+  // Back to a trail of this length.
+  void undo(size_t length) {
+    for (; trail_.size() > length; trail_.pop_back()) set(trail_.back(), false);
+  }
+
+  uint64_t work() const { return work_; }
+
+  // From now on it never calls Python, and so may run on any thread.
+  void leave_the_interpreter() { is_watched_ = false; }
+
  private:
   struct Occurrence {
     uint32_t constraint, term;  // the term after the last is the tie
   };
   struct ClauseState {
     uint32_t not_false;
-    uint32_t enforced_in;  // the latest round of propagation that has read the clause
+    uint64_t enforced_in;  // the latest round of propagation that has read the clause
   };
   struct Sum {
     Number reached, open, largest;  // the largest coefficient, of all the terms
@@ -96,8 +113,14 @@ class Propagator {
   std::vector<Sum> sums_;
   std::vector<uint8_t> is_true_;  // by code
   std::vector<Literal> trail_;
-  uint32_t round_ = 0;
+  uint64_t round_ = 0;
   uint64_t work_ = 0;
+  bool is_watched_ = true;
+
+  void spend(size_t steps) {
+    work_ += steps;
+    if (is_watched_) watch(steps);
+  }
 
   static size_t code(Literal literal) { return 2 * size_t(std::abs(literal)) + (literal < 0); }
 
@@ -114,7 +137,7 @@ class Propagator {
       found.emplace(trail_.begin() + head, trail_.end());
       std::sort(found->begin(), found->end());
     }
-    for (; trail_.size() > head; trail_.pop_back()) set(trail_.back(), false);
+    undo(head);
     return found;
   }
 
@@ -131,8 +154,7 @@ class Propagator {
       sums_[constraint].open -= amount;
       if (terms[place].literal == literal) sums_[constraint].reached += amount;
     }
-    work_ += 1 + shortened.size();
-    watch(1 + shortened.size());
+    spend(1 + shortened.size());
   }
 
   // False if the literal is false already.
@@ -163,8 +185,7 @@ class Propagator {
   }
 
   bool enforce(size_t index) {
-    work_ += 5;
-    watch(5);
+    spend(5);
     const Constraint& constraint = constraints_[index];
     const Number open = sums_[index].open;
     Condition condition = constraint.condition.after(sums_[index].reached);
@@ -181,8 +202,7 @@ class Propagator {
         condition.comparison == Comparison::kAtMost ? open : open - condition.bound;
     const Number slack = std::min(room, spare);
     if (sums_[index].largest <= slack) return true;
-    work_ += constraint.terms.size();
-    watch(constraint.terms.size());
+    spend(constraint.terms.size());
     // A literal that is set already is not part of what is open, so it is no conflict.
     for (const auto& [coefficient, literal] : constraint.terms)
       if (coefficient > slack) require(coefficient > room ? -literal : literal);

@@ -8,10 +8,9 @@ from brute_force import COMPARE, ORDER_PREDICATES, Case, domain_of
 from random_cases import WEIGHTS, unweighted
 from random_structures import AXIOMS
 
-from combinations.numbers import NumberMaker
+from combinations.second_order import SecondOrderMaker
 from combinations.wordings import Wordings
 
-_MOST_ATOMS = 20
 _PLAIN = {"A": "", "P": "V", "Q": "V", "E": "VV"}
 _WITH_K = {"S": "K", "At": "VK", "KE": "KK", "T": "VKV"}
 _SYMBOLS = sympy.symbols("w size root")
@@ -47,6 +46,8 @@ class Mix(NamedTuple):
     binary_evidence: float = 0.1
     unary_constraints: float = 0.1
     numbers: float = 0.15
+    second_order: float = 0
+    most_atoms: int = 20
 
 
 SPELLED_OUT = Mix(numbers_of_axioms=(0, 0, 0, 1), functions=0.1, order=0.1, wordings=1)
@@ -69,6 +70,16 @@ WITH_NUMBERS = Mix(
     numbers=1,
 )
 WITH_DATA = Mix(sizes=(1, 2, 3, 3, 3, 3, 4, 4), named_elements=0.2, atom_weights=0.15)
+SECOND_ORDER = Mix(
+    sizes=(0, 1, 2, 2, 3, 3, 3, 3, 4),
+    numbers_of_axioms=(0, 0, 0, 1),
+    order=0.12,
+    free_form=0.8,
+    wordings=0,
+    second_order=0.7,
+    most_atoms=13,
+)
+SECOND_ORDER_WITH_DATA = SECOND_ORDER._replace(sizes=(1, 2, 3, 3, 3, 4), named_elements=0.2)
 # A rewrite applies only where certain features are absent, which an even mix seldom gives.
 _MIXES = (
     Mix(),
@@ -99,10 +110,11 @@ _MIXES = (
     ROOTED,
     WITH_NUMBERS,
     WITH_NUMBERS,
+    SECOND_ORDER,
 )
 
 
-class Combiner(NumberMaker):
+class Combiner(SecondOrderMaker):
     def __init__(self, rng, mix):
         self.mix, n = mix, rng.choice(mix.sizes)
         m = rng.choice([0, 1, 1, 2, 2, 3]) if rng.random() < mix.second_domain else None
@@ -110,6 +122,7 @@ class Combiner(NumberMaker):
         super().__init__(rng, n, m, rng.choice(mix.variables), has_functions, has_names, ())
         if rng.random() < mix.numbers and mix.wordings < 1:
             self.use_numbers(rng.choice([0, 0.2, 0.4, 0.6]))
+        self.second_order = mix.second_order
         known = _PLAIN | (_WITH_K if m is not None else {})
         self.predicates = dict(rng.sample(sorted(known.items()), rng.randint(1, 2)))
         graphs = ["E", "E", "R", "R", "F"] + ["KE", "KE"] * (m is not None)
@@ -260,7 +273,7 @@ def drawn(rng, mix=None):
     mix = mix or rng.choice(_MIXES)
     while True:
         case = (combiner := Combiner(rng, mix)).make()
-        if len(case.free_atoms()) > _MOST_ATOMS:
+        if len(case.free_atoms()) > mix.most_atoms:
             continue
         if rng.random() < 0.03 or unweighted(case).count():
             sentences = combiner.further_sentence(case), combiner.further_sentence(case)
@@ -272,7 +285,7 @@ def lookalikes(rng):
     words = [word + number for word in _LOOKALIKES for number in ("", "0", "1")]
     stem = rng.choice([word for word in _LOOKALIKES if word not in _VARIABLE_LOOKALIKES])
     words = [word for word in words if word not in (*_VARIABLE_LOOKALIKES, stem, f"{stem}1")]
-    symbols = ["A", "P", "Q", "E", "R", "F", "S", "KE", "c"]
+    symbols = ["A", "P", "Q", "E", "R", "F", "S", "KE", "c", "B", "D", "b"]
     spelling = dict(zip(symbols, rng.sample(words, len(symbols)), strict=True))
     spelling |= {"f": stem, "g": f"{stem}1"}
     return spelling | dict(zip("XYZ", rng.sample(_VARIABLE_LOOKALIKES, 3), strict=True))

@@ -14,7 +14,7 @@ from random_cases import unweighted
 
 import wfomc
 from combinations.data import with_data
-from combinations.problems import WITH_DATA, drawn, lookalikes
+from combinations.problems import SECOND_ORDER_WITH_DATA, WITH_DATA, drawn, lookalikes
 from combinations.questions import COMMANDS, NO_PROBABILITY, Question, are_equal
 from wfomc.backends.lifted import classes, counting
 from wfomc.backends.lifted.sums import cell_plans
@@ -36,7 +36,7 @@ def questions(seed, mix=None):
     """Every command is asked of one problem, on back ends and with options that the seed picks."""
     rng = random.Random(seed)
     case, query, given, term = drawn(rng, mix)
-    if mix is WITH_DATA or random.Random(-seed).random() < 0.15:
+    if mix in (WITH_DATA, SECOND_ORDER_WITH_DATA) or random.Random(-seed).random() < 0.15:
         case = with_data(case, rng)
     plain = Question("count", case, spelling=lookalikes(rng) if rng.random() < 0.3 else {})
     pairs = [*case.weights.values(), *case.atom_weights.values()]
@@ -50,7 +50,7 @@ def questions(seed, mix=None):
         case = replace(case, weights=case.weights | {soft: (_ROOT_OF_E, 1)}, atom_weights=others)
         plain = replace(plain, case=case, soft=soft)
     is_small = unweighted(case).count() <= _MOST_LISTED
-    own = ["auto", "symmetric", "lifted", "add", "tables", "layers"]
+    own = ["auto", "symmetric", "lifted", "add", "tables", "layers", "classes"]
     outside = [name for name in EXACT_CNF_COUNTERS if is_small or name != "sat"]
 
     def asked(command, backend, unlabelled, **rest):

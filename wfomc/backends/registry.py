@@ -13,6 +13,7 @@ _BUILT_IN = {
     "pairs": "pairs.backend:Pairs",
     "layers": "layers.backend:Layers",
     "tables": "tables.backend:Tables",
+    "classes": "classes.backend:Classes",
     "sat": "sat:IterativeSat",
     "add": "diagrams.backend:Diagrams",
     "lifted": "lifted.backend:Lifted",

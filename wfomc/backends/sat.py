@@ -1,7 +1,7 @@
 """The `sat` back end: iterative SAT (Kůla 2024). It finds the models one by one."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from importlib.util import find_spec
 
 from wfomc.arithmetic.circuit import ONE, ZERO, Circuit
@@ -66,8 +66,16 @@ def is_satisfiable(cnf: Cnf) -> bool:
     return next(each_model(cnf, [], "cadical"), None) is not None
 
 
-def each_model(cnf: Cnf, variables: list[int], solver_name: str) -> Iterator[list[int]]:
-    """Every assignment to the variables that extends to a model, as literals."""
+def each_model(
+    cnf: Cnf,
+    variables: list[int],
+    solver_name: str,
+    refute: Callable[[list[int]], list[int] | None] = lambda model: None,
+) -> Iterator[list[int]]:
+    """Every assignment to the variables that extends to a model, as literals.
+
+    `refute` may reject one, by giving a clause that it breaks.
+    """
     if solver_name == "cryptominisat" and find_spec("pycryptosat") is None:
         raise UnsupportedError(
             "CryptoMiniSat is not installed: run 'pip install pycryptosat', or use --solver cadical"
@@ -81,7 +89,9 @@ def each_model(cnf: Cnf, variables: list[int], solver_name: str) -> Iterator[lis
             # A solver leaves out the variables that it has not seen.
             true = set(solver.get_model() or ())
             model = [variable if variable in true else -variable for variable in variables]
-            yield model
-            if not model:
+            if (clause := refute(model)) is None:
+                yield model
+                clause = [-literal for literal in model]
+            if not clause:
                 return
-            solver.add_clause([-literal for literal in model])
+            solver.add_clause(clause)

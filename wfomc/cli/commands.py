@@ -158,7 +158,7 @@ def models(arguments: Namespace, options: Options, terminal: Terminal) -> None:
             if isinstance(model, tuple):
                 yield f"{{{', '.join(model)}}}\n"
             else:
-                yield (json.dumps(model) if arguments.json else model) + "\n"
+                yield json.dumps(model) + "\n" if arguments.json else model
 
     check_command_flags("models", options)
     terminal.status = "listing"

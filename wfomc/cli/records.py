@@ -10,7 +10,7 @@ from wfomc.errors import UnsupportedError
 from wfomc.jobs import AnyProblem, Job, Record, Value
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
-from wfomc.rewrites.pipeline import groundable
+from wfomc.rewrites.groundable import groundable
 from wfomc.rewrites.soft_rules import Ratio
 from wfomc.studies.values import is_approximate, value_text
 
@@ -68,6 +68,6 @@ def competition_lines(problem: AnyProblem, value: Value, options: Options) -> st
 
 def _has_model(problem: AnyProblem, options: Options) -> bool:
     """Weights can cancel, so a count of 0 does not tell."""
-    from wfomc.studies.enumeration import each_true_set
+    from wfomc.studies.finding import each_true_set
 
     return next(each_true_set(groundable(problem), options), None) is not None

@@ -23,7 +23,7 @@ from wfomc.logic.axioms import Order
 from wfomc.logic.features import STATED, UP_TO_ISOMORPHISM, Feature
 from wfomc.logic.problem import Problem
 
-_KNOWN = STATED | UP_TO_ISOMORPHISM | Feature.SOFT_RULES | Feature.DATA
+_KNOWN = STATED | UP_TO_ISOMORPHISM | Feature.SOFT_RULES | Feature.DATA | Feature.SECOND_ORDER
 _MOST_STRUCTURES = 1 << 20
 # The sentence is evaluated again when there are this many times the structures that it last left.
 _GROWTH = 8
@@ -101,6 +101,8 @@ class _Search:
             **{f.name: _Table(f.domains, sizes[f.codomain], f.codomain) for f in problem.functions},
             **{name: _Table(domains, 2) for name, domains in problem.predicates},
         }
+        for each in problem.quantified:  # the evaluator knows what those predicates mean
+            del self._tables[each.predicate.name]
 
     def cells_of(self, symbol: Hashable) -> list[Cell]:
         ranges = (range(self._problem.sizes[domain]) for domain in self._tables[symbol].domains)

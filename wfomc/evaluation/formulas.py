@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial, reduce
 from itertools import product
+from math import prod
 from typing import NamedTuple
 
 from wfomc.arithmetic.condition import Condition
-from wfomc.evaluation.structures import EVERYWHERE, Cell, Structures, Where, in_all, in_any
+from wfomc.errors import LimitError
+from wfomc.evaluation.structures import EVERYWHERE, NOWHERE, Cell, Structures, Where, in_all, in_any
 from wfomc.logic.formula import (
     And,
     Atom,
@@ -28,8 +30,11 @@ from wfomc.logic.formula import (
 )
 from wfomc.logic.numbers import DIVISIONS, OPERATORS
 from wfomc.logic.problem import Problem
+from wfomc.logic.second_order import Quantified, at_any_depth
+from wfomc.logic.signature import Function
 from wfomc.logic.terms import Element, Term, Variable
 
+_MOST_CHOICES = 1 << 13  # of bound symbols, over all the quantifiers of a sentence
 _Values = Mapping[str, int]  # of the variables
 # Each value of a number, with the structures in which it is known to have it. None is undefined.
 _Outcomes = dict[int | None, Where]
@@ -81,9 +86,18 @@ class Evaluator:
     def __init__(self, structures: Structures, problem: Problem) -> None:
         self._structures, self._problem, self._sizes = structures, problem, problem.sizes
         self._codomains = {function.name: function.codomain for function in problem.functions}
+        self._quantified = {q.predicate.name: q for q in at_any_depth(problem.quantified)}
+        bound = (symbol for each in self._quantified.values() for symbol in each.bound)
+        self._codomains |= {f.name: f.codomain for f in bound if isinstance(f, Function)}
+        self._chosen: dict[Cell, int] = {}  # the cells of the symbols that are bound at present
+        self._choices = 0
 
     def truth(self, formula: Formula, values: _Values) -> Truth:
         match formula:
+            case Atom(predicate) if predicate in self._quantified:
+                return ~all_of(
+                    [~each for each in self._witnesses(self._quantified[predicate], values)]
+                )
             case Atom(predicate, terms):
                 return Truth(*(self._entry_is(predicate, terms, bit, values) for bit in (1, 0)))
             case Equals(terms):
@@ -107,6 +121,27 @@ class Evaluator:
                 return all_of(self._instances(formula, values))
             case Exists(bound=bound):
                 return number_meets(self._instances(formula, values), bound.at(self._sizes))
+
+    def _witnesses(self, quantified: Quantified, values: _Values) -> Iterator[Truth]:
+        """The body under each choice of the bound symbols. Its variables have their own names."""
+        entries = {
+            Cell(symbol.name, arguments): range(
+                self._sizes.get(self._codomains.get(symbol.name, ""), 2)
+            )
+            for symbol in quantified.bound
+            for arguments in product(*(range(self._sizes[domain]) for domain in symbol.domains))
+        }
+        self._choices += prod(map(len, entries.values()))
+        if self._choices > _MOST_CHOICES:
+            raise LimitError("the bound symbols have too many choices for a plain evaluation")
+        for choice in product(*entries.values()):
+            self._chosen |= zip(entries, choice, strict=True)
+            yield self.truth(quantified.body, values)
+
+    def _where(self, cell: Cell, value: int) -> Where:
+        if cell in self._chosen:
+            return EVERYWHERE if self._chosen[cell] == value else NOWHERE
+        return self._structures.where(cell, value)
 
     def _instances(self, formula: ForAll | Exists, values: _Values) -> list[Truth]:
         elements = range(self._sizes[formula.domain])
@@ -145,7 +180,7 @@ class Evaluator:
 
     def _entry_is(self, symbol: str, terms: Sequence[Term], entry: int, values: _Values) -> Where:
         return in_any(
-            where & self._structures.where(Cell(symbol, arguments), entry)
+            where & self._where(Cell(symbol, arguments), entry)
             for arguments, where in self._tuples(terms, values)
         )
 
@@ -163,5 +198,5 @@ class Evaluator:
         for arguments, where in self._tuples(term.terms, values):
             cell = Cell(term.function, arguments)
             for value in range(self._sizes[self._codomains[term.function]]):
-                found[value] |= where & self._structures.where(cell, value)
+                found[value] |= where & self._where(cell, value)
         return found

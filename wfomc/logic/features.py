@@ -22,6 +22,7 @@ class Feature(Flag):
     ARITHMETIC = auto()  # any comparison of numbers
     NESTED_ARITHMETIC = auto()  # one that is not linear in truth values, as with a function's value
     FIXED_DOMAINS = auto()  # ranges in a count up to isomorphism, which moves no number
+    SECOND_ORDER = auto()
     DATA = auto()  # symbols that are given whole. Only `race/data.py` and `groundable` take them
 
     def where(self, is_present: bool) -> "Feature":
@@ -29,7 +30,8 @@ class Feature(Flag):
 
     def __str__(self) -> str:
         names = ((member.name or "").lower().replace("_", " ") for member in self)
-        return ", ".join("a linear order" if name == "order" else name for name in names)
+        better = {"order": "a linear order", "second order": "second-order quantifiers"}
+        return ", ".join(better.get(name, name) for name in names)
 
 
 # Relations over some domains.
@@ -44,7 +46,7 @@ RELATIONAL = (
     | Feature.GROWING_BOUNDS
 )
 NUMBERS = Feature.ARITHMETIC | Feature.NESTED_ARITHMETIC
-# All that a .wfomcs file can state.
+# All that a .wfomcs file can state in first-order logic.
 STATED = RELATIONAL | NUMBERS | Feature.ATOM_WEIGHTS | Feature.FUNCTIONS | Feature.GRAPH_AXIOMS
 UP_TO_ISOMORPHISM = Feature.UNLABELLED | Feature.FIXED_DOMAINS
 # What the grounder takes.

@@ -10,6 +10,8 @@ from wfomc.logic.terms import Application, Term
 
 def mirrored(problem: Problem) -> Problem:
     """The symbols come in the opposite order, and so do their arguments, except in axioms."""
+    if problem.quantified:  # their bodies would have to be turned too
+        return problem
     kept = {name for axiom in problem.axioms for name in axiom.predicates}
     if isinstance(problem.restriction, Cut):
         kept.add(problem.restriction.axiom.predicate)

@@ -16,7 +16,7 @@ class Orbits:
         self._known = {(fact.predicate, fact.elements) for fact in problem.evidence}
         # What is said of each element, with None in its own place.
         said: dict[tuple[str, int], set[Hashable]] = defaultdict(set)
-        for element in elements_in(problem.sentence):
+        for element in elements_in(problem.all_said):
             said[element.domain, element.index].add(element.index)
         for domain in filter(problem.tells_apart, problem.sizes):
             for index in range(problem.sizes[domain]):

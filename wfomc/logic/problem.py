@@ -16,6 +16,7 @@ from wfomc.logic.axioms import LEQ, Axiom, GraphAxiom, Order
 from wfomc.logic.bounds import Bound
 from wfomc.logic.features import Feature
 from wfomc.logic.formula import (
+    And,
     Atom,
     Compare,
     Exists,
@@ -36,6 +37,7 @@ from wfomc.logic.origins import Origin
 from wfomc.logic.ranges import depends_on, fitted, has_parameter, is_constant, n_of, telling
 from wfomc.logic.resizing import resizing
 from wfomc.logic.restrictions import Restriction
+from wfomc.logic.second_order import Quantified, at_any_depth
 from wfomc.logic.signature import RULE, Domain, Function, Predicate
 from wfomc.logic.terms import Element, with_elements
 from wfomc.naming import INTERNAL, NameSupply, is_made_from
@@ -100,6 +102,8 @@ class Problem:
     predicates: tuple[Predicate, ...]
     functions: tuple[Function, ...] = ()
     axioms: tuple[Axiom, ...] = ()
+    # The meanings of those predicates that stand for second-order quantifiers.
+    quantified: tuple[Quantified, ...] = ()
     weighted: tuple[tuple[str, Exact, Exact], ...] = ()
     # At most one for each atom.
     atom_weights: tuple[AtomWeight, ...] = ()
@@ -143,10 +147,17 @@ class Problem:
                 found |= _FEATURES[name](self)
         return found
 
+    @property
+    def all_said(self) -> Formula:
+        """The sentence and the bodies of its second-order quantifiers, for a look at all parts."""
+        if not self.quantified:
+            return self.sentence
+        return And((self.sentence, *(each.body for each in at_any_depth(self.quantified))))
+
     def name_supply(self, *formulas: Formula) -> NameSupply:
         """For a pass that needs names which neither this problem nor these formulas have."""
         marks = symbols_of(self.all_weights())
-        bound = (name for formula in (self.sentence, *formulas) for name in variables_in(formula))
+        bound = (name for formula in (self.all_said, *formulas) for name in variables_in(formula))
         symbols = (name for formula in formulas for name in symbols_in(formula))
         domains = (domain.name for domain in self.domains)
         return NameSupply([*self.signature, *bound, *symbols, *marks, *domains])
@@ -158,7 +169,7 @@ class Problem:
         found = {
             pair for f in wide for pair in zip(self.signature[f.predicate], f.elements, strict=True)
         }
-        found.update((element.domain, element.index) for element in elements_in(self.sentence))
+        found.update((element.domain, element.index) for element in elements_in(self.all_said))
         return [Element(*pair) for pair in sorted(found)]
 
     @property
@@ -206,7 +217,7 @@ class Problem:
         """Whether it has ranges, and n in their ends or in its sentence."""
         return bool(self.ranges) and (
             any(depends_on(domain, Parameter) for domain in self.ranges)
-            or any(isinstance(number, Parameter) for number in numbers_in(self.sentence))
+            or any(isinstance(number, Parameter) for number in numbers_in(self.all_said))
         )
 
     @property
@@ -388,9 +399,13 @@ class Problem:
                 for new in images(row.predicate, [row.elements]):
                     yield replace(row, elements=new)
 
+        def renamed(formula: Formula) -> Formula:
+            return with_terms(formula, lambda t: with_elements(t, lambda e: image(e) or e))
+
         return replace(
             self,
-            sentence=with_terms(self.sentence, lambda t: with_elements(t, lambda e: image(e) or e)),
+            sentence=renamed(self.sentence),
+            quantified=tuple(each.with_bodies(renamed) for each in self.quantified),
             atom_weights=tuple(moved(self.atom_weights)),
             evidence=tuple(moved(self.evidence)),
             data=tuple(Data(each.symbol, tuple(sorted(images(*each)))) for each in self.data),
@@ -404,7 +419,7 @@ class Problem:
     def with_named_afresh(self) -> "Problem":
         """With `named` made from the sentence, the evidence and the atoms' weights alone."""
         atoms: Iterable[Fact | AtomWeight] = chain(self.evidence, self.atom_weights)
-        return replace(self, named=()).fixing(elements_in(self.sentence), atoms)
+        return replace(self, named=()).fixing(elements_in(self.all_said), atoms)
 
     def fixing(
         self, elements: Iterable[Element], atoms: Iterable[Fact | AtomWeight] = ()
@@ -480,6 +495,12 @@ def _features_of_sentence(problem: Problem) -> Feature:
     )
 
 
+def _features_of_quantified(problem: Problem) -> Feature:
+    """No rewrite reaches into the bodies, so what only calls for one is left out."""
+    inside = _features_of_sentence(replace(problem, sentence=problem.all_said))
+    return Feature.SECOND_ORDER | inside & ~Feature.NESTED_ARITHMETIC
+
+
 def _features_of_evidence(problem: Problem) -> Feature:
     is_wide = any(len(fact.elements) > 1 for fact in problem.evidence)
     return Feature.EVIDENCE | Feature.NAMED_ELEMENTS.where(is_wide)
@@ -494,6 +515,7 @@ _FEATURES: dict[str, Callable[[Problem], Feature]] = {
     "predicates": lambda _: Feature(0),
     "functions": lambda _: Feature.FUNCTIONS,
     "axioms": lambda problem: reduce(or_, (axiom.feature for axiom in problem.axioms)),
+    "quantified": _features_of_quantified,
     "weighted": lambda _: Feature.WEIGHTS,
     "atom_weights": lambda _: Feature.ATOM_WEIGHTS,
     "constraints": lambda _: Feature.CARDINALITY_CONSTRAINTS,

@@ -62,7 +62,7 @@ def _size_of(domains: tuple[Domain, ...]) -> int:
 
 def least_size(problem: Problem) -> int:
     """That which has room for the elements that the sentence names."""
-    return max(Counter(e.domain for e in set(elements_in(problem.sentence))).values(), default=0)
+    return max(Counter(e.domain for e in set(elements_in(problem.all_said))).values(), default=0)
 
 
 def cut_down(problem: Problem, size: int) -> Problem:
@@ -76,7 +76,7 @@ def cut_down(problem: Problem, size: int) -> Problem:
     images: dict[Element, Element] = {}
     taken: Counter[str] = Counter()
     in_data = (Element(*key) for key in sorted(mentioned_in_data(problem)))
-    for element in dict.fromkeys([*elements_in(problem.sentence), *problem.named, *in_data]):
+    for element in dict.fromkeys([*elements_in(problem.all_said), *problem.named, *in_data]):
         if taken[element.domain] < size:
             images[element] = replace(element, index=taken[element.domain])
             taken[element.domain] += 1

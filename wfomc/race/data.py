@@ -29,7 +29,7 @@ from wfomc.race.race import Races
 from wfomc.rewrites.automorphisms import Symmetries
 from wfomc.rewrites.base import exact
 from wfomc.rewrites.burnside import check_exact, check_whole
-from wfomc.rewrites.pipeline import groundable
+from wfomc.rewrites.groundable import groundable
 
 _SPRINT, _WORK_FOR_A_TEMPLATE = SECOND // 200, SECOND // 20
 _MOST_ATOMS = 2500  # of the data's symbols

@@ -58,9 +58,22 @@ def _backends(problem: AnyProblem, options: Options) -> tuple[str, ...]:
         return (options.backend,)
     if not isinstance(problem, Problem):
         return "symmetric", "layers", "add"
+    if problem.quantified:
+        is_rigid = all(domain.ends for domain in problem.domains) or _may_be_rigid(problem)
+        return ("add", "classes", "symmetric") if is_rigid else ("classes", "add", "symmetric")
     if problem.is_about_numbers:
         return "lifted", "layers", "symmetric", "add"
-    return *_by_shape(problem, options), *["layers"] * _may_be_rigid(problem)
+    return (
+        *_by_shape(problem, options),
+        *["layers"] * _may_be_rigid(problem),
+        *["classes"] * _may_be_few(problem),
+    )
+
+
+def _may_be_few(problem: Problem) -> bool:
+    """Whether it is about graphs or orders, and may have so few classes that they can be listed."""
+    arities = {len(domains) for domains in problem.signature.values()}
+    return max(arities, default=0) == 2 and not _may_be_rigid(problem)
 
 
 def _may_be_rigid(problem: Problem) -> bool:

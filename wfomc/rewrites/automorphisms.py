@@ -16,7 +16,7 @@ from wfomc.logic.formula import Atom, Formula, Iff, conjunction, for_all, implie
 from wfomc.logic.problem import Data, Problem
 from wfomc.logic.signature import Predicate
 from wfomc.logic.terms import variables
-from wfomc.rewrites.pipeline import groundable
+from wfomc.rewrites.groundable import groundable
 
 
 class Symmetries(NamedTuple):
@@ -38,10 +38,13 @@ class Symmetries(NamedTuple):
         if not (images := self.universe.by_domain(automorphism)):
             return problem
         relational = groundable(replace(problem, data=()))
-        assert isinstance(relational, Problem)
         supply = relational.name_supply()
         maps = {domain: supply.fresh(f"image in {domain}") for domain in images}
-        known = {*problem.closed, *dict(problem.data)}
+        known = {
+            *problem.closed,
+            *dict(problem.data),
+            *(q.predicate.name for q in problem.quantified),
+        }
         rules = [
             _invariance(predicate, maps)
             for predicate in relational.predicates

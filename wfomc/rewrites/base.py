@@ -12,7 +12,7 @@ from wfomc.logic.problem import Problem
 from wfomc.options import Options
 
 # Prepares a problem that a rewrite has made, with whatever further rewrites it needs.
-Prepare: TypeAlias = Callable[[Problem], Prepared]
+Prepare: TypeAlias = Callable[[AnyProblem], Prepared]
 # What a term of a sum costs before any back end sees it.
 WORK_PER_TERM = 3000
 
@@ -21,6 +21,8 @@ class Target(Protocol):
     """`Backend` explains these."""
 
     name: str
+    takes: ClassVar[str]
+    can_project: ClassVar[bool]
     is_exact: ClassVar[bool]
     gains_from_sums: ClassVar[bool]
     lifts_axioms: ClassVar[bool]

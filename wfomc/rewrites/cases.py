@@ -32,7 +32,7 @@ from wfomc.rewrites.base import WORK_PER_TERM, Prepare, Target, exact
 
 
 def rewrite(problem: Problem, target: Target, prepare: Prepare) -> Prepared | None:
-    if Feature.ARITHMETIC not in problem.features or not target.is_exact:
+    if Feature.ARITHMETIC not in problem.features or not target.is_exact or problem.quantified:
         return None
     known = {fact.predicate for fact in problem.evidence}
     for constant in problem.functions:

@@ -1,12 +1,10 @@
 """Rewriting a problem until a back end takes it."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import NoReturn
 
 from wfomc.jobs import AnyProblem, Prepared
-from wfomc.logic.data import with_data_as_evidence
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
 from wfomc.rewrites import (
@@ -18,12 +16,14 @@ from wfomc.rewrites import (
     functions,
     names,
     numbers,
+    second_order,
 )
 from wfomc.rewrites.base import Prepare, Target
 
 # Each gives None where it does not apply. The first that applies is used, and hands the problems
 # that it makes back to the start of this list.
 REWRITES: tuple[Callable[[Problem, Target, Prepare], Prepared | None], ...] = (
+    second_order.rewrite,
     cases.rewrite,
     numbers.rewrite,
     functions.rewrite,
@@ -68,14 +68,3 @@ def rewritten(problem: AnyProblem, target: Target) -> AnyProblem:
     except _ReachedError as reached:
         plain: AnyProblem = reached.args[0]
     return plain
-
-
-def groundable(problem: AnyProblem) -> AnyProblem:
-    """One problem with the same labelled models that the grounder takes. Soft rules are left out.
-
-    They forbid nothing. A caller that needs their weights hardens them first.
-    """
-    if not isinstance(problem, Problem):
-        return problem
-    labelled = replace(problem, unlabelled=False, soft=())
-    return functions.as_relations(numbers.with_linear_numbers(with_data_as_evidence(labelled)))

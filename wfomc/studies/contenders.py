@@ -66,6 +66,8 @@ class Command:
         problem = at_size(problem, n, options)
         if isinstance(problem, Problem) and problem.data:
             raise UnsupportedError("an outside program gets no data")
+        if isinstance(problem, Problem) and problem.quantified:
+            raise UnsupportedError("an outside program gets no second-order quantifiers")
         if options.unlabelled and self.in_scratch:
             raise UnsupportedError("the lifted peer counts labelled models only")
         if n is None and isinstance(problem, Problem):

@@ -14,8 +14,9 @@ from wfomc.logic.problem import Problem
 from wfomc.options import Options
 from wfomc.race.parts import races_of
 from wfomc.recasts.counts import with_plain_counts
-from wfomc.rewrites.pipeline import groundable
+from wfomc.rewrites.groundable import groundable
 from wfomc.rewrites.soft_rules import with_stand_ins
+from wfomc.second_order.sieve import Sieve
 from wfomc.studies.asking import Question
 from wfomc.studies.flags import check_command_flags
 from wfomc.studies.keywords import Conditional
@@ -81,7 +82,6 @@ def _fragment(problem: Problem) -> str:
     equality = "equality" * any(isinstance(part, Equals) for part in parts)
     present = ", ".join(filter(None, [equality, str(problem.features & ~_UNTOLD)]))
     relational = groundable(problem)
-    assert isinstance(relational, Problem)
     variables = max(width(relational.sentence), 1)
     return f"{'C' if counts else 'FO'}{variables}" + (f" with {present}" if present else "")
 
@@ -89,7 +89,8 @@ def _fragment(problem: Problem) -> str:
 def _grounding(problem: AnyProblem, options: Options) -> str:
     small = options.grounding_at_most(_LARGEST_MEASURED)
     try:
-        ground = Job(groundable(problem), small).ground
+        plain = Sieve.of(problem).first_order if isinstance(problem, Problem) else problem
+        ground = Job(plain, small).ground
     except LimitError:
         return f"more than {small.limits.ground_size:,} variables and literals"
     clauses, constraints = len(ground.clauses), len(ground.constraints)

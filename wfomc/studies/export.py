@@ -6,6 +6,7 @@ from typing import Unpack
 
 from wfomc.arithmetic.decimals import approximately, exponential
 from wfomc.backends.weighing import constant_factor
+from wfomc.budgets import Budget
 from wfomc.encodings.encoder import encode_some
 from wfomc.errors import InputError, UnsupportedError, expect
 from wfomc.formats.dimacs.writer import dimacs_lines
@@ -15,7 +16,8 @@ from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.jobs import AnyProblem, Job
 from wfomc.logic.problem import Problem
 from wfomc.options import Options
-from wfomc.rewrites.pipeline import groundable
+from wfomc.rewrites.groundable import groundable
+from wfomc.second_order.elimination import eliminated
 from wfomc.studies.asking import Question
 from wfomc.studies.flags import check_command_flags
 from wfomc.studies.keywords import Conditional
@@ -53,6 +55,8 @@ def ground_text(problem: AnyProblem, to: str, options: Options) -> Iterator[str]
         )
     with options.limits.room_to_recurse():
         job = Job(groundable(problem), options)
+        if source is not None and source.quantified:
+            job = job.about(eliminated(job, Budget()))
         grounded = (
             job.cnf if to == "cnf" else encode_some(job.ground, lambda c: not fits_opb(c), options)
         )

@@ -31,7 +31,7 @@ from wfomc.race.field import offers
 from wfomc.race.parts import races_of
 from wfomc.race.race import Race
 from wfomc.rewrites.base import exact
-from wfomc.rewrites.pipeline import groundable
+from wfomc.rewrites.groundable import groundable
 
 Atom: TypeAlias = tuple[str, tuple[int, ...]]
 # By predicate: the arguments and the orbit of each atom.
@@ -170,7 +170,6 @@ class _InOnePass:
 
     def count(self, job: Job, budget: Budget) -> _Shares:
         sentence, options = groundable(job.sentence), job.options
-        assert isinstance(sentence, Problem)
         grounded = ground(sentence, Pinning.NONE, options.limits, budget.announce)
         variables = {tuple(atom): number for number, atom in enumerate(grounded.atoms, 1)}
         weights, supply = dict(grounded.weights), sentence.name_supply()

@@ -12,7 +12,8 @@ from wfomc.logic.problem import Problem
 from wfomc.naming import INTERNAL
 from wfomc.options import Options
 from wfomc.structure import Structure, Symbol
-from wfomc.studies.enumeration import can_be_directed, each_true_set, is_a_graph, listing_question
+from wfomc.studies.enumeration import listing_question
+from wfomc.studies.finding import can_be_directed, each_true_set, is_a_graph
 from wfomc.studies.keywords import Conditional
 from wfomc.studies.values import sentence_only
 

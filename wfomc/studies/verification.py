@@ -32,7 +32,7 @@ from wfomc.studies.whole_route import Recount, WholeRoute
 # A check that may be slow gets this share of the count's own time, and at least so many seconds.
 _SHARE, _LEAST_SECONDS = 0.1, 2.0
 _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23)
-_OWN_BACKENDS = ("lifted", "pairs", "symmetric", "tables", "add", "layers")
+_OWN_BACKENDS = ("lifted", "pairs", "symmetric", "tables", "add", "layers", "classes")
 
 
 class _Route(NamedTuple):

@@ -39,12 +39,21 @@ def read_graph(symbol: str, line: str, place: Place, limits: Limits) -> Listing:
 
 
 def graph_text(arcs: Container[tuple[int, ...]], size: int, is_directed: bool) -> str:
-    """In graph6 or digraph6: the size, and then the adjacency matrix."""
+    """In graph6 or digraph6."""
+    start, pairs = layout_of(size, is_directed)
+    return start + _in_sixes("".join("01"[pair in arcs] for pair in pairs))
+
+
+def layout_of(size: int, is_directed: bool) -> tuple[str, list[_Arc]]:
+    """How a line starts, and the pair that each of its further bits is for."""
     pairs = [(x, y) for x in range(size) for y in range(size)] if is_directed else _pairs(size)
     escapes, width = (0, 6) if size < 63 else (1, 18) if size < 258048 else (2, 36)
-    bits = "111111" * escapes + f"{size:0{width}b}" + "".join("01"[pair in arcs] for pair in pairs)
+    return "&" * is_directed + "~" * escapes + _in_sixes(f"{size:0{width}b}"), list(pairs)
+
+
+def _in_sixes(bits: str) -> str:
     sixes = (bits[start : start + 6].ljust(6, "0") for start in range(0, len(bits), 6))
-    return "&" * is_directed + "".join(chr(63 + int(six, 2)) for six in sixes)
+    return "".join(chr(63 + int(six, 2)) for six in sixes)
 
 
 def _parts(line: str) -> tuple[str, int, str] | None:

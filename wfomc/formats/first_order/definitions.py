@@ -39,8 +39,9 @@ class Definition(NamedTuple):
 
 
 @cache
-def library() -> Mapping[str, Definition]:
-    source = read_source(os.path.join(os.path.dirname(__file__), "library.wfomcs"), DEFAULT_LIMITS)
+def library(name: str = "library") -> Mapping[str, Definition]:
+    """The other one, "axioms", is only for the expansion of axioms."""
+    source = read_source(os.path.join(os.path.dirname(__file__), f"{name}.wfomcs"), DEFAULT_LIMITS)
     context = Context(source._replace(name=LIBRARY), Options())
     return _of_file(parse_tree(_GRAMMAR, context).children[0], context.source)
 
@@ -95,7 +96,7 @@ def _of_file(head: Any, source: Source) -> dict[str, Definition]:
         if name in found:
             message = f"'{name}' is defined in line {found[name].place.line} already; keep one"
             raise InputError(message, place)
-        if symbols and name in BUILT_IN:
+        if symbols and name in BUILT_IN and source.name != LIBRARY:
             raise InputError(f"{name}[...] is built in; give the definition another name", place)
         for i, parameter in enumerate(parameters := symbols + terms):
             if str(parameter) in map(str, parameters[:i]):

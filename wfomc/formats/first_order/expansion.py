@@ -3,9 +3,13 @@
 Nothing after this knows of definitions, so a formula that they give is the one written out. No
 variable is captured either way: a body's variable gets a prime where an argument has its name, and
 a body's other names are marked, so that no quantifier around the use binds them.
+
+A symbol that a second-order quantifier binds gets a name of its own here, so that later passes can
+treat it like any other. An axiom that is no conjunct of the whole sentence becomes its formula.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import count
 from typing import Any, NamedTuple
 
 from lark import Token, Tree
@@ -20,15 +24,18 @@ from wfomc.formats.first_order.syntax import (
     Copy,
     Node,
     bare_word,
+    binders,
     binders_of,
     first_token,
     is_global,
     nodes_in,
     place_of,
 )
+from wfomc.naming import NameSupply
 
+_QUANTIFIERS = ("universal", "existential")
 # In these, a name is that of a symbol or of a domain, and never that of a term.
-_NAMING = ("axiom", "exactly_one", "names", "size", "constants", "values", "signature", "binder")
+_NAMING = ("exactly_one", "names", "size", "constants", "values", "signature", "binder")
 # In these, a name can be that of a number.
 _BOUNDING = ("summand", "congruence", "constraint")
 # A counting quantifier's variable is not bound in these.
@@ -47,6 +54,8 @@ class _Frame(NamedTuple):
     variables: Mapping[str, str] = {}
     taken: frozenset[str] = frozenset()  # the names in the arguments
     depth: int = 0
+    is_conjunct: bool = False  # of the whole sentence
+    bound: frozenset[str] = frozenset()  # those of the `symbols` that a quantifier binds here
 
     def place(self, token: Token) -> Place:
         return Place(self.source, token.start_pos or 0, self.use)
@@ -58,9 +67,11 @@ class Expander:
         definitions: Mapping[str, Definition],
         constants: Sequence[tuple[str, int]],
         context: Context,
+        symbols: Iterable[str] = (),
     ) -> None:
-        """The constants take the place of the definitions of their names."""
+        """The constants take the place of their definitions. No new symbol is one of `symbols`."""
         self._context, self._words = context, 0
+        self._supply, self._serials = NameSupply(symbols), count(1)
         self._definitions = dict(definitions)
         self._unused = dict(constants).keys() - definitions.keys()
         for name, value in constants:
@@ -76,10 +87,12 @@ class Expander:
             message = f"'{name}' is a definition, so it takes no weights and no evidence"
             raise InputError(message, place, "for a predicate that does, state an equivalence")
 
-    def expanded(self, node: Node) -> Node:
-        if not self._definitions and next(nodes_in([node], "call"), None) is None:
+    def expanded(self, node: Node, must_hold: bool = True) -> Node:
+        """A soft rule need not hold."""
+        if not self._definitions and not any(nodes_in([node], "call", "axiom", "symbol_binder")):
             return node
-        return self._node(node, _Frame(self._context.source, self._definitions))
+        frame = _Frame(self._context.source, self._definitions, is_conjunct=must_hold)
+        return self._node(node, frame)
 
     def check_constants(self) -> None:
         """Once all is expanded: a constant that nothing has asked for is a slip."""
@@ -97,6 +110,13 @@ class Expander:
             return self._call(node, frame)
         if node.data == "atom":
             return self._atom(node, frame)
+        if node.data == "axiom" or (node.data == "negation" and _is_components(node.children[0])):
+            return self._axiom(node, frame)
+        if node.data == "symbol_binder":
+            raise _misplaced(node, frame)
+        frame = frame._replace(is_conjunct=frame.is_conjunct and node.data == "conjunction")
+        if node.data in _QUANTIFIERS and any(nodes_in(node.children[1:2], "symbol_binder")):
+            return self._second_order(node, frame)
         inner = _within(node, frame) if node.data in BINDING else frame
         parts: list[Any] = []
         for part in node.children:
@@ -108,12 +128,62 @@ class Expander:
                 parts.append(self._node(part, frame if part.data in _BOUNDS else inner))
         return Tree(node.data, parts)
 
+    def _axiom(self, node: Any, frame: _Frame) -> Node:
+        """Or the negation of one about components, which is another such axiom."""
+        axiom = node.children[0] if node.data == "negation" else node
+        keyword, name, *condition = axiom.children
+        about, forms = self._symbol(name, frame), library("axioms")
+        within = frame._replace(is_conjunct=False)
+        rest = [self._node(part, within) for part in condition]
+        parts: list[Any] = []
+        if not frame.is_conjunct:
+            result = self._body(forms[keyword.rstrip("[").strip()], keyword, [about], [], frame)
+            for counting in [*nodes_in([result], "counting")][-1:] * len(rest):
+                counting.children[1] = rest[0]
+        else:
+            if isinstance(about, Definition):
+                stand_in = Copy.of("NAME", self._supply.fresh(about.name), frame.place(name))
+                parts = [self._body(forms["Same"], name, [stand_in, about], [], frame)]
+                about = stand_in
+            result = Tree("axiom", [self._copy(keyword, frame), about, *rest])
+        signed: Any = result if node is axiom else Tree("negation", [result])
+        return Tree("conjunction", [signed, *parts]) if parts else signed
+
+    def _second_order(self, node: Any, frame: _Frame) -> Node:
+        """With a node for the first binder: the quantifier, a name, its arity, a span, a body."""
+        keyword, listed, body = node.children
+        first, *others = listed.children
+        (name, span), *_ = binders(listed)
+        if others:
+            body = Tree(node.data, [keyword, Tree("binders", others), body])
+        spans = [] if span is None else [span]
+        if first.data == "binder":
+            own_parts: list[Any] = [name, *spans]
+            binder = Tree("binders", [Tree("binder", own_parts)])
+            return self._node(Tree(node.data, [keyword, binder, body]), frame)
+        if span not in first.children:  # it follows a later name, and is only for a function
+            spans = [Tree("shared_span", [each]) for each in spans]
+        own = Copy.of("NAME", f"{name}'{next(self._serials)}", frame.place(name))
+        inner = frame._replace(
+            symbols={**frame.symbols, str(name): own},
+            terms={key: term for key, term in frame.terms.items() if key != name},
+            variables={key: new for key, new in frame.variables.items() if key != name},
+            bound=frame.bound | {str(name)},
+        )
+        head = [self._copy(keyword, frame), own, self._copy(first.children[2], frame)]
+        parts: list[Any] = [*head, *(self._node(each, frame) for each in spans)]
+        return Tree("second_order", [*parts, self._node(body, inner)])
+
     def _binders(self, node: Any, outer: _Frame, inner: _Frame) -> Node:
-        binders: list[Any] = []
+        for binder in nodes_in([node], "symbol_binder"):
+            raise _misplaced(binder, outer)
+        renamed_ones: list[Any] = []
         for name, *span in (binder.children for binder in node.children):
             renamed = self._copy(name, outer, text=inner.variables[name])
-            binders.append(Tree("binder", [renamed, *(self._node(each, outer) for each in span)]))
-        return Tree("binders", binders)
+            renamed_ones.append(
+                Tree("binder", [renamed, *(self._node(each, outer) for each in span)])
+            )
+        return Tree("binders", renamed_ones)
 
     def _leaf(self, token: Token, parent: str, frame: _Frame) -> Token | Node:
         """For a token that is no part of an atom."""
@@ -138,7 +208,7 @@ class Expander:
         if name.type == "NAME" and name in frame.terms:
             argument: Node = self._again(frame.terms[name])
             return argument
-        terms = [self._node(term, frame) for each in rest for term in each.children]
+        terms = self._terms(rest, frame)
         if isinstance(meaning := self._symbol(name, frame), Definition):
             return self._body(meaning, name, [], terms, frame)
         if name.type == "NAME":
@@ -161,10 +231,15 @@ class Expander:
             what = "axiom or definition" if frame.known else "axiom"
             raise InputError(f"unknown {what} '{name}'{hint}", frame.place(name))
         symbols = [self._symbol(atom.children[0], frame) for atom in given.children]
-        terms = [self._node(term, frame) for each in rest for term in each.children]
-        return self._body(definition, name, symbols, terms, frame)
+        return self._body(definition, name, symbols, self._terms(rest, frame), frame)
+
+    def _terms(self, lists: list[Any], frame: _Frame) -> list[Node]:
+        frame = frame._replace(is_conjunct=False)
+        return [self._node(term, frame) for each in lists for term in each.children]
 
     def _symbol(self, name: Token, frame: _Frame) -> Token | Definition:
+        if name in frame.bound:
+            return Copy.of("NAME", str(frame.symbols[name]), frame.place(name))
         if name in frame.symbols:
             given = frame.symbols[name]
             return given if isinstance(given, Definition) else self._again(given)
@@ -198,6 +273,7 @@ class Expander:
             dict(zip(definition.terms, terms, strict=True)),
             taken=frozenset(map(str, words)),
             depth=frame.depth,
+            is_conjunct=frame.is_conjunct,
         )
         return self._node(definition.body, inner)
 
@@ -217,6 +293,15 @@ class Expander:
     def _count(self, place: Place) -> None:
         self._words += 1
         self._context.limits.check("expansion", self._words, "this text", place)
+
+
+def _is_components(node: Any) -> bool:
+    return bool(node.data == "axiom" and node.children[0].startswith(("Connected", "Components")))
+
+
+def _misplaced(binder: Any, frame: _Frame) -> InputError:
+    message = "only \\forall and \\exists can bind a predicate or a function"
+    return InputError(message, frame.place(binder.children[0]))
 
 
 def _within(node: Node, frame: _Frame) -> _Frame:

@@ -17,12 +17,14 @@ from lark import Token
 
 from wfomc.errors import InputError, Place
 from wfomc.formats.first_order.calculations import is_calculation, operands_of
+from wfomc.formats.first_order.definitions import LIBRARY
 from wfomc.formats.first_order.symbols import ANY_DOMAIN, DECLARATIONS, declared_positions
 from wfomc.formats.first_order.syntax import (
     BINDING,
     Copy,
     Node,
     application,
+    as_written,
     bare_word,
     binders_of,
     first_token,
@@ -45,6 +47,7 @@ class _Hint(IntEnum):
     VARIABLE = auto()  # the argument is or has a variable: M(R, C+1)
     VALUE = auto()  # it is or has a function's value
     EQUATION = auto()
+    ONLY_DOMAIN = auto()  # an axiom or the library is about the one domain that has a line
     ANONYMOUS = auto()  # its variable is over a range that has no line
     LAST_RESORT = auto()
 
@@ -79,6 +82,7 @@ class _Inference:
         self._known: dict[Hashable, tuple[str, Place | None]] = {}
         self._weakest = _Hint.VARIABLE  # that is taken in this reading
         self._hinted: dict[Hashable, _Hint] = {}  # the keys that only a hint has given a domain
+        self._of_the_library: set[Hashable] = set()  # its variables
         for key, domain in vocabulary.inferred.items():
             self._fix(key, domain, None)
             if isinstance(key, tuple) and built_in_role(key[0]) is not None:
@@ -132,10 +136,16 @@ class _Inference:
                 for bound in nodes_in(parts[1:-2], "number"):
                     self._term(bound.children[0], scope)
                 self._formula(parts[-1], scope | self._bound(node))
+            case "second_order":
+                symbol = self._vocabulary.symbols.get(str(parts[1]))
+                for span in nodes_in(parts[3:-1] if symbol and symbol.is_function else [], "span"):
+                    self._declare(_position(parts[1], VALUE), span)
+                self._formula(parts[-1], scope)
             case "exactly_one":
                 self._join([_position(name, 0) for name in parts[1].children], parts[0])
             case "axiom":
                 self._join([_position(parts[1], 0), _position(parts[1], 1)], parts[1])
+                self._hint_at_the_only_domain(_position(parts[1], 0), parts[1])
             case "number":
                 self._term(parts[0], scope)
             case kind if kind in DECLARATIONS:
@@ -151,6 +161,9 @@ class _Inference:
         for name, span in binders_of(node):
             if span is not None:
                 self._declare(id(name), span)
+            elif isinstance(name, Copy) and name.place.source.name == LIBRARY:
+                self._of_the_library.add(id(name))
+                self._hint_at_the_only_domain(id(name), name)
             elif not others:
                 self._fix(id(name), first, self._vocabulary.place(name))
             elif node.data not in ("count", "sum") and not isinstance(name, Copy):
@@ -160,6 +173,12 @@ class _Inference:
                     self._vocabulary.place(name),
                 )
         return {str(name): id(name) for name, _ in binders_of(node)}
+
+    def _hint_at_the_only_domain(self, key: Hashable, token: Token) -> None:
+        first, *others = self._vocabulary.declared
+        if not others and self._weakest >= _Hint.ONLY_DOMAIN and not self._domain(key):
+            self._fix(key, first, self._vocabulary.place(token))
+            self._hinted[key] = _Hint.ONLY_DOMAIN
 
     def _arguments(self, name: Token, arguments: list[Node], scope: _Scope) -> None:
         for index, argument in enumerate(arguments):
@@ -181,7 +200,10 @@ class _Inference:
             return _Hint.VALUE
         domain = self._domain(term)
         is_anonymous = domain is not None and self._vocabulary.domains[domain].is_anonymous
-        return _Hint.ANONYMOUS if is_anonymous else _Hint.VARIABLE
+        is_weak = is_anonymous and self._classes.find(term) not in map(
+            self._classes.find, self._of_the_library
+        )
+        return _Hint.ANONYMOUS if is_weak else _Hint.VARIABLE
 
     def _term(self, node: Any, scope: _Scope) -> Hashable:
         """The key that stands for the term's domain."""
@@ -254,7 +276,7 @@ class _Inference:
                     raise self._unsettled(key, token)
 
     def _unsettled(self, position: Any, token: Token) -> InputError:
-        name, index = position
+        name, index = as_written(position[0]), position[1]
         example = f"Function[{name} in …]" if index == VALUE else f"Predicate[{name}: …]"
         other = f", or 'Function[{name}: … -> …]' for a function" * (index != VALUE)
         return InputError(

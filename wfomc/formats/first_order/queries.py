@@ -65,7 +65,8 @@ class _Text:
         definitions = kept_definitions(origin.definitions if origin else (), context)
         own = read_definitions(parts[0], context)
         constants = [(k, v) for k, v in (origin.constants if origin else ()) if k not in own]
-        self.tree = Expander(definitions | own, constants, context).expanded(parts[1])
+        expander = Expander(definitions | own, constants, context, problem.signature)
+        self.tree = expander.expanded(parts[1], must_hold=not is_a_number)
         self._vocabulary = vocabulary = Vocabulary(context, problem.domains)
         vocabulary.adopt(problem)
         for domain in origin.open_domains if origin else ():
@@ -81,11 +82,13 @@ class _Text:
         has_order = any(map(built_in_role, problem.signature))
         for name, symbol in vocabulary.symbols.items():
             # The order's predicates are functions of it, so where it exists they add no models.
-            if name not in problem.signature and not (has_order and built_in_role(name)):
+            is_defined = name.startswith(INTERNAL) or (has_order and built_in_role(name))
+            if name not in problem.signature and name not in vocabulary.bound and not is_defined:
                 known = [other for other in problem.signature if not other.startswith(INTERNAL)]
                 message = f"unknown {symbol.kind[2:]} '{name}'{suggestion(name, known)}"
                 raise InputError(message, symbol.place)
         stated = [*(axiom for axiom in problem.axioms if axiom.keyword), *self.reader.axioms]
         read = vocabulary.problem(problem.sentence, stated)
-        wider = replace(problem, domains=read.domains, axioms=read.axioms)
-        return wider.extended([], read.predicates)
+        quantified = (*problem.quantified, *read.quantified)
+        wider = replace(problem, domains=read.domains, axioms=read.axioms, quantified=quantified)
+        return wider.extended([], read.predicates).fixing(elements_in(read.all_said))

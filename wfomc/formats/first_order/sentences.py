@@ -1,6 +1,7 @@
 """From the parse tree of a formula to a Formula, with its names resolved and checked."""
 
 from collections.abc import Callable, Set
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -23,7 +24,7 @@ from wfomc.formats.first_order.syntax import (
 from wfomc.formats.first_order.terms import TermReader
 from wfomc.formats.first_order.vocabulary import Vocabulary
 from wfomc.formats.numbers import SPELLINGS
-from wfomc.logic.axioms import Axiom, stated
+from wfomc.logic.axioms import Axiom, GraphAxiom, stated
 from wfomc.logic.bounds import EXACTLY_ONE
 from wfomc.logic.formula import (
     Atom,
@@ -40,11 +41,17 @@ from wfomc.logic.formula import (
     conjunction,
     disjunction,
     exactly_one,
+    free_variables,
     implies,
+    negation,
+    symbols_in,
     truth,
 )
 from wfomc.logic.numbers import compared
+from wfomc.logic.second_order import Quantified
+from wfomc.logic.signature import Predicate
 from wfomc.logic.terms import Term, Variable
+from wfomc.naming import NameSupply
 
 _BINARY: dict[str, Callable[[Formula, Formula], Formula]] = {
     "implication": implies,
@@ -68,6 +75,8 @@ class SentenceReader:
         self._lists_numerals = any(map(str.isdecimal, listed))
         self._terms = TermReader(vocabulary, self._formula)
         self._functions: list[Token] = []  # whose values are declared, but not their arity
+        self._supply = NameSupply(declared)
+        self._quantifiers = vocabulary.quantified  # the second-order ones at the present depth
 
     def sentence(self, node: Node) -> Formula:
         """A closed formula. Its axioms go to `axioms`."""
@@ -75,6 +84,11 @@ class SentenceReader:
         for part in operands(node, "conjunction"):
             if part.data == "axiom":
                 self.axioms += self._axioms(*part.children)
+            elif part.data == "negation" and part.children[0].data == "axiom":
+                (axiom,) = self._axioms(*part.children[0].children)  # it is about components
+                assert isinstance(axiom, GraphAxiom)
+                opposite = axiom.bound._replace(condition=axiom.bound.condition.negated())
+                self.axioms.append(replace(axiom, bound=opposite, keyword="Components"))
             elif part.data == "values":
                 self._functions += [name for name, _ in binders(part.children[1])]
             elif part.data not in DECLARATIONS:
@@ -141,7 +155,13 @@ class SentenceReader:
                 return self._exactly_one(parts[1].children)
             case "signature" if is_only_a_link(node):
                 return truth(True)
-            case kind if kind == "axiom" or kind in DECLARATIONS:
+            case "signature" | "values" if self._vocabulary.bound.issuperset(
+                str(name) for name, _ in binders(parts[1])
+            ):
+                return truth(True)
+            case "second_order":
+                return self._second_order(node, depth)
+            case kind if kind in DECLARATIONS:
                 message = f"{_keyword(parts[0])}[...] must be a conjunct of the whole sentence"
                 raise InputError(message, self._place(parts[0]))
             case "universal" | "existential":
@@ -238,6 +258,28 @@ class SentenceReader:
         for variable, domain in reversed(bound):
             body = quantifier(variable, domain, body, place=place)
         return body
+
+    def _second_order(self, node: Any, depth: int) -> Formula:
+        keyword, name, _, *_, part = node.children
+        vocabulary, is_universal = self._vocabulary, keyword.type == "FORALL"
+        if name not in vocabulary.symbols:  # it is not used
+            return self._formula(part, depth + 1)
+        outer, self._quantifiers = self._quantifiers, []
+        body = self._formula(part, depth + 1)
+        inner, self._quantifiers = tuple(self._quantifiers), outer
+        domains = {x: self._terms.domain_of_variable(x) for x in sorted(free_variables(body))}
+        used = symbols_in(body).union(symbol.name for each in inner for symbol in each.free)
+        free = sorted(used.intersection(vocabulary.symbols) - {str(name)})
+        quantified = Quantified(
+            Predicate(self._supply.numbered("holds"), tuple(domains.values())),
+            tuple(domains),
+            (vocabulary.declaration(str(name)),),
+            negation(body) if is_universal else body,
+            tuple(map(vocabulary.declaration, free)),
+            inner,
+        ).merged()
+        outer.append(quantified)
+        return Not(quantified.atom) if is_universal else quantified.atom
 
     def _counting(self, node: Any, depth: int) -> Formula:
         keyword, condition, _, body = node.children

@@ -140,10 +140,16 @@ def nodes_in(trees: Iterable[Any], *kinds: str) -> Iterator[Any]:
             stack.extend(reversed(node.children))
 
 
+def as_written(symbol: str) -> str:
+    """For a message: without the prime and the number that tell a bound symbol from others."""
+    return symbol.partition("'")[0]
+
+
 def binders(node: Any) -> list[tuple[Token, Node | None]]:
     """Each name with its `span`. In `X, Y in A`, both are in A."""
     found: list[tuple[Token, Node | None]] = []
-    for name, *domain in (binder.children for binder in reversed(node.children)):
+    for name, *rest in (binder.children for binder in reversed(node.children)):
+        domain = [part for part in rest if not isinstance(part, Token)]  # and not an arity
         found.append((name, domain[0] if domain else found[-1][1] if found else None))
     return found[::-1]
 

@@ -14,6 +14,7 @@ from wfomc.formats.first_order.syntax import (
     Copy,
     Node,
     application,
+    as_written,
     bare_word,
     binders_of,
     first_token,
@@ -101,6 +102,13 @@ class TermReader:
 
     def is_variable(self, name: Token) -> bool:
         return name in self._scope and not is_global(name)
+
+    def domain_of_variable(self, name: str) -> str:
+        """Of one in scope, or of a rule's."""
+        if name in self._scope:
+            return self._scope[name]
+        assert self._free is not None
+        return self._vocabulary.domain_of_name(self._free[name])
 
     def is_numeric_name(self, name: Token) -> bool:
         """Whether it is a bound variable or a constant, over a range."""
@@ -208,7 +216,7 @@ class TermReader:
         raise self._no_number(first_token(node), user)
 
     def _no_number(self, token: Token, user: Token | None) -> InputError:
-        text = f"'{token}(…)'" if token.type == "PREDICATE" else f"'{token}'"
+        text = f"'{as_written(token)}{'(…)' * (token.type == 'PREDICATE')}'"
         cure = "the elements of a range, such as 'V = 1..n', are numbers"
         if user is None:
             return InputError(

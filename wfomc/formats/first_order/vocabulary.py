@@ -8,7 +8,7 @@ from lark import Token
 from wfomc.errors import InputError, Place, Source, suggestion
 from wfomc.formats.context import Context
 from wfomc.formats.first_order.calculations import closed_number
-from wfomc.formats.first_order.syntax import Node, bare_word, first_token, place_of
+from wfomc.formats.first_order.syntax import Node, as_written, bare_word, first_token, place_of
 from wfomc.formats.names import unquoted, written
 from wfomc.formats.numbers import read_integer
 from wfomc.formats.sentence_lists.printing import number_text
@@ -16,6 +16,7 @@ from wfomc.logic.axioms import Axiom, Order, built_in_role
 from wfomc.logic.formula import Formula, Number, Parameter, Size
 from wfomc.logic.problem import Problem
 from wfomc.logic.ranges import fitted, has_parameter, is_constant, n_of, new_range
+from wfomc.logic.second_order import Quantified
 from wfomc.logic.signature import Domain, Function, Predicate
 from wfomc.logic.terms import Element
 from wfomc.naming import INTERNAL, NameSupply
@@ -25,11 +26,8 @@ VALUE = -1
 
 
 def position_text(symbol: str, position: int) -> str:
-    return (
-        f"the values of '{symbol}'"
-        if position == VALUE
-        else f"argument {position + 1} of '{symbol}'"
-    )
+    part = "the values" if position == VALUE else f"argument {position + 1}"
+    return f"{part} of '{as_written(symbol)}'"
 
 
 class Symbol(NamedTuple):
@@ -52,6 +50,8 @@ class Vocabulary:
         # Those that have a line of their own.
         self.declared = [name for name, domain in self.domains.items() if not domain.is_anonymous]
         self.symbols: dict[str, Symbol] = {}
+        self.bound: set[str] = set()  # those of the symbols that second-order quantifiers bind
+        self.quantified: list[Quantified] = []  # the outermost such quantifiers
         # Of the predicates, if the text has a size such as `|P|`, which may come before any atom.
         self.arities: dict[str, int] = {}
         # With several domains: that of each name's token, by its `id`, and that of each position
@@ -93,6 +93,7 @@ class Vocabulary:
         first = self.symbols.setdefault(name, this)
         if first[:2] != this[:2]:
             where = "the problem" if first.place is None else f"line {first.place.outermost.line}"
+            name = as_written(name)
             if first.is_function != is_function:
                 raise InputError(
                     f"'{name}' is {this.kind} here, but {first.kind} in {where}", place
@@ -171,6 +172,7 @@ class Vocabulary:
 
     def _declaration_hint(self, name: str) -> str:
         arity, is_function, _ = self.symbols[name]
+        name = as_written(name)
         domains = ", ".join(self.declared[min(i, len(self.declared) - 1)] for i in range(arity))
         if not is_function:
             return f"say it in a conjunct such as 'Predicate[{name}: {domains}]'"
@@ -255,21 +257,23 @@ class Vocabulary:
         message = f"nothing tells the domain of {position_text(symbol, position)}"
         raise InputError(message, self.symbols[symbol].place, self._declaration_hint(symbol))
 
+    def declaration(self, name: str) -> Predicate | Function:
+        domains = self.signature_of(name)
+        if self.symbols[name].is_function:
+            return Function(name, domains[:-1], domains[-1])
+        return Predicate(name, domains)
+
     def problem(self, sentence: Formula, axioms: Iterable[Axiom]) -> Problem:
         """Over all the symbols that have been used."""
-        predicates, functions = [], []
-        for name, symbol in self.symbols.items():
-            domains = self.signature_of(name)
-            if symbol.is_function:
-                functions.append(Function(name, domains[:-1], domains[-1]))
-            else:
-                predicates.append(Predicate(name, domains))
+        symbols = [self.declaration(name) for name in self.symbols if name not in self.bound]
+        symbols += [each.predicate for each in self.quantified]
         roles = tuple((p, role) for p in self.symbols if (role := built_in_role(p)) is not None)
         built_in = [Order(self.signature_of(roles[0][0])[0], roles)] if roles else []
         return Problem(
             sentence,
             tuple(self.domains.values()),
-            tuple(predicates),
-            tuple(functions),
+            tuple(symbol for symbol in symbols if isinstance(symbol, Predicate)),
+            tuple(symbol for symbol in symbols if isinstance(symbol, Function)),
             tuple(dict.fromkeys([*built_in, *axioms])),
+            tuple(self.quantified),
         )

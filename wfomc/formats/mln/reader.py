@@ -26,8 +26,9 @@ def read_mln(context: Context, n: int | None, database: Database) -> Problem:
     """Each soft rule gets a predicate that is true where the rule holds, and carries its weight."""
     parts: list[Any] = parse_tree("mln", context).children
     head, *rules, lines = parts
+    soft_ones = {i for i, rule in enumerate(rules) if rule.data == "soft_rule"}
     trees, declarations, vocabulary = read_names(
-        head, [rule.children[-1] for rule in rules], lines, context, n, database
+        head, [rule.children[-1] for rule in rules], lines, context, n, database, soft_ones
     )
     reader = SentenceReader(vocabulary, declarations.predicates)
     formulas, supply = [], NameSupply()

@@ -17,6 +17,8 @@ from wfomc.logic.formula import Exists, Quantifier, elements_in, subformulas, sy
 from wfomc.logic.problem import Problem
 from wfomc.logic.ranges import n_of
 from wfomc.logic.restrictions import Cut
+from wfomc.logic.second_order import Quantified
+from wfomc.logic.signature import Function
 
 
 def fingerprint(problem: Problem, digits: int, resized: Collection[str] | None = None) -> str:
@@ -92,6 +94,24 @@ def fingerprint(problem: Problem, digits: int, resized: Collection[str] | None =
         ends = [[name, number_text(low), number_text(high)] for name, (low, high, _) in ranges]
         n = None if resized is None or resized else n_of(problem.domains)
         parts.append(["ranges", [domain.name for domain in problem.domains], ends, n])
+
+    def of_quantified(each: Quantified) -> list[object]:
+        own = [part for part in subformulas(each.body) if isinstance(part, Quantifier)]
+        signatures = [
+            each.predicate,
+            *(s.graph if isinstance(s, Function) else s for s in each.bound),
+        ]
+        return [
+            formula_text(each.atom),
+            formula_text(each.body),
+            [[name, [numbers[domain] for domain in domains]] for name, domains in signatures],
+            [[numbers[q.domain], growth(q.bound) if isinstance(q, Exists) else []] for q in own],
+            [numbers[element.domain] for element in elements_in(each.body)],
+            [of_quantified(inner) for inner in each.inner],
+        ]
+
+    if problem.quantified:
+        parts.append(["second order", [of_quantified(each) for each in problem.quantified]])
     if problem.data:
         parts.append(["data", problem.data])
     if problem.unlabelled:

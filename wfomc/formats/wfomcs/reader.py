@@ -1,6 +1,6 @@
 """Reading a .wfomcs file: its definitions, a sentence, and then its declarations."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any
 
 from lark import Tree
@@ -69,11 +69,15 @@ def read_names(
     context: Context,
     n: int | None,
     database: Database,
+    soft: Container[int] = (),
 ) -> tuple[list[Node], Declarations, Vocabulary]:
-    """The formulas without their definitions, and what must be known before they can be read."""
+    """The formulas without their definitions, and what must be known before they can be read.
+
+    `soft` has the positions of the soft rules.
+    """
     check_comments(context)
     expander = Expander(read_definitions(head, context), context.options.constants, context)
-    formulas = [expander.expanded(formula) for formula in formulas]
+    formulas = [expander.expanded(each, i not in soft) for i, each in enumerate(formulas)]
     declarations = Declarations(lines, context, {*map(str, constants_of(formulas))}, expander)
     expander.check_constants()
     if lines.data == "declarations" and lines.children and not declarations.domain_lines:

@@ -37,7 +37,7 @@ def check_quantifiers(formula: Formula, problem: Problem, context: Context) -> N
         context.warn(
             f"a quantifier ranges over elements, so this one does not bind {', '.join(names)} as a "
             "predicate or a function, and each choice of those is a model of its own; "
-            "drop the name from the quantifier, or rename the variable",
+            "to bind one, give its arity, as in 'S/1', or else rename the variable",
             place,
         )
 
