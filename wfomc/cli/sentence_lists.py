@@ -12,10 +12,11 @@ from wfomc.formats.results import result_file
 from wfomc.formats.results.fingerprints import digest
 from wfomc.formats.results.result_file import ResultFile
 from wfomc.formats.sentence_lists.reader import sentence_lines
+from wfomc.logic.resizing import Sizes
 from wfomc.options import Options
 from wfomc.running.processes import OutOfTimeError
 from wfomc.studies.oeis import Oeis
-from wfomc.studies.sequences import Sizes, listed_terms
+from wfomc.studies.sequences import listed_terms
 from wfomc.studies.values import value_text
 
 

@@ -23,12 +23,13 @@ from wfomc.formats.results.corrections import once_miscounted
 from wfomc.formats.results.fingerprints import digest, fingerprint
 from wfomc.jobs import Counts, Value
 from wfomc.logic.problem import Problem
+from wfomc.logic.resizing import Sizes
 from wfomc.options import Options
 from wfomc.studies.distributions import joint_lines, joint_records
 from wfomc.studies.flags import check_backend_flags
 from wfomc.studies.oeis import Oeis
 from wfomc.studies.published import Published
-from wfomc.studies.sequences import Sizes, terms
+from wfomc.studies.sequences import terms
 from wfomc.studies.splits import split_of
 from wfomc.studies.values import sentence_only, value_text
 

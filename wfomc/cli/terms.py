@@ -10,9 +10,9 @@ from wfomc.cli.terminal import Terminal
 from wfomc.formats.files import check_writable
 from wfomc.formats.results.fingerprints import digest
 from wfomc.formats.results.result_file import Layout, ResultFile
+from wfomc.logic.resizing import Sizes
 from wfomc.options import Options
 from wfomc.studies.oeis import Oeis, search_url
-from wfomc.studies.sequences import Sizes
 
 _MOST_MATCHES = 5
 

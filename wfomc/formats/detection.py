@@ -7,12 +7,15 @@ from collections.abc import Iterable
 from wfomc.errors import InputError, Source, expect
 from wfomc.formats.compression import inner_name
 
-FORMATS = ("wfomcs", "mln", "alchemy", "list", "cnf", "opb")
+FORMATS = ("wfomcs", "mln", "alchemy", "mace4", "tptp", "list", "cnf", "opb")
 _SUFFIXES = {
     ".wfomcs": "wfomcs",
     ".mln": "mln",
     ".in": "list",
     ".txt": "list",
+    ".p": "tptp",
+    ".ax": "tptp",
+    ".tptp": "tptp",
     ".cnf": "cnf",
     ".dimacs": "cnf",
     ".opb": "opb",
@@ -23,6 +26,11 @@ _DIMACS_HEADER = r"(?m)^[ \t]*p[ \t]+[pw]{0,2}cnf[ \t]+[0-9]"
 _OPB_START = (
     r"\s*(\*|m(in|ax):|[-+]?\s*[0-9]+\s*~?"
     r"(x[0-9]+\b[^;]{0,100000};|[^\W\d][^;#/]{0,100000}[<>=≥≤≠]\s*[-+]?[0-9]+\s*;))"
+)
+_MACE4_LIST = r"(?m)^[^%#/\n]*?\b(formulas|clauses)[ \t]*\([ \t]*\w+[ \t]*\)[ \t]*\."
+_TPTP_START = (
+    r"(?:\s|%[^\n]*|/\*[\s\S]*?\*/)*+"
+    r"((cnf|fof|tff|tcf|thf|tpi)\s*\(\s*(\w+|'[^'\n]*')\s*,\s*[a-z_]+\s*,|include\s*\(\s*')"
 )
 _DOMAIN_LINE = r"(?m)^[ \t]*[^\W\d]\w*[ \t]*=[ \t]*(\{|[0-9]+[ \t]*$|[^\n{\[:]*\.\.)"
 _BACKSLASHED = r"\\(forall|exists)|[∀∃]"
@@ -96,9 +104,21 @@ def format_of(source: Source, given: str | None) -> str:
     if given is not None and given not in FORMATS:
         raise InputError(f"unknown format '{given}'; choose from {', '.join(FORMATS)}")
     named = given or format_by_suffix(inner_name(source.name))
+    if given is None and (prover := _of_a_prover(source.text, named)):
+        return prover
     if given in (None, "mln") and _declares_a_predicate(source.text, named):
         return "alchemy"
     return given or _by_content(source.text, named) or named
+
+
+def _of_a_prover(text: str, named: str) -> str | None:
+    """A network's rule can look like a statement of either."""
+    if named == "mln":
+        return None
+    if re.search(_MACE4_LIST, text) and (named == "list" or re.search(r"end_of_list\s*\.", text)):
+        return "mace4"
+    is_tptp = re.match(_TPTP_START, text) and not re.search(_DOMAIN_LINE, re.sub("%.*", "", text))
+    return "tptp" if is_tptp or (named == "tptp" and re.match(r"\s*(%|/\*)", text)) else None
 
 
 def format_by_suffix(name: str) -> str:

@@ -15,6 +15,7 @@ from wfomc.formats.text import read_source
 from wfomc.grounding.ground_problem import GroundProblem
 from wfomc.logic.origins import Origin
 from wfomc.logic.problem import Problem
+from wfomc.logic.resizing import Sizes
 from wfomc.options import Options
 
 # Each is imported only when it is needed.
@@ -22,6 +23,8 @@ _READERS = {
     "wfomcs": "wfomcs.reader:read_wfomcs",
     "mln": "mln.reader:read_mln",
     "alchemy": "alchemy.network:read_alchemy",
+    "mace4": "provers.mace4:read_mace4",
+    "tptp": "provers.tptp:read_tptp",
     "list": "sentence_lists.reader:read_only_sentence",
 }
 
@@ -112,6 +115,20 @@ def _read(origin: Origin, n: int | None, data: Sequence[Datum], context: Context
             problem = with_data(problem, data, context)
         check_problem(problem, context)
     return replace(problem, doubts=tuple(context.doubts))
+
+
+def default_sizes(source: Source, format: str | None, options: Options) -> Sizes | None:
+    """Those that a model finder would go through, if the file is one of its."""
+    origin = detached(source, options.limits)
+    match format_of(origin.source, origin.format or format):
+        case "mace4":
+            from wfomc.formats.provers.mace4_statements import Statements
+
+            with options.limits.room_to_recurse(), notices.muted():
+                return Statements(Context(origin.source, options)).sizes
+        case "tptp":
+            return Sizes(1, None)
+    return None
 
 
 def refuse_evidence(options: Options, what: str) -> None:

@@ -1,12 +1,35 @@
 """The sizes that `-n` and `--size` give to the domains."""
 
-from collections.abc import Container, Mapping, Sequence
+import itertools
+from collections.abc import Container, Iterable, Mapping, Sequence
 from numbers import Integral
+from typing import NamedTuple
 
 from wfomc.errors import InputError, expect, suggestion
 from wfomc.logic.formula import Parameter
 from wfomc.logic.ranges import depends_on
 from wfomc.logic.signature import Domain
+
+
+class Sizes(NamedTuple):
+    """From `first` to `last`, or without end."""
+
+    first: int
+    last: int | None
+    step: int = 1
+
+    def each(self) -> Iterable[int]:
+        if self.last is None:
+            return itertools.count(self.first, self.step)
+        return range(self.first, self.last + 1, self.step)
+
+    def after(self, terms: int) -> "Sizes":
+        """The sizes that are left once there are so many terms."""
+        return self._replace(first=self.first + terms * self.step)
+
+    @property
+    def is_empty(self) -> bool:
+        return self.last is not None and self.first > self.last
 
 
 def resizing(domains: Sequence[Domain], n: int | None, fixed: Mapping[str, int]) -> dict[str, int]:

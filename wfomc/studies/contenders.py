@@ -188,6 +188,8 @@ def _resized_copy(entry: Entry) -> str:
         raise UnsupportedError("an outside program gets neither --evidence nor --closed")
     if any(domain.ends for domain in domains) or (origin is not None and origin.definitions):
         raise UnsupportedError("an outside program gets neither ranges nor definitions")
+    if entry.format in ("mace4", "tptp"):
+        raise UnsupportedError("an outside program gets no file of Mace4 or of the TPTP")
     for domain in domains if entry.format != "list" else ():
         if domain.listed is None:
             size = (domain.size or 0) - len(domain.joined)

@@ -14,6 +14,7 @@ from wfomc.formats.first_order.slips import check_problem
 from wfomc.formats.sentence_lists.reader import read_listed_sentence
 from wfomc.jobs import AnyProblem, Counts, Value
 from wfomc.logic.problem import Problem
+from wfomc.logic.resizing import Sizes
 from wfomc.options import Options
 from wfomc.running import processes
 from wfomc.running.runners import task_runner
@@ -170,27 +171,6 @@ def _side_by_side(split: Split, sizes: Iterable[int], options: Options) -> _Term
     with task_runner(options, timeout=None) as runner:
         tasks = (partial(_one_by_one, split, [n], runner.task_options) for n in sizes)
         yield from (outcome.only_item() for outcome in runner.run(tasks))
-
-
-class Sizes(NamedTuple):
-    """From `first` to `last`, or without end."""
-
-    first: int
-    last: int | None
-    step: int = 1
-
-    def each(self) -> Iterable[int]:
-        if self.last is None:
-            return itertools.count(self.first, self.step)
-        return range(self.first, self.last + 1, self.step)
-
-    def after(self, terms: int) -> "Sizes":
-        """The sizes that are left once there are so many terms."""
-        return self._replace(first=self.first + terms * self.step)
-
-    @property
-    def is_empty(self) -> bool:
-        return self.last is not None and self.first > self.last
 
 
 class Line(NamedTuple):

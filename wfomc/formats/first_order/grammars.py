@@ -16,6 +16,8 @@ GRAMMARS = {
     "mln": ("mln", "formula", "declarations"),
     "alchemy": ("alchemy",),
     "own-line": ("own-line", "formula", "operators", "declarations"),
+    "mace4": ("mace4",),
+    "tptp": ("tptp",),
     "polynomial": ("polynomial",),
     "sentence-list": ("sentence-list",),
 }

@@ -1,6 +1,8 @@
 """A query, or a number to count by, in the dialect of its problem."""
 
+import re
 from dataclasses import replace
+from importlib import import_module
 from typing import Any
 
 from lark import Tree
@@ -25,6 +27,9 @@ from wfomc.logic.problem import Problem
 from wfomc.naming import INTERNAL
 from wfomc.options import Options
 
+# A query that has one is in wfomc's own language, though its problem be a prover's.
+_OWN_QUANTIFIER = r"\\(forall|exists)|[∀∃]"
+
 
 def with_sentence(
     problem: Problem, name: str, sentence: str, options: Options, is_at_its_size: bool = True
@@ -36,8 +41,11 @@ def with_sentence(
 
 
 def _with_query(problem: Problem, context: Context) -> Problem:
-    if problem.origin is not None and problem.origin.format == "alchemy":
+    format = problem.origin and problem.origin.format
+    if format == "alchemy":
         query = read_query(problem, context)
+    elif format in ("mace4", "tptp") and not re.search(_OWN_QUANTIFIER, context.source.text):
+        query = import_module(f"wfomc.formats.provers.{format}").read_query(problem, context)
     else:
         text = _Text(problem, context, is_a_number=False)
         query = text.reader.sentence(text.tree)

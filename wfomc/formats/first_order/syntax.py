@@ -1,6 +1,7 @@
 """Running a grammar over a text, with placed errors, and taking its trees apart."""
 
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import Any
@@ -142,7 +143,7 @@ def nodes_in(trees: Iterable[Any], *kinds: str) -> Iterator[Any]:
 
 def as_written(symbol: str) -> str:
     """For a message: without the prime and the number that tell a bound symbol from others."""
-    return symbol.partition("'")[0]
+    return re.sub(r"(?<=\w)'[0-9]+$", "", symbol)
 
 
 def binders(node: Any) -> list[tuple[Token, Node | None]]:

@@ -14,8 +14,9 @@ from wfomc.logic.problem import Problem
 
 def check_problem(problem: Problem, context: Context) -> None:
     """The checks that need the whole problem, and so are the same for every dialect."""
-    check_quantifiers(problem.sentence, problem, context)
-    check_plus(problem, context)
+    if not problem.origin or problem.origin.format not in ("mace4", "tptp"):
+        check_quantifiers(problem.sentence, problem, context)
+        check_plus(problem, context)  # whoever writes for a prover knows that it is any function
     check_orders_of_ranges(problem, context)
     check_consistency(problem, context)
     check_closed_weights(problem, context)
