@@ -24,7 +24,15 @@ COMPARE = {
 # The domains of the arguments, and last that of the value. K is the second domain.
 FUNCTIONS = {"c": "V", "f": "VV", "g": "VV", "*": "VVV", "+": "VVV", "k": "K", "h": "VK", "j": "KV"}
 # The symbols that ("some", symbol, formula) and ("every", symbol, formula) bind. None is ever free.
-BOUND_PREDICATES = {"N": "", "B": "V", "C": "V", "D": "VV", "KB": "K", "KD": "KK", "To": "VK"}
+BOUND_PREDICATES = {
+    "On": "",
+    "Set": "V",
+    "Sub": "V",
+    "Rel": "VV",
+    "KSet": "K",
+    "KRel": "KK",
+    "To": "VK",
+}
 BOUND_FUNCTIONS = {"d": "V", "b": "VV", "u": "VK"}
 BOUND = BOUND_PREDICATES | BOUND_FUNCTIONS
 FUNCTIONS |= BOUND_FUNCTIONS

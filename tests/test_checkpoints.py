@@ -61,6 +61,7 @@ def test_every_format_has_killed_and_finished_runs():
 def test_a_killed_run_goes_on(format, name, unpacked, run, monkeypatch, tmp_path):
     arguments, output = unpacked(format, name)
     monkeypatch.setattr(driver.Sweep, "_started", None)
+    monkeypatch.setattr("wfomc.backends.tables.subtrees._first_state", None)
     for setting in ("_REPORT_SECONDS", "_PATIENCE_SECONDS"):  # it estimates its time at once
         monkeypatch.setattr(forecast, setting, 0)
     done = run(*arguments)
@@ -83,7 +84,7 @@ def test_finished_sizes_are_not_counted_again(format, name, unpacked, run, monke
 @pytest.mark.parametrize(
     "name", ["labelled", "unlabelled", "triangle", "layers", "weighted", "function", "network"]
 )
-@pytest.mark.parametrize("format", ["format-2", "format-3", "format-4", "format-5"])
+@pytest.mark.parametrize("format", ["format-2", "format-3", "format-4", "format-5", "format-6"])
 def test_a_recipe_needs_no_rewrite_and_no_grounder(format, name, unpacked, run, monkeypatch):
     arguments, output = unpacked(format, name)
     monkeypatch.setattr("wfomc.race.parts.races_of", None)

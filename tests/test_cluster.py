@@ -191,6 +191,22 @@ def test_a_listing_goes_to_the_workers_in_parts(shared, monkeypatch):
     assert wfomc.count(problem, 7, "classes", scheduler=shared.address) == 1457047
 
 
+def test_the_subtrees_of_tables_go_to_the_workers(shared, monkeypatch, tmp_path):
+    from wfomc.backends.tables import subtrees
+
+    def noted(*given, run=ClusterRunner.run):
+        (tmp_path / f"round {random.random()}").touch()  # the count has a process of its own
+        return run(*given)
+
+    monkeypatch.setattr(ClusterRunner, "run", noted)
+    monkeypatch.setattr(subtrees, "_FIRST_ROUND", 10_000)
+    monkeypatch.setattr(subtrees, "_ROUND", 200_000)
+    monkeypatch.setattr(subtrees, "_MOST_TASKS", 6)
+    options = {"scheduler": shared.address, "checkpoint": tmp_path / "kept"}
+    assert wfomc.count(wfomc.load(example("semigroups")), 5, "tables", **options) == 183732
+    assert len(list(tmp_path.glob("round *"))) > 1
+
+
 def test_every_kind_of_task(shared, run):
     on_cluster = ["--scheduler", shared.address]
     assert (

@@ -1,16 +1,25 @@
 """The search over function tables, against the truth table and against the grounding."""
 
+import json
 import logging
+import os
 import random
 from dataclasses import replace
 
 import pytest
 import sympy
+from conftest import example
 from random_cases import seeds, sentence
 from random_structures import structure
 
 import wfomc
+from wfomc.backends.tables import subtrees
 from wfomc.backends.tables.backend import Tables
+from wfomc.backends.tables.kernel import WHOLE_TREE, Kernel
+from wfomc.backends.tables.strategies import strategies_for
+from wfomc.budgets import Budget
+from wfomc.evaluation.census import Census
+from wfomc.limits import Limits
 
 ASSOCIATIVE = r"\forall X, Y, Z: (X*Y)*Z = X*(Y*Z)"
 GROUPS = rf"Constant[e] & {ASSOCIATIVE} & \forall X: (e*X = X & X*e = X & inverse(X)*X = e)"
@@ -30,7 +39,7 @@ def case_of(seed):
 
 @pytest.mark.parametrize("unlabelled", [False, True])
 def test_random_problems(unlabelled, monkeypatch):
-    strategies, taken = Tables.strategies, 0
+    strategies = Tables.strategies
     for seed in seeds(74, batches=1)[0]:
         case = case_of(seed)
 
@@ -39,15 +48,8 @@ def test_random_problems(unlabelled, monkeypatch):
             return [found[seed // 3 % len(found)], found[-1]]  # the last makes no guess
 
         monkeypatch.setattr(Tables, "strategies", pick)
-        try:
-            counted = count(case.text(), unlabelled=unlabelled)
-        except wfomc.UnsupportedError as error:
-            assert "linear order" in str(error)
-            continue
-        taken += 1
         expected = case.unlabelled_count() if unlabelled else case.count()
-        assert counted == expected, f"seed {seed}\n{case.text()}"
-    assert taken > 40
+        assert count(case.text(), unlabelled=unlabelled) == expected, f"seed {seed}\n{case.text()}"
 
 
 def test_symbolic_weights():
@@ -55,8 +57,7 @@ def test_symbolic_weights():
     for seed in range(40):
         case = sentence(seed, most_atoms=9)
         case = replace(case, weights=dict.fromkeys(sorted(case.arities())[:1], (w, 2)))
-        if not wfomc.parse(case.text()).orders:
-            assert sympy.expand(count(case.text()) - case.count()) == 0, case.text()
+        assert sympy.expand(count(case.text()) - case.count()) == 0, case.text()
 
 
 def random_term(rng, symbols, depth):
@@ -75,6 +76,93 @@ def test_random_identities_agree_with_the_grounding(symbols, n):
         text = rf"\forall X, Y: ({' & '.join(laws)})" + f"\nV = {n}"
         options = {"unlabelled": seed % 2 == 1, "jobs": 1 + seed % 3}
         assert count(text, **options) == count(text, backend="symmetric", **options), text
+
+
+def random_algebra(seed):
+    """Clauses over operations and a relation, with the laws that the kernel treats apart."""
+    rng = random.Random(seed)
+    symbols = ["({}*{})"] * 3 + rng.sample(["f({})", "({}+{})", "e", "V0", "Z"], 2)
+    laws = ["X*Y = Y*X", "(X*Y)*Z = X*(Y*Z)", "X*X = X", "(X*Y = X*Z -> Y = Z)", "X*(X*Y) = X*Y"]
+    laws += ["(LEQ(X,Y) -> LEQ(X*Z,Y*Z))", "(R(X,Y) <-> X*Y = Y)"]
+
+    def literal():
+        left, right = (random_term(rng, symbols, rng.randint(1, 3)) for _ in "lr")
+        forms = ["{0} = {1}"] * 4 + ["{0} != {1}", "X*{0} = {0}", "R({0},{1})", "~R({0},{1})"]
+        return rng.choice(forms).format(left, right)
+
+    clauses = [" | ".join(literal() for _ in range(rng.choice([1, 1, 2, 3]))) for _ in range(2)]
+    body = " & ".join(f"({part})" for part in rng.sample(laws, 2) + clauses[: rng.randint(1, 2)])
+    goal = f" & ~\\forall X, Y, Z: {literal()}" * (rng.random() < 0.3)
+    return f"Constant[e] & \\forall X, Y, Z: ({body}){goal}\nV = {2 + ('+' not in body + goal)}"
+
+
+@pytest.mark.parametrize("batch", seeds(30, batches=2))
+def test_every_strategy_on_random_clauses_however_often_it_pauses(batch):
+    """The plain evaluation shares no code with the kernel."""
+    found = []
+    for seed in batch:
+        problem = replace(wfomc.parse(random_algebra(seed)), unlabelled=seed % 2 == 1)
+        try:
+            found.append(expected := Census(problem).counts(problem).get((), 0))
+        except wfomc.LimitError:
+            continue
+        for strategy in strategies_for(problem, Limits(), may_guess=False):
+            kernel = Kernel(*strategy.for_problem(problem, Limits()), Budget())
+            total, paths = 0, WHOLE_TREE
+            while paths:
+                weight, _, paths = kernel.search(paths, 1 + seed % 3, 50 + 20 * total)
+                total += weight
+            assert total == expected, (strategy, random_algebra(seed))
+    assert sum(map(bool, found)) > len(batch) // 3
+
+
+# Terms of the OEIS (OEIS Foundation Inc.).
+def test_orders_beside_operations():
+    chains = wfomc.load(example("t-norms"))
+    assert list(wfomc.sequence(chains, range(1, 8), "tables", unlabelled=True))[2:] == [
+        2,
+        6,
+        22,
+        94,
+        451,
+    ]
+    assert wfomc.count(chains, 5, "tables") == 22 * 120
+    assert wfomc.count(wfomc.load(example("residuated-lattices")), 5, unlabelled=True) == 149
+
+
+def test_a_killed_search_goes_on_with_the_subtrees_that_are_left(run, write, monkeypatch, tmp_path):
+    command = ["count", write("a.wfomcs", f"{ASSOCIATIVE}\nV = 5"), "--checkpoint", "kept"]
+    monkeypatch.setattr(subtrees, "_FIRST_ROUND", 300_000)
+    totals = [0]
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            subtrees.notices, "emit", lambda words: "subtrees" in str(words) and os._exit(9)
+        )
+        for _ in range(3):
+            run(*command, "--backend", "tables", exits=1)
+            body = (tmp_path / "kept" / "checkpoint.json").read_text().partition("\n")[2]
+            (state,) = json.loads(body)["searches"].values()
+            totals.append(int(state["total"]))
+    assert totals == sorted(set(totals)) and totals[-1] < 183732
+    monkeypatch.setattr(subtrees, "_first_state", None)
+    assert run(*command).stdout == "183732\n"
+
+
+def test_the_models_of_operations_come_from_the_tables(monkeypatch):
+    monkeypatch.setattr("wfomc.studies.finding.by_a_solver", None)
+    groups = wfomc.parse(f"{GROUPS}\nV = 4")
+    assert len(set(wfomc.models(groups, 16, unlabelled=True))) == 14
+    labelled = list(wfomc.models(groups, 6))
+    assert len(labelled) == len(set(labelled)) == 480
+
+
+def test_a_solver_steps_in_where_the_tables_find_no_first_model(monkeypatch):
+    def never(*arguments):
+        arguments[-1].spend(10**15)
+
+    monkeypatch.setattr("wfomc.studies.finding.models_of", never)
+    involutions = wfomc.parse("\\forall X: (f(f(X)) = X & f(X) != X)\nV = 3")
+    assert [len(list(wfomc.models(involutions, n))) for n in (3, 4)] == [0, 3]
 
 
 def test_relations_that_are_functions_agree_with_the_grounding():

@@ -323,10 +323,20 @@ class TableTheory:
         guesses: Sequence[int],
         /,
     ) -> None: ...
+
+class TableSearcher:
+    def __init__(self, theory: TableTheory, /) -> None: ...
     def search(
-        self, threads: int, budget: int, report: _Report, /
-    ) -> tuple[list[tuple[list[int], str]] | None, int]:
-        """The census of native/tables/search.hpp, or None if the budget ran out, and the work."""
+        self,
+        paths: Sequence[Sequence[tuple[int, int]]],
+        threads: int,
+        work: int,
+        work_to_pause: int,
+        models: int,
+        report: _Report,
+        /,
+    ) -> tuple[list[tuple[list[int], str]], list[bytes], list[list[tuple[int, int]]], int] | None:
+        """The harvest of native/tables/agenda.hpp, or None if the work ran out."""
 
 class CensusMachine:
     """See wfomc/backends/lifted/machine.py. Weights are any objects with + and *."""

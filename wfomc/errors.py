@@ -89,6 +89,10 @@ class InputError(WfomcError):
     exit_code = 2
 
 
+class MissingElementError(InputError):
+    """The problem names an element that only a larger domain has."""
+
+
 class UnsupportedError(WfomcError):
     """The chosen back end or encoding cannot do this, or is not installed."""
 

@@ -19,8 +19,9 @@ Term make_term(const Theory& theory, const TermRow& row) {
   if (symbol_number < 0) return {true, arguments[0]};
   const Symbol& symbol = theory.symbols[symbol_number];
   assert(arguments.size() == symbol.sorts.size());
-  Term term{false, 0, uint32_t(arguments.size()), symbol.base,
-            theory.sorts[symbol.value_sort].all()};
+  Term term{
+      false,  0, uint32_t(arguments.size()), symbol.base, theory.sorts[symbol.value_sort].all(),
+      &symbol};
   for (uint32_t i = 0; i < term.arity; i++)
     term.arguments[i] = {&theory.terms[arguments[i]], symbol.strides[i]};
   return term;
@@ -64,23 +65,36 @@ void make_theory(Theory* address, const std::vector<SortRow>& sorts,
     });
 }
 
-using Entry = std::pair<Numbers, std::string>;
+// The clauses are compiled once, however many searches there are.
+struct Searcher {
+  const Theory& theory;
+  const Clauses clauses;
 
-std::pair<std::optional<std::vector<Entry>>, uint64_t> search(const Theory& theory,
-                                                              unsigned threads, uint64_t budget,
-                                                              nb::handle report) {
-  Crew crew;
-  Agenda agenda;
-  agenda.add({});
-  // The search recurses once a cell, and a rule's evaluation once a part.
-  const size_t depth = theory.places.size() + theory.formulas.size() + theory.terms.size();
-  const auto run = [&](unsigned) { Search(theory, agenda, crew, budget).run(); };
-  run_interruptibly(crew, threads, (1 << 20) + 2048 * depth, run, report);
-  if (!agenda.is_done()) return {std::nullopt, budget};
-  std::vector<Entry> entries;
-  for (const auto& [key, number] : agenda.census) entries.emplace_back(key, number.hex());
-  return {std::move(entries), agenda.work};
-}
+  explicit Searcher(const Theory& theory) : theory(theory), clauses(theory) {}
+
+  nb::object search(const std::vector<Path>& paths, unsigned threads, uint64_t work,
+                    uint64_t work_to_pause, size_t models, nb::handle report) const {
+    for (const Path& path : paths)
+      for (const auto& [cell, values] : path)
+        if (cell >= theory.places.size()) throw nb::value_error("a path has an unknown cell");
+    Crew crew;
+    Agenda agenda(paths);
+    // The search recurses once a cell, and a rule's evaluation once a part.
+    const size_t depth = theory.places.size() + theory.formulas.size() + theory.terms.size();
+    const auto run = [&](unsigned) {
+      Search(theory, clauses, agenda, crew, {work, work_to_pause, models}).run();
+    };
+    run_interruptibly(crew, threads, (1 << 20) + 2048 * depth, run, report);
+    if (!agenda.is_done()) return nb::none();
+    const Harvest& harvest = agenda.harvest;
+    nb::list census, found;
+    for (const auto& [key, number] : harvest.census)
+      census.append(nb::make_tuple(key, number.hex()));
+    for (const std::string& model : harvest.models)
+      found.append(nb::bytes(model.data(), model.size()));
+    return nb::make_tuple(census, found, harvest.left, harvest.work);
+  }
+};
 
 }  // namespace
 }  // namespace wfomc::tables
@@ -88,5 +102,8 @@ std::pair<std::optional<std::vector<Entry>>, uint64_t> search(const Theory& theo
 void wfomc::bind_tables(nb::module_& module) {
   using namespace tables;
   nb::exception<WrongGuess>(module, "WrongGuess");
-  nb::class_<Theory>(module, "TableTheory").def("__init__", &make_theory).def("search", &search);
+  nb::class_<Theory>(module, "TableTheory").def("__init__", &make_theory);
+  nb::class_<Searcher>(module, "TableSearcher")
+      .def(nb::init<const Theory&>(), nb::keep_alive<1, 2>())
+      .def("search", &Searcher::search);
 }

@@ -44,32 +44,47 @@ class Evaluator {
     return *formula.operands[0];
   }
 
-  Truth truth(const Formula& formula) {
+  // If only one verdict is sought, it may say kMaybe for the other. It then has touched some open
+  // cell that must be set before the sought one can come.
+  Truth truth(const Formula& formula, Truth sought = kMaybe) {
     const size_t before = touched.size();
     const Set reachable = formula.kind == Formula::kEquation
                               ? outcomes(values(*formula.left), values(*formula.right))
-                              : parts(formula).reachable();
+                              : parts(formula, averting(formula.allowed, sought)).reachable();
     const Truth result = verdict(reachable, formula.allowed);
     assert(result != kMaybe || touched.size() > before);  // or nothing would ever decide it
     if (result != kMaybe) touched.resize(before);
     return result;
   }
 
-  // Stops as soon as the formula is decided.
-  Parts parts(const Formula& formula) {
+  // Stops as soon as the formula is decided. It also stops once the open parts that it has seen,
+  // less the spare ones, could bring the number of true parts into `hoped`, whatever the rest do.
+  // So "for some x" looks no further than the first open x.
+  Parts parts(const Formula& formula, Set hoped, unsigned spare = 0) {
+    const Set all = between(0, formula.parts + 1);
+    hoped &= all;
+    const bool hopes_for_many = hoped && (hoped << 1 & all & ~hoped) == 0;
+    const bool hopes_for_few = hoped && (hoped >> 1 & ~hoped) == 0;
+    const Truth sought = hopes_for_many == hopes_for_few ? kMaybe : hopes_for_many ? kNo : kYes;
     Parts found{0, formula.parts, 0};
-    for (unsigned i = 0; i < formula.parts; i++) {
-      const Truth one = truth(part(formula, i));
-      if (one == kMaybe) {
-        found.open |= only(i);
-        continue;
+    for (unsigned i = 0, open = 0; i < formula.parts; i++, work++) {
+      if (const Truth one = truth(part(formula, i), sought); one == kMaybe) {
+        found.open |= only(i), open++;
+      } else {
+        found.true_ones += one == kYes, found.open_ones--;
+        if (verdict(found.reachable(), formula.allowed) != kMaybe) break;
       }
-      found.true_ones += one == kYes;
-      found.open_ones--;
-      if (verdict(found.reachable(), formula.allowed) != kMaybe) break;
+      if (sought == kMaybe || open <= spare) continue;
+      const unsigned helping = open - spare;
+      if (hoped & only(found.true_ones + (hopes_for_many ? helping : found.open_ones - helping)))
+        break;
     }
-    work += formula.parts;
     return found;
+  }
+
+  // The numbers of true parts that avert the verdict.
+  static Set averting(Set allowed, Truth sought) {
+    return sought == kMaybe ? 0 : sought == kNo ? allowed : ~allowed;
   }
 
   // As numbers of true parts.

@@ -7,130 +7,96 @@
 
 #include <algorithm>
 #include <cassert>
-#include <map>
-#include <optional>
 #include <vector>
 
+#include "agenda.hpp"
 #include "completions.hpp"
+#include "culprit.hpp"
 #include "minimality.hpp"
 
 namespace wfomc::tables {
 
-// How many completions there are, by the tallies followed by the orbits of what was listed.
-using Census = std::map<std::vector<uint32_t>, Integer>;
-
-constexpr uint64_t kWorkPerReport = 100'000;
-
 struct WrongGuess : std::exception {};
 
-struct Decision {
-  Cell cell;
-  Element value;
-};
-using Path = std::vector<Decision>;
-
-// The paths that wait for a thread, and what the finished ones have found.
-class Agenda {
- public:
-  Census census;
-  uint64_t work = 0;
-
-  bool is_hungry() const { return hunger_.load(std::memory_order_relaxed) > 0; }
-
-  void add(Path path) {
-    const std::lock_guard lock(mutex_);
-    paths_.push_back(std::move(path));
-    unfinished_++, hunger_--;
-    changed_.notify_one();
-  }
-
-  // Nothing when all paths are finished.
-  std::optional<Path> take(const Crew& crew) {
-    std::unique_lock lock(mutex_);
-    hunger_++;
-    for (; paths_.empty() && unfinished_ > 0; crew.poll())
-      changed_.wait_for(lock, std::chrono::milliseconds(10));
-    if (paths_.empty()) return std::nullopt;
-    Path path = std::move(paths_.back());
-    paths_.pop_back();
-    return path;
-  }
-
-  void finish(const Census& found, uint64_t spent) {
-    const std::lock_guard lock(mutex_);
-    for (const auto& [key, number] : found) census[key] = census[key] + number;
-    work += spent;
-    assert(unfinished_ > paths_.size());  // the caller's own path is among them
-    if (--unfinished_ == 0) changed_.notify_all();
-  }
-
-  bool is_done() const { return unfinished_ == 0; }
-
- private:
-  std::mutex mutex_;
-  std::condition_variable changed_;
-  std::vector<Path> paths_;
-  size_t unfinished_ = 0;
-  std::atomic<int> hunger_{0};  // waiting threads, less waiting paths
+// For each thread.
+struct Allowance {
+  uint64_t work;           // after which it gives up
+  uint64_t work_to_pause;  // after which all set aside what is left
+  size_t models;           // it keeps the models unless this is 0, and pauses after so many
 };
 
 class Search {
  public:
-  Search(const Theory& theory, Agenda& agenda, const Crew& crew, uint64_t budget)
+  Search(const Theory& theory, const Clauses& clauses, Agenda& agenda, const Crew& crew,
+         Allowance allowance)
       : theory_(theory),
         agenda_(agenda),
         crew_(crew),
-        budget_(budget),
-        tables_(theory),
+        allowance_(allowance),
+        tables_(theory, clauses),
         checker_(theory, tables_.cells()),
-        minimality_(theory, tables_.cells(), crew),
-        completions_(theory, tables_, crew) {}
+        minimality_(theory, clauses.mirrors, tables_.values(), crew),
+        completions_(theory, tables_, crew),
+        usual_work_(theory.places.size()) {}
 
-  // Returns when the agenda is done, or when this thread's budget of work has run out.
+  // Returns when the agenda is done, or when this thread has given up.
   void run() {
     const bool has_models = tables_.start();
     const Tables::Mark root = tables_.mark();
+    const uint64_t to_start = work();
+    pause_at_ = to_start + allowance_.work_to_pause;
     Set named = 0;
     for (const Sort& sort : theory_.sorts) named |= between(sort.first, sort.unnamed);
     for (uint64_t reported = 0; std::optional<Path> path = agenda_.take(crew_);) {
-      bool is_alive = has_models;
-      for (const Decision decision : *path) {
-        is_alive = is_alive && tables_.decide(decision.cell, decision.value);
-        choices_.push_back({decision, 0});
-      }
-      if (is_alive) fill(0, 0, named);
-      if (work() >= budget_) return;
-      assert(choices_.size() == path->size());
-      agenda_.finish(std::exchange(census_, {}), work() - reported);
-      reported = work();
-      choices_.clear();
+      const auto follow = [&](const auto& step) {
+        return tables_.restrict(step.first, step.second);
+      };
+      start_ = *path;
+      if (agenda_.is_paused())
+        found_.left.push_back(start_);
+      else if (has_models && std::all_of(start_.begin(), start_.end(), follow))
+        fill(0, 0, named);
+      if (spare() == 0) return;
+      assert(choices_.empty());
+      found_.work = work() - std::exchange(reported, work());
+      agenda_.finish(std::exchange(found_, {}));
       tables_.undo(root);
     }
   }
 
  private:
+  static constexpr uint64_t kWorkPerReport = 100'000;
+  // Partial tables are seldom refused after a long look. It gets this share of the work that their
+  // subtree is likely to take, or so many steps for each place where that is not known yet.
+  static constexpr uint64_t kShareOfALook = 12, kStepsOfAFirstLook = 256;
+
   struct Choice {
-    Decision decision;
-    Set untried;
+    Cell cell;
+    Set value, untried;
   };
 
   const Theory& theory_;
   Agenda& agenda_;
   const Crew& crew_;
-  const uint64_t budget_;
-  uint64_t told_ = 0;  // the work that the crew knows of
+  const Allowance allowance_;
+  uint64_t told_ = 0, pause_at_ = 0;  // the first is the work that the crew knows of
   Tables tables_;
   Evaluator<false> checker_;
   Minimality minimality_;
   Completions completions_;
-  std::vector<Choice> choices_;
-  Census census_;
+  Culprit culprit_;
+  std::vector<uint64_t> usual_work_;  // by place: a moving average, over the subtrees from there
+  bool is_rigid_ = false;             // the finished stages have no automorphism
+  Path start_;
+  std::vector<Choice> choices_;  // those after the start
+  Harvest found_;
+  size_t kept_ = 0;
   std::vector<uint32_t> key_;
 
   uint64_t work() const {
-    return tables_.work() + checker_.work + minimality_.work + completions_.work();
+    return tables_.work() + checker_.work + minimality_.work() + completions_.work();
   }
-  uint64_t spare() const { return budget_ - std::min(budget_, work()); }
+  uint64_t spare() const { return allowance_.work - std::min(allowance_.work, work()); }
 
   // The places before `at` are set, and mention these elements.
   void fill(size_t stage, size_t at, Set mentioned) {
@@ -139,52 +105,79 @@ class Search {
       const Place& place = theory_.places[at];
       const Set values = tables_.cells()[place.cell];
       mentioned |= place.mentions;
-      if (is_open(values)) {
-        if (minimality_.may_be_least(end)) branch(stage, at, mentioned);
-        return;
-      }
+      if (is_open(values)) return branch(stage, at, mentioned);
       mentioned |= values;
     }
-    if (!minimality_.is_least(end, minimality_.work + spare())) return;
+    if (!is_rigid_ && !minimality_.is_least(end, spare())) return;
+    const bool was_rigid = std::exchange(is_rigid_, is_rigid_ || minimality_.orbits().empty());
     const Stage::Rest rest = theory_.stages[stage].rest;
     if (stage + 1 == theory_.stages.size())
       record(Integer(1));
-    else if (rest == Stage::kCounted || (rest != Stage::kListed && minimality_.orbits().empty()))
+    else if (rest == Stage::kCounted || (rest != Stage::kListed && is_rigid_))
       record(completions_.count(tables_.work() + completions_.work() + spare()));
     else
       fill(stage + 1, at, mentioned);
+    is_rigid_ = was_rigid;
   }
 
   void branch(size_t stage, size_t at, Set mentioned) {
+    const size_t end = theory_.stages[stage].end;
+    uint64_t& usual = usual_work_[at];
+    const uint64_t steps =
+        usual ? usual * Minimality::kStepsPerWork / kShareOfALook : kStepsOfAFirstLook * end;
+    if (!is_rigid_ && !minimality_.may_be_least(at, end, std::max<uint64_t>(steps, end))) return;
+    const uint64_t before = work();
+    try_each_value(stage, at, mentioned);
+    usual = usual ? (3 * usual + work() - before) / 4 : work() - before;
+  }
+
+  void try_each_value(size_t stage, size_t at, Set mentioned) {
     const Place& place = theory_.places[at];
     const Set fresh = theory_.sorts[place.symbol->value_sort].all() & ~mentioned;
     const Tables::Mark mark = tables_.mark();
+    bool has_a_value = false;
     choices_.push_back(
-        {{place.cell, 0}, tables_.cells()[place.cell] & (mentioned | (fresh & -fresh))});
-    while (choices_.back().untried && spare() > 0) {
-      crew_.poll();
-      if (const uint64_t done = work(); done > told_ + kWorkPerReport)
-        crew_.add_steps(done - std::exchange(told_, done));
-      const Element value = choices_.back().decision.value = take(choices_.back());
-      if (agenda_.is_hungry()) share();
-      if (tables_.decide(place.cell, value)) fill(stage, at, mentioned);
+        {place.cell, 0, tables_.cells()[place.cell] & (mentioned | (fresh & -fresh))});
+    for (bool is_first = true; choices_.back().untried && spare() > 0; is_first = false) {
+      report();
+      // One value is always tried, so that a search that pauses at once still gets on.
+      if (!is_first && agenda_.is_paused()) {
+        found_.left.push_back(path_to(choices_.size() - 1, choices_.back().untried));
+        break;
+      }
+      const Set value = choices_.back().value = take(choices_.back());
+      if (agenda_.is_hungry() && !agenda_.is_paused()) share();
+      if (tables_.restrict(place.cell, value) && culprit_.has_a_value(tables_))
+        has_a_value = true, fill(stage, at, mentioned);
       tables_.undo(mark);
     }
+    if (!has_a_value) culprit_.blame(place.cell);
     choices_.pop_back();
   }
 
-  static Element take(Choice& choice) {
-    return least(std::exchange(choice.untried, choice.untried & (choice.untried - 1)));
+  void report() {
+    crew_.poll();
+    const uint64_t done = work();
+    if (done > told_ + kWorkPerReport) crew_.add_steps(done - std::exchange(told_, done));
+    if (done >= pause_at_) agenda_.pause();
+  }
+
+  static Set take(Choice& choice) {
+    return only(least(std::exchange(choice.untried, choice.untried & (choice.untried - 1))));
+  }
+
+  // With these values in the place of the present one of that choice.
+  Path path_to(size_t last, Set values) const {
+    Path path = start_;
+    if (!path.empty() && path.back().first == choices_[0].cell) path.pop_back();  // it is narrowed
+    for (size_t i = 0; i <= last; i++)
+      path.emplace_back(choices_[i].cell, i < last ? choices_[i].value : values);
+    return path;
   }
 
   void share() {
-    Path path;
-    for (Choice& choice : choices_) {
-      path.push_back(choice.decision);
-      if (choice.untried == 0) continue;
-      path.back().value = take(choice);
-      return agenda_.add(std::move(path));
-    }
+    for (size_t i = 0; i < choices_.size(); i++)
+      if (choices_[i].untried) return agenda_.add(path_to(i, take(choices_[i])));
   }
 
   // Evaluates every instance afresh, without the watches. Open cells may leave some undecided.
@@ -200,14 +193,19 @@ class Search {
     assert(breaks_no_rule());
     for (const Instance& guess : theory_.guesses)
       if (checker_.truth(checker_.enter(guess)) != kYes) throw WrongGuess();
+    if (allowance_.models > 0) {
+      found_.models.emplace_back(tables_.values(), tables_.values() + theory_.places.size());
+      if (++kept_ >= allowance_.models) agenda_.pause();
+    }
     key_.clear();
     for (uint32_t s : theory_.tallied) {
       const Set *cells = tables_.cells(), *first = cells + theory_.symbols[s].first;
       assert(std::none_of(first, cells + theory_.symbols[s].end, is_open));
       key_.push_back(uint32_t(std::count(first, cells + theory_.symbols[s].end, only(kTrue))));
     }
-    key_.insert(key_.end(), minimality_.orbits().begin(), minimality_.orbits().end());
-    Integer& total = census_[key_];
+    if (!is_rigid_)
+      key_.insert(key_.end(), minimality_.orbits().begin(), minimality_.orbits().end());
+    Integer& total = found_.census[key_];
     total = total + number;
   }
 };

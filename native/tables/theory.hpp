@@ -57,6 +57,7 @@ struct Term {
   uint32_t slot = 0, arity = 0;
   int32_t base = 0;
   Set range = 0;
+  const Symbol* symbol = nullptr;
   struct Argument {
     const Term* term;
     int32_t stride;

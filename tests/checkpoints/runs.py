@@ -27,6 +27,7 @@ RUNS = {
     "pairs-wide": ("count equivalences.wfomcs --unlabelled --backend pairs", 1),
     "board": ("count board.wfomcs --backend layers", 1),
     "sums": ("count sums.wfomcs --backend layers", 1),
+    "subtrees": ("count semirings.wfomcs --unlabelled --backend tables", 1),
     "finished-ranges": ("sequence sums.wfomcs -n 0..4 -c gap=3 --by 2*|S|", None),
     "finished-count": ("count posets.wfomcs", None),
     "finished-network": ("sequence network.mln -n 1..3 --digits 20", None),

@@ -21,6 +21,7 @@ from wfomc.backends.layers.backend import Transfer
 from wfomc.backends.pairs.backend import Matrices
 from wfomc.backends.symmetric.backend import Searcher
 from wfomc.backends.sweep import driver
+from wfomc.backends.tables import subtrees
 from wfomc.cli import main
 
 due, sweeps = eval(sys.argv[1]), []
@@ -38,6 +39,9 @@ def fatal_round(sweep, frontier, *rest):
         os.kill(os.getpid(), signal.SIGKILL)
 
 driver.Sweep.total, driver.Sweep._round, driver._SAVE_SECONDS = noted_total, fatal_round, 0
+if "tables" in sys.argv:  # it dies after its first round
+    subtrees._FIRST_ROUND = 5_000_000
+    subtrees.notices.emit = lambda words: "subtrees" in str(words) and os.kill(os.getpid(), 9)
 if due:
     Searcher.attempt = Matrices.attempt = Transfer.attempt = lambda *_: None
 sys.exit(main(sys.argv[2:]))

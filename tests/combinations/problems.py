@@ -285,7 +285,7 @@ def lookalikes(rng):
     words = [word + number for word in _LOOKALIKES for number in ("", "0", "1")]
     stem = rng.choice([word for word in _LOOKALIKES if word not in _VARIABLE_LOOKALIKES])
     words = [word for word in words if word not in (*_VARIABLE_LOOKALIKES, stem, f"{stem}1")]
-    symbols = ["A", "P", "Q", "E", "R", "F", "S", "KE", "c", "B", "D", "b"]
+    symbols = ["A", "P", "Q", "E", "R", "F", "S", "KE", "c", "Set", "Rel", "b"]
     spelling = dict(zip(symbols, rng.sample(words, len(symbols)), strict=True))
     spelling |= {"f": stem, "g": f"{stem}1"}
     return spelling | dict(zip("XYZ", rng.sample(_VARIABLE_LOOKALIKES, 3), strict=True))

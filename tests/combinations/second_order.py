@@ -46,7 +46,7 @@ class SecondOrderMaker(NumberMaker):
         rng, case = self.rng, self.case
         names = [name for name in sorted(BOUND) if case.m is not None or "K" not in BOUND[name]]
         name = rng.choice(
-            [n for n in names if self._choices * self._size(n) <= _MOST_CHOICES] or "N"
+            [n for n in names if self._choices * self._size(n) <= _MOST_CHOICES] or ["On"]
         )
         around = self.predicates, self.functions, self._choices, self.second_order
         if name in FUNCTIONS:

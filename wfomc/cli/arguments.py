@@ -15,6 +15,7 @@ from wfomc.errors import InputWarning
 from wfomc.formats.context import voice
 from wfomc.formats.detection import FORMATS
 from wfomc.limits import DEFAULT_LIMITS, MEANINGS, Limits, flag_of
+from wfomc.logic.resizing import Sizes
 from wfomc.options import CHOICES, Options
 
 _MORE_OPERANDS = {"compare": "...", "query": " SENTENCE", "marginals": " [PREDICATE...]"}
@@ -26,15 +27,16 @@ def size(text: str) -> int:
     return int(text)
 
 
-def size_range(text: str) -> tuple[int, int | None, int]:
-    """The first size, the last if there is one, and the step."""
+def size_range(text: str) -> Sizes:
     match = re.fullmatch(r"([0-9]+)(?:(\.\.)([0-9]*)(?::0*([1-9][0-9]*))?)?", text)
     if match is None:
         raise ArgumentTypeError(f"expected a range such as 1..10, 1.. or 2..20:2, found '{text}'")
     first, dots, last, step = match.groups()
     if last and size(last) < size(first):
         raise ArgumentTypeError(f"the range {text} is empty; write {last}..{first}")
-    return size(first), size(last) if last else None if dots else size(first), size(step or "1")
+    return Sizes(
+        size(first), size(last) if last else None if dots else size(first), size(step or "1")
+    )
 
 
 def size_list(text: str) -> list[int]:
@@ -125,7 +127,6 @@ def build_parser() -> ArgumentParser:
     add(
         "-n",
         type=size_range,
-        required=True,
         metavar="A..B",
         help="A.. runs until --timeout; A..B:S goes in steps of S",
     )
@@ -177,10 +178,16 @@ def build_parser() -> ArgumentParser:
     add("predicates", nargs="*", metavar="PREDICATE", help="default: all")
     add("--json", action="store_true", help="write a JSON object")
 
-    add = command("models", "commands:models", "List the models, one a line.")
+    add = command("models", "commands:models", "List the models.", False)
+    add("-n", type=size_range, metavar="A..B", help="one size, or several; 2.. has no end")
     add("--limit", type=size, metavar="K", help="stop after K models")
     add("--json", action="store_true", help="write each model as a JSON object")
-    add("--to", choices=("text", "graph6"), default="text", help="graph6 is digraph6 for digraphs")
+    add(
+        "--to",
+        choices=("text", "graph6", "mace4", "cayley"),
+        default="text",
+        help="graph6 is digraph6 for digraphs; cayley writes tables",
+    )
 
     command(
         "explain", "commands:explain", "Show the fragment, the sizes, and how the routes compare."

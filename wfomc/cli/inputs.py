@@ -9,9 +9,10 @@ from wfomc.counting import at_size
 from wfomc.errors import InputError, Source
 from wfomc.formats.context import Context
 from wfomc.formats.data.base import Datum
-from wfomc.formats.reading import read_problem
+from wfomc.formats.reading import default_sizes, read_problem
 from wfomc.formats.text import read_source
 from wfomc.jobs import AnyProblem
+from wfomc.logic.resizing import Sizes
 from wfomc.options import Options
 from wfomc.studies.conditions import with_given
 from wfomc.studies.values import sentence_only
@@ -33,6 +34,13 @@ class Inputs:
         series = [file for file in files if file.is_a_series and takes_a_series]
         self.series = series[-1] if series else None
         self.data = [file.only() for file in files if file is not self.series]
+
+    def sizes(self, given: Sizes | None, is_bounded: bool) -> Sizes | None:
+        """By default those of a model finder's file, if they or the run have an end."""
+        if given is not None or self.data or self._options.sizes:
+            return given
+        stated = default_sizes(self.source, self._arguments.format, self._options)
+        return stated if stated and (is_bounded or stated.last is not None) else None
 
     def problem(
         self, n: int | None, given: str | None, *more: Datum, is_at_its_size: bool = True

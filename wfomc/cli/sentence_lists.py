@@ -12,7 +12,6 @@ from wfomc.formats.results import result_file
 from wfomc.formats.results.fingerprints import digest
 from wfomc.formats.results.result_file import ResultFile
 from wfomc.formats.sentence_lists.reader import sentence_lines
-from wfomc.logic.resizing import Sizes
 from wfomc.options import Options
 from wfomc.running.processes import OutOfTimeError
 from wfomc.studies.oeis import Oeis
@@ -29,7 +28,7 @@ def of_list(
     for flag in ("checkpoint", "by", "against", "given", "data", "graph"):
         if getattr(arguments, flag, None) is not None:
             raise InputError(f"--{flag} goes with one sentence, not with a list of them")
-    sizes, as_json = Sizes(*arguments.n), arguments.to == "json"
+    sizes, as_json = arguments.n, arguments.to == "json"
     lines = list(sentence_lines(source))
     if not lines:
         raise InputError(f"{source.name} lists no sentence")

@@ -42,6 +42,9 @@ def sequence(arguments: Namespace, options: Options, terminal: Terminal) -> int:
     installed_backend(options.backend)
     check_backend_flags(options)
     inputs = Inputs(arguments, options)
+    arguments.n = inputs.sizes(arguments.n, is_bounded=options.timeout is not None)
+    if arguments.n is None:
+        raise InputError("sequence needs the sizes; give them as in '-n 1..10'")
     oeis = Oeis(arguments.oeis, options.limits) if arguments.oeis else None
     if arguments.to is None and (arguments.output or "").lower().endswith(".json"):
         terminal.note(f"wfomc: {arguments.output} gets a plain list; add --to json for JSON")
@@ -55,7 +58,7 @@ def sequence(arguments: Namespace, options: Options, terminal: Terminal) -> int:
 def _of_sentence(
     inputs: Inputs, oeis: Oeis | None, arguments: Namespace, options: Options, terminal: Terminal
 ) -> int:
-    sizes, by = Sizes(*arguments.n), terms_by(arguments)
+    sizes, by = arguments.n, terms_by(arguments)
     problem = inputs.problem(sizes.first, arguments.given, is_at_its_size=False)
     problem = sentence_only(problem, "sequence")
     split = split_of(problem, by, options)

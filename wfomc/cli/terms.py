@@ -45,7 +45,7 @@ class _Stream:
 def sink_for(
     arguments: Namespace, layout: Layout, identity: str, terminal: Terminal
 ) -> Iterator[_Stream | ResultFile]:
-    first = arguments.n[0]
+    first = arguments.n.first
     sink: _Stream | ResultFile
     if arguments.output in (None, "-"):
         sink = _Stream(layout, first, terminal)

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 from wfomc.formats.names import unquoted
 from wfomc.grounding.ground_problem import GroundAtom, GroundProblem
 from wfomc.logic.problem import Problem
-from wfomc.logic.signature import Function
+from wfomc.logic.signature import Function, Predicate
 from wfomc.naming import INTERNAL
 
 # The true atoms, in order. Those of a function are the atoms of its graph.
@@ -40,12 +40,20 @@ def as_json(model: Model, problem: Problem | GroundProblem) -> dict[str, Any]:
     return record | {f.name: _table(f, model, problem, plain) for f in sorted(problem.functions)}
 
 
+def entries_of(symbol: Predicate | Function, model: Model) -> dict[tuple[int, ...], int]:
+    """A function's values by its arguments. A predicate has a 1 for each true atom."""
+    rows = [atom.elements for atom in model if atom.predicate == symbol.name]
+    if isinstance(symbol, Function):
+        return {row[:-1]: row[-1] for row in rows}
+    return dict.fromkeys(rows, 1)
+
+
 def _table(
     function: Function, model: Model, problem: Problem, plain: Callable[[str], str] = str
 ) -> Any:
     """Lists within lists, one level for each argument."""
     name = problem.domain(function.codomain).element
-    values = {a.elements[:-1]: a.elements[-1] for a in model if a.predicate == function.name}
+    values = entries_of(function, model)
 
     def part(arguments: tuple[int, ...]) -> Any:
         if len(arguments) == len(function.domains):

@@ -107,6 +107,14 @@ def resolve_orders(problem: Problem, pinning: Pinning) -> Ordered:
     return reduce(_with_classes, pinned.values(), Ordered(problem))
 
 
+def with_orders_as_relations(problem: Problem) -> Problem:
+    """With the same models, and first-order conjuncts in the place of its orders."""
+    if not any(isinstance(axiom, Order) for axiom in problem.axioms):
+        return problem
+    plain = replace(problem, axioms=tuple(a for a in problem.axioms if not isinstance(a, Order)))
+    return reduce(_with_definitions, problem.orders, plain)
+
+
 def _can_pin(problem: Problem, order: Order) -> bool:
     """Whether the problem tells the order's elements apart by unary evidence and weights only."""
     signature, domain = problem.signature, order.domain

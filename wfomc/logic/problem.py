@@ -10,7 +10,15 @@ from operator import call, or_
 from typing import NamedTuple, TypeVar
 
 from wfomc.arithmetic.exact import Exact, symbols_of
-from wfomc.errors import InputError, InputWarning, Place, UnsupportedError, abridged, suggestion
+from wfomc.errors import (
+    InputError,
+    InputWarning,
+    MissingElementError,
+    Place,
+    UnsupportedError,
+    abridged,
+    suggestion,
+)
 from wfomc.forking import cached_property
 from wfomc.logic.axioms import LEQ, Axiom, GraphAxiom, Order
 from wfomc.logic.bounds import Bound
@@ -345,7 +353,7 @@ class Problem:
             domain = result.domain(element.domain)
             name = domain.element(element.index)
             message = f"unknown element '{name}': the domain has {domain.size} elements"
-            raise InputError(message, element.place)
+            raise MissingElementError(message, element.place)
         return result
 
     def lost_element(self) -> Element | None:

@@ -86,10 +86,12 @@ def _may_be_rigid(problem: Problem) -> bool:
 def _by_shape(problem: Problem, options: Options) -> tuple[str, ...]:
     if _is_algebraic(problem):
         return "lifted", "tables", "symmetric", "add"
+    # It lists the models, and an order leaves relations too many of those.
+    tables = ["tables"] * (not problem.orders)
     # The options of the general search ask for that search.
     if options.branching == "auto" and not options.full_keys and _is_about_triangles(problem):
-        return "lifted", "pairs", "symmetric", "add", "tables"
-    return "lifted", "symmetric", "add", "tables"
+        return "lifted", "pairs", "symmetric", "add", *tables
+    return "lifted", "symmetric", "add", *tables
 
 
 def _is_about_triangles(problem: Problem) -> bool:

@@ -45,7 +45,7 @@ _X, _Y, _Z = variables("XYZ")
 
 
 def recast(problem: Problem) -> Recast | None:
-    if problem.axioms or len(variables_in(problem.sentence)) < 3:  # `tables` takes no axiom
+    if problem.axioms or len(variables_in(problem.sentence)) < 3:  # `tables` takes no graph axiom
         return None
     parts = [part.formula for part in conjuncts_of(problem)]
     if not problem.functions and all(rank(part) < inf for part in parts):  # no witness is asked for

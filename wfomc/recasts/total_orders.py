@@ -11,7 +11,6 @@ from dataclasses import replace
 
 from wfomc.logic.axioms import Order, Role, Shape
 from wfomc.logic.formula import And, Atom, Equals, Formula, Iff, Not, Or, for_all, variables_in
-from wfomc.logic.functional import asks_for_a_witness
 from wfomc.logic.problem import Problem
 from wfomc.logic.signature import Predicate
 from wfomc.logic.terms import variables
@@ -40,10 +39,9 @@ def recast(problem: Problem) -> Recast | None:
             names.append(relation.name)
     if not names:
         return None
-    # `tables` takes no axiom of order, and the sums for graph axioms take no ordered domain.
-    suits_tables = problem.functions or any(asks_for_a_witness(m) for _, m in conjuncts_of(result))
+    # The sums for graph axioms take no ordered domain.
     description = ", and ".join(f"{name} as a linear order" for name in names)
-    return Recast(description, result, is_better=not (suits_tables or result.graph_axioms))
+    return Recast(description, result, is_better=not result.graph_axioms)
 
 
 def _as_order(problem: Problem, relation: Relation) -> Problem | None:

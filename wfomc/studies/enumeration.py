@@ -1,13 +1,16 @@
 """`models`: listing the models."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from itertools import islice
 from numbers import Integral
 from typing import Any, Literal, Unpack, overload
 
-from wfomc.errors import InputError, UnsupportedError
+from wfomc.errors import InputError, MissingElementError, UnsupportedError
+from wfomc.formats.cayley import as_cayley_tables
 from wfomc.formats.data.graph6 import graph_text, layout_of
-from wfomc.formats.models import as_json, as_texts
+from wfomc.formats.models import Model, as_json, as_texts
+from wfomc.formats.provers.interpretations import as_interpretation, only_domain
 from wfomc.grounding.ground_problem import TRUE, GroundAtom
 from wfomc.jobs import AnyProblem
 from wfomc.logic.problem import Problem
@@ -23,12 +26,15 @@ from wfomc.studies.finding import (
 )
 from wfomc.studies.flags import check_command_flags
 from wfomc.studies.keywords import Conditional
+from wfomc.studies.values import sentence_only
+
+FORMS = ("text", "graph6", "mace4", "cayley")
 
 
 @overload
 def models(
     problem: AnyProblem,
-    n: int | None = None,
+    n: int | Iterable[int] | None = None,
     limit: int | None = None,
     *,
     json: Literal[False] = False,
@@ -38,7 +44,7 @@ def models(
 @overload
 def models(
     problem: AnyProblem,
-    n: int | None = None,
+    n: int | Iterable[int] | None = None,
     limit: int | None = None,
     *,
     json: Literal[True],
@@ -47,16 +53,16 @@ def models(
 @overload
 def models(
     problem: AnyProblem,
-    n: int | None = None,
+    n: int | Iterable[int] | None = None,
     limit: int | None = None,
     *,
-    to: Literal["graph6"],
+    to: Literal["graph6", "mace4", "cayley"],
     **options: Unpack[Conditional],
 ) -> Iterator[str]: ...
 @overload
 def models(
     problem: AnyProblem,
-    n: int | None = None,
+    n: int | Iterable[int] | None = None,
     limit: int | None = None,
     *,
     json: bool = False,
@@ -65,7 +71,7 @@ def models(
 ) -> Iterator[Any]: ...
 def models(
     problem: AnyProblem,
-    n: int | None = None,
+    n: int | Iterable[int] | None = None,
     limit: int | None = None,
     *,
     json: bool = False,
@@ -74,13 +80,24 @@ def models(
 ) -> Iterator[Any]:
     """Each model as its true atoms and its tables, such as ("P(V0)", "f = [V1, V0]").
 
-    With `json`, each is a dict from symbols to lists instead, and with `to="graph6"` a str.
-    Weights play no part.
+    With `json`, each is a dict from symbols to lists instead. With `to="graph6"`, `"mace4"` or
+    `"cayley"` it is a str. `n` may have several sizes, such as `itertools.count(2)`, and `limit` is
+    for all of them together. Weights play no part.
     """
     question = listing_question(options, limit)
-    sized = question.posed(problem, n)
-    found = question.run(lambda: written_models(sized, question.options, limit, json, to))
+    if isinstance(n, Iterable) and not isinstance(n, str):
+        problems = at_each_size(lambda size: question.posed(problem, size), n)
+    else:
+        problems = iter([question.posed(problem, n)])
+    found = question.run(lambda: written_models(problems, question.options, limit, json, to))
     return (line for lines in found for line in lines.splitlines()) if to == "graph6" else found
+
+
+def at_each_size(pose: Callable[[int], AnyProblem], sizes: Iterable[int]) -> Iterator[AnyProblem]:
+    """But for the sizes that lack an element that the problem names. Those have no model."""
+    for size in sizes:
+        with suppress(MissingElementError):
+            yield pose(size)
 
 
 def listing_question(keywords: Conditional, limit: int | None) -> Question:
@@ -92,15 +109,36 @@ def listing_question(keywords: Conditional, limit: int | None) -> Question:
 
 
 def written_models(
-    problem: AnyProblem, options: Options, limit: int | None, json: bool, to: str
+    problems: Iterable[AnyProblem], options: Options, limit: int | None, json: bool, to: str
 ) -> Iterator[Any]:
-    """Dicts, tuples of texts, or texts with one or more lines of graph6."""
-    if to not in ("text", "graph6") or (json and to != "text"):
-        raise InputError("write models as text, as --json, or --to graph6")
-    if to == "graph6":
-        return _as_graph6(*_only_graph(problem), options, limit)
-    write = as_json if json else as_texts
-    return (write(model, problem) for model in islice(each_true_set(problem, options), limit))
+    """Dicts, tuples of texts, or texts. One text can have many lines of graph6."""
+    if to not in FORMS or (json and to != "text"):
+        raise InputError(f"write models as text, as --json, or --to {', '.join(FORMS[1:])}")
+    written = 0
+    for problem in problems:
+        left = None if limit is None else limit - written
+        if to == "graph6":
+            for lines in _as_graph6(*_only_graph(problem), options, left):
+                written += lines.count("\n")
+                yield lines
+        else:
+            write = _writer(problem, json, to)
+            for model in islice(each_true_set(problem, options), left):
+                written += 1
+                yield write(model, written)
+        if written == limit:
+            return
+
+
+def _writer(problem: AnyProblem, json: bool, to: str) -> Callable[[Model, int], Any]:
+    """It takes a model and its number."""
+    if to == "text":
+        return lambda model, _: (as_json if json else as_texts)(model, problem)
+    sentence = sentence_only(problem, f"--to {to}")
+    if to == "cayley":
+        return lambda model, _: as_cayley_tables(model, sentence)
+    only_domain(sentence)
+    return lambda model, number: as_interpretation(model, sentence, number)
 
 
 def _only_graph(problem: AnyProblem) -> tuple[str, Problem]:

@@ -1,18 +1,27 @@
-"""Finding the models: by the lister of classes where that serves, or by a SAT solver."""
+"""Finding the models: by the search over tables or the lister of classes, or by a SAT solver."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
+from typing import TypeVar
 
 from wfomc import _native
 from wfomc.backends.classes.listing import Listing
 from wfomc.backends.sat import each_model, original_variables
-from wfomc.budgets import SECOND, Budget
-from wfomc.errors import UnsupportedError
+from wfomc.backends.tables.backend import Tables
+from wfomc.backends.tables.listing import models_of
+from wfomc.backends.tables.strategies import strategies_for
+from wfomc.budgets import SECOND, Budget, OverBudgetError
+from wfomc.encodings.encoder import encode
+from wfomc.errors import LimitError, UnsupportedError
 from wfomc.formats.models import Model
 from wfomc.grounding.ground_problem import GroundAtom
 from wfomc.jobs import AnyProblem, Job
+from wfomc.logic.features import Feature
 from wfomc.logic.formula import And, Atom, Equals, Not, for_all, implies
+from wfomc.logic.functional import functional_relations
 from wfomc.logic.problem import Problem
 from wfomc.logic.terms import variables
 from wfomc.naming import INTERNAL
@@ -20,10 +29,15 @@ from wfomc.options import Options
 from wfomc.rewrites.groundable import groundable
 from wfomc.second_order.elimination import literals_in
 from wfomc.second_order.sieve import Sieve
+from wfomc.second_order.solving import Solver
 from wfomc.studies.isomorphs import one_of_each_class, with_least_models
 
 # The lister goes through all substructures, so on a large domain a solver finds a model sooner.
 _WORK_FOR_A_FIRST_CLASS = 2 * SECOND
+# The strategies of `tables` take turns that grow, and a solver joins them in time.
+_WORK_OF_A_FIRST_TURN, _WORK_BEFORE_A_SOLVER = SECOND // 20, SECOND // 2
+
+T = TypeVar("T")
 
 
 def each_true_set(problem: AnyProblem, options: Options) -> Iterator[Model]:
@@ -32,14 +46,56 @@ def each_true_set(problem: AnyProblem, options: Options) -> Iterator[Model]:
         for literals in each_model(cnf, original_variables(cnf), options.solver):
             yield [GroundAtom(problem.name_of(literal), ()) for literal in literals if literal > 0]
         return
-    if (listed := classes_of(problem, options)) is not None:
-        listing, batches = listed
-        found: Iterator[Model] = chain.from_iterable(map(listing.true_atoms, batches))
-    else:
-        found = by_a_solver(problem, options)
+    found: Iterator[Iterable[GroundAtom]] | None = None
+    if _suits_tables(problem):
+        found = _from_tables(_unweighted(problem), options)
+    elif (listed := classes_of(problem, options)) is not None:
+        found = chain.from_iterable(map(listed[0].true_atoms, listed[1]))
+    found = found or by_a_solver(problem, options)
     given = given_atoms(problem)
     for true in found:
         yield sorted(atom for atom in given.union(true) if not atom.predicate.startswith(INTERNAL))
+
+
+def _suits_tables(problem: Problem) -> bool:
+    """Whether it is about operations. A constraint could refuse nearly all that are listed."""
+    has_operations = problem.functions or functional_relations(problem.sentence)
+    known = Tables.accepts & ~Feature.CARDINALITY_CONSTRAINTS
+    return bool(has_operations) and _unweighted(problem).uses_only(known)
+
+
+def _from_tables(problem: Problem, options: Options) -> Iterator[Iterable[GroundAtom]] | None:
+    """By the strategy that first finds a model or comes to its end. None if a solver is sooner."""
+    limits, work = options.limits, _WORK_OF_A_FIRST_TURN
+    try:
+        with limits.room_to_recurse():
+            strategies = strategies_for(problem, limits, may_guess=False)
+    except (UnsupportedError, LimitError):
+        return None
+    while True:
+        for strategy in strategies:
+            with suppress(OverBudgetError), limits.room_to_recurse():
+                return _begun(partial(models_of, problem, strategy, limits), work)
+        if work >= _WORK_BEFORE_A_SOLVER:
+            with suppress(OverBudgetError, LimitError), limits.room_to_recurse():
+                job = Job(groundable(problem), replace(options, order="full"))
+                ground = job.grounded(budget := Budget(work), job.problem)
+                is_empty = Solver(encode(ground, options), budget).model([]) is None
+                return iter(()) if is_empty else None
+        work *= 4
+
+
+def _begun(start: Callable[[Budget], Iterator[T]], work: int) -> Iterator[T]:
+    """Raises OverBudgetError unless its first item, or its end, comes within so much work."""
+    first: list[T] = []
+
+    def watch(done: int, coming: int) -> None:
+        if not first and done + coming > work:
+            raise OverBudgetError(budget, done + coming)
+
+    items = start(budget := Budget(watch=watch))
+    first += islice(items, 1)
+    return chain(first, items)
 
 
 def given_atoms(problem: Problem) -> set[GroundAtom]:
@@ -54,25 +110,23 @@ def classes_of(
     """None unless the problem is unlabelled, and the lister soon finds a class or ends."""
     if not problem.unlabelled:
         return None
-    first: list[_native.ClassBatch] = []
+    listings: list[Listing] = []
 
-    def watch(done: int, coming: int) -> None:
-        if not first and done + coming > _WORK_FOR_A_FIRST_CLASS:
-            raise UnsupportedError("the lister has found no class")
+    def start(budget: Budget) -> Iterator[_native.ClassBatch]:
+        listings.append(Listing(Job(_unweighted(problem), options), budget))
+        return filter(None, listings[0].batches())
 
     try:
         with options.limits.room_to_recurse():
-            job = Job(replace(_unweighted(problem), soft=()), options)
-            batches = filter(None, (listing := Listing(job, Budget(watch=watch))).batches())
-        first += islice(batches, 1)
-    except UnsupportedError:
+            batches = _begun(start, _WORK_FOR_A_FIRST_CLASS)
+    except (UnsupportedError, OverBudgetError):
         return None
-    return listing, chain(first, batches)
+    return listings[0], batches
 
 
 def _unweighted(problem: Problem) -> Problem:
     """Or the grounder would leave out models that weigh 0."""
-    return replace(problem, atom_weights=())
+    return replace(problem, weighted=(), atom_weights=(), soft=())
 
 
 def by_a_solver(problem: Problem, options: Options) -> Iterator[Model]:

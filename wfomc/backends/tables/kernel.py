@@ -1,18 +1,29 @@
-"""One run of the C++ search, and the count that its census stands for."""
+"""The C++ search for one problem, and the count that its census stands for."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from enum import IntEnum
 from math import factorial, prod
+from typing import NamedTuple, TypeAlias
 
 from wfomc import _native
 from wfomc.arithmetic.exact import Exact, power, product
 from wfomc.backends.tables.stages import Stages
 from wfomc.backends.tables.theory import Theory
 from wfomc.budgets import Budget
+from wfomc.errors import UnsupportedError
 from wfomc.logic.problem import Problem
 
-_WORK_TO_START, _WORK_PER_INSTANCE, _WORK_PER_STEP = 100_000, 10, 0.8
+# A subtree of the search: some cells, each with a bit for each value that it may have there.
+Path: TypeAlias = Sequence[tuple[int, int]]
+WHOLE_TREE: Sequence[Path] = [[]]
+_WORK_TO_START, _WORK_PER_INSTANCE, _NEVER = 100_000, 50, 2**62
+
+
+class Harvest(NamedTuple):
+    weight: Exact  # of what was searched
+    models: list[bytes]  # each with the value of every cell
+    left: Sequence[Path]
 
 
 class _Rest(IntEnum):
@@ -23,15 +34,29 @@ class _Rest(IntEnum):
     COUNTED = 2
 
 
-def search(problem: Problem, theory: Theory, stages: Stages, threads: int, budget: Budget) -> Exact:
-    """Raises WrongGuess."""
-    budget.announce(_WORK_TO_START + _WORK_PER_INSTANCE * theory.instances)
-    kernel, charge = _kernel(problem, theory, stages), budget.meter(_WORK_PER_STEP)
-    census, steps = kernel.search(threads, budget.for_a_kernel(_WORK_PER_STEP), charge)
-    if census is None:
-        raise budget.exhausted()
-    charge(steps)
-    return _weighed(problem, theory, census)
+class Kernel:
+    def __init__(self, theory: Theory, stages: Stages, budget: Budget, lists: bool = False) -> None:
+        """Unless it `lists`, it may count the last stages without filling them in."""
+        budget.announce(_WORK_TO_START + _WORK_PER_INSTANCE * theory.instances)
+        self._theory, self._budget = theory, budget
+        self._searcher = _native.TableSearcher(_native_theory(theory, stages, lists))
+
+    def search(
+        self, paths: Sequence[Path], threads: int, pause: int = _NEVER, models: int = 0
+    ) -> Harvest:
+        """It pauses once a thread has done so much work, or has found so many models."""
+        budget, charge = self._budget, self._budget.meter()
+        try:
+            found = self._searcher.search(
+                paths, threads, budget.for_a_kernel(), pause, models, charge
+            )
+        except _native.WrongGuess:
+            raise UnsupportedError("a witness that was taken to be unique is not") from None
+        if found is None:
+            raise budget.exhausted()
+        census, listed, left, work = found
+        charge(work)
+        return Harvest(_weighed(self._theory, census), listed, left)
 
 
 def _sized(problem: Problem) -> list[str]:
@@ -40,7 +65,8 @@ def _sized(problem: Problem) -> list[str]:
     return sorted({*constrained, *(name for name, *_ in problem.weighted)})
 
 
-def _kernel(problem: Problem, theory: Theory, stages: Stages) -> _native.TableTheory:
+def _native_theory(theory: Theory, stages: Stages, lists: bool) -> _native.TableTheory:
+    problem = theory.problem
     tallied = [name for name in _sized(problem) if name not in theory.functional]
     numbers = {name: number for number, stage in enumerate(stages) for name in stage}
     # Counting pays on unary symbols only, and sees no model that a guess could be checked on.
@@ -48,6 +74,7 @@ def _kernel(problem: Problem, theory: Theory, stages: Stages) -> _native.TableTh
     listed = [name for name in used if theory.symbols[name].sorts[1:] or theory.guesses]
     counted = _Rest.COUNTED_IF_RIGID if problem.unlabelled else _Rest.COUNTED
     last_listed = max((numbers[name] for name in (*tallied, *listed)), default=0)
+    last_listed = len(stages) if lists else last_listed
     return _native.TableTheory(
         theory.sorts,
         [(*symbol, numbers[name]) for name, symbol in theory.symbols.items()],
@@ -60,7 +87,8 @@ def _kernel(problem: Problem, theory: Theory, stages: Stages) -> _native.TableTh
     )
 
 
-def _weighed(problem: Problem, theory: Theory, census: list[tuple[list[int], str]]) -> Exact:
+def _weighed(theory: Theory, census: list[tuple[list[int], str]]) -> Exact:
+    problem = theory.problem
     tallied = [name for name in _sized(problem) if name not in theory.functional]
     renamings = prod(factorial(end - unnamed) for _, unnamed, end in theory.sorts)
     numbers: Counter[tuple[int, ...]] = Counter()

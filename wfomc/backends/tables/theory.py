@@ -7,7 +7,10 @@ from typing import NamedTuple
 
 from wfomc.backends.tables.witnesses import with_witnesses
 from wfomc.errors import UnsupportedError
+from wfomc.grounding.ground_problem import GroundAtom
+from wfomc.grounding.orders import with_orders_as_relations
 from wfomc.limits import Limits
+from wfomc.logic.clauses import clauses_of
 from wfomc.logic.formula import (
     And,
     Atom,
@@ -19,7 +22,9 @@ from wfomc.logic.formula import (
     Not,
     Or,
     conjunction,
+    disjunction,
     free_variables,
+    subformulas,
     symbols_in,
     under,
     universal_conjuncts,
@@ -32,7 +37,7 @@ from wfomc.logic.terms import Application, Element, Term, Variable
 _MOST_ELEMENTS, _MOST_ARGUMENTS, _MOST_CELLS = 62, 8, 100_000
 _MOST_RULE_VARIABLES, _MOST_PARTS = 8, 62
 _FIRST_SLOT, _ALL = 64, 2**64 - 1
-_TRUTH, _TRUE, _LEAF = 0, 1, -1  # a sort, an element, and the symbol of a slot
+TRUTH, _TRUE, _LEAF = 0, 1, -1  # a sort, an element, and the symbol of a slot
 
 
 class _Kind(IntEnum):
@@ -58,9 +63,10 @@ class Theory:
     """Rows refer to earlier rows by number. Equal rows are kept once."""
 
     def __init__(self, problem: Problem, limits: Limits, has_witnesses: bool) -> None:
+        problem = with_orders_as_relations(problem)
         problem, guesses = with_witnesses(problem) if has_witnesses else (problem, [])
         _check_sizes(problem)
-        self._problem = problem
+        self.problem = problem
         self._sort_numbers = {domain.name: i for i, domain in enumerate(problem.domains, 1)}
         self._elements: dict[tuple[str, int], int] = {}
         # The first element, the first that is not named, and the end.
@@ -75,25 +81,39 @@ class Theory:
         self.instances = 0
         sentence = conjunction([problem.sentence, *_evidence(problem)])
         for outer, matrix in universal_conjuncts(with_functions(sentence, self.functional)):
-            self._add_rule(outer, matrix)
+            for rule in _as_clauses(matrix):
+                self._add_rule(outer, rule)
             limits.check("ground_size", self.instances, "this sentence, as rules over tables,")
         self.guesses = [self._formula(with_functions(g, self.functional), {}) for g in guesses]
 
+    def true_atoms(self, values: bytes) -> Iterator[GroundAtom]:
+        """Of the model whose cells have these values. A function's are those of its graph."""
+        indices = {element: index for (_, index), element in self._elements.items()}
+        rest = iter(values)
+        for name, (sorts, value_sort) in self.symbols.items():
+            place = self.functional.get(name, len(sorts))
+            columns = ([indices[e] for e in range(*self.sorts[sort][::2])] for sort in sorts)
+            for row, value in zip(product(*columns), rest, strict=False):
+                if value_sort != TRUTH:
+                    yield GroundAtom(name, (*row[:place], indices[value], *row[place:]))
+                elif value == _TRUE:
+                    yield GroundAtom(name, row)
+
     def _add_sort(self, domain: str) -> tuple[int, int, int]:
-        first, unnamed = 2 + len(self._elements), self._problem.unnamed(domain)
-        named = [i for i in range(self._problem.sizes[domain]) if i not in unnamed]
+        first, unnamed = 2 + len(self._elements), self.problem.unnamed(domain)
+        named = [i for i in range(self.problem.sizes[domain]) if i not in unnamed]
         self._elements |= {(domain, i): e for e, i in enumerate([*named, *unnamed], first)}
         return first, first + len(named), 2 + len(self._elements)
 
     def _symbols(self) -> Iterator[tuple[str, Symbol]]:
-        functions = {function.name: -1 for function in self._problem.functions} | self.functional
-        for name, domains in self._problem.signature.items():
+        functions = {function.name: -1 for function in self.problem.functions} | self.functional
+        for name, domains in self.problem.signature.items():
             sorts = [self._sort_numbers[domain] for domain in domains]
-            value_sort = sorts.pop(functions[name]) if name in functions else _TRUTH
+            value_sort = sorts.pop(functions[name]) if name in functions else TRUTH
             yield name, Symbol(tuple(sorts), value_sort)
 
     def _add_rule(self, outer: Sequence[ForAll], matrix: Formula) -> None:
-        if not self._problem.tuples_over(quantifier.domain for quantifier in outer):
+        if not self.problem.tuples_over(quantifier.domain for quantifier in outer):
             return
         free = free_variables(matrix)
         used = [quantifier for quantifier in outer if quantifier.variable in free]
@@ -102,7 +122,7 @@ class Theory:
         formula = self._formula(under(inner, matrix), slots)
         self.rules.append((formula, [self._sort_numbers[quantifier.domain] for quantifier in own]))
         self.scopes.add(frozenset(symbols_in(matrix)))
-        self.instances += self._problem.tuples_over(quantifier.domain for quantifier in used)
+        self.instances += self.problem.tuples_over(quantifier.domain for quantifier in used)
 
     def _formula(self, formula: Formula, slots: Mapping[str, int], is_true: bool = True) -> int:
         if isinstance(formula, Not):
@@ -128,7 +148,7 @@ class Theory:
         return _FormulaRow(_Kind.LIST, allowed, tuple([self._formula(p, slots) for p in parts]))
 
     def _quantifier(self, formula: ForAll | Exists, slots: Mapping[str, int]) -> _FormulaRow:
-        sizes, slot = self._problem.sizes, _FIRST_SLOT + len(slots)
+        sizes, slot = self.problem.sizes, _FIRST_SLOT + len(slots)
         allowed = [size := sizes[formula.domain]]
         if isinstance(formula, Exists):
             allowed = list(filter(formula.bound.at(sizes).holds, range(size + 1)))
@@ -146,6 +166,13 @@ class Theory:
 
     def _numbered(self, symbol: int, arguments: Sequence[int]) -> int:
         return self.terms.setdefault((symbol, tuple(arguments)), len(self.terms))
+
+
+def _as_clauses(matrix: Formula) -> list[Formula]:
+    """The kernel is fastest on those."""
+    is_plain = not any(isinstance(part, ForAll | Exists) for part in subformulas(matrix))
+    clauses = clauses_of(matrix) if is_plain else None
+    return [matrix] if clauses is None else list(map(disjunction, clauses))
 
 
 def _bits(numbers: Iterable[int]) -> int:

@@ -25,7 +25,7 @@ from wfomc.running.checkpoints.values import as_json, value_from
 from wfomc.running.release import release
 from wfomc.running.store import Store, Stored, sync_path
 
-FORMAT = 5
+FORMAT = 6
 _READABLE = [str(number) for number in range(1, FORMAT + 1)]
 _HEADING = "wfomc checkpoint, format"
 _SAVE_SECONDS = 1  # between quick counts
@@ -52,7 +52,9 @@ class Checkpoint:
         # Finished and unfinished sweeps, as JSON, by the name of the problem that each counts.
         self.counts: dict[str, Any] = content.get("counts", {})
         self.sweeps: dict[str, dict[str, Any]] = content.get("sweeps", {})
-        # The same two of format 1, by its names, as far as no count has taken them over.
+        # The searches of `tables`, by the same names. A finished one has no paths.
+        self.searches: dict[str, dict[str, Any]] = content.get("searches", {})
+        # The counts and sweeps of format 1, by its names, as far as no count has taken them over.
         self.inherited: dict[str, dict[str, Any]] = content.get(
             "inherited", {"counts": {}, "sweeps": {}}
         )
@@ -65,7 +67,7 @@ class Checkpoint:
     @property
     def has_sweeps(self) -> bool:
         """Finished or not, and of any format."""
-        return bool(self.sweeps or self.counts or any(self.inherited.values()))
+        return bool(self.sweeps or self.counts or self.searches or any(self.inherited.values()))
 
     def result(self, problem: Problem | GroundProblem) -> _Counts | None:
         """What the run has found at this problem's sizes."""
@@ -92,6 +94,7 @@ class Checkpoint:
             "results": self._results,
             "counts": self.counts,
             "sweeps": self.sweeps,
+            "searches": self.searches,
             **({"inherited": self.inherited} if any(self.inherited.values()) else {}),
         }
         body = json.dumps(content).encode() + b"\n"
