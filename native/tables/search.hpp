@@ -68,7 +68,7 @@ class Search {
   static constexpr uint64_t kWorkPerReport = 100'000;
   // Partial tables are seldom refused after a long look. It gets this share of the work that their
   // subtree is likely to take, or so many steps for each place where that is not known yet.
-  static constexpr uint64_t kShareOfALook = 12, kStepsOfAFirstLook = 256;
+  static constexpr uint64_t kShareOfALook = 24, kStepsOfAFirstLook = 256;
 
   struct Choice {
     Cell cell;

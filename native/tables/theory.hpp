@@ -19,6 +19,7 @@ using Cell = uint32_t;
 
 constexpr unsigned kMostElements = 64, kMostArguments = 8, kMostRuleVariables = 8;
 constexpr Element kTrue = 1;
+constexpr uint32_t kTruth = 0;  // the sort
 
 inline Set only(unsigned element) {
   assert(element < kMostElements);
@@ -128,7 +129,10 @@ struct Theory {
   }
 
   // Numbers the cells, and orders each stage in growing squares: all cells over the first k
-  // unnamed elements come before any cell with a later one.
+  // unnamed elements come before any cell with a later one. Constants come first. A square has its
+  // wider symbols first, since their cells force more, and of an operation the new column before
+  // the new row. A relation has it the other way, so that the least linear order is 0 < 1 < 2.
+  // Stored checkpoints depend on this order.
   void lay_out() {
     std::array<unsigned, kMostElements> rank{};
     for (uint32_t s = 0; s < sorts.size(); s++)
@@ -139,8 +143,10 @@ struct Theory {
       unsigned square = 0, sum = 0;
       for (uint32_t i = 0; i < place.arity; i++)
         square = std::max(square, rank[place.arguments[i]]), sum += rank[place.arguments[i]];
-      const bool is_diagonal = sum == square * place.arity;
-      return std::tuple(place.symbol->stage, square, place.arity, !is_diagonal, sum, place.cell);
+      const bool is_in_the_row = place.arity == 2 && place.arguments[0] > place.arguments[1];
+      const bool is_late = is_in_the_row != (place.symbol->value_sort == kTruth);
+      const int breadth = place.arity ? int(place.arity) : int(kMostArguments) + 1;
+      return std::tuple(place.symbol->stage, square, -breadth, is_late, sum, place.cell);
     };
     std::sort(places.begin(), places.end(),
               [&](const Place& a, const Place& b) { return key(a) < key(b); });

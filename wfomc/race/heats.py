@@ -177,6 +177,7 @@ class Heats:
         expected = {entrant: form.expected(size) for entrant, form in forms.items()}
         ahead = [entrant for entrant in self._finishers if entrant in forms]
         cheapest = min((expected[entrant] for entrant in ahead), default=inf)
+        cheapest = max(cheapest, self._too_little)  # which the favourites may have overrun
         best = min((forms[entrant].expected(real_size) for entrant in ahead), default=inf)
 
         def may_start(entrant: Entrant[Any]) -> bool:
