@@ -33,6 +33,8 @@ def read_and_ground(data):
 if __name__ == "__main__":
     for folder in ("dimacs", "mln", "opb", "sentence_lists", "wfomcs"):
         import_module(f"wfomc.formats.{folder}.reader")  # now, to be instrumented
+    for name in ("mace4", "tptp"):
+        import_module(f"wfomc.formats.provers.{name}")
     atheris.instrument_all()
     atheris.Setup(sys.argv, read_and_ground)
     atheris.Fuzz()

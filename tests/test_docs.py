@@ -65,13 +65,15 @@ def test_python(page):
     assert (results.failed, results.attempted > 0) == (0, True)
 
 
-@pytest.mark.parametrize("format", ["wfomcs", "mln", "alchemy", "cnf", "opb"])
+@pytest.mark.parametrize("format", ["wfomcs", "mln", "alchemy", "mace4", "tptp", "cnf", "opb"])
 def test_problems(format):
-    """Each ends in a comment that gives its count."""
+    """Each has a comment that gives its count."""
     texts = [text for page in PAGES for text in blocks(page, format)]
     assert texts
     for text in texts:
-        assert str(wfomc.count(wfomc.parse(text, format))) == re.search(r"count: (\S+)", text)[1]
+        n = re.search(r"for -n (\d+)", text)
+        found = wfomc.count(wfomc.parse(text, format), n and int(n[1]))
+        assert str(found) == re.search(r"count: (\S+)", text)[1]
 
 
 def test_links():

@@ -131,13 +131,28 @@ class Search {
     usual = usual ? (3 * usual + work() - before) / 4 : work() - before;
   }
 
-  void try_each_value(size_t stage, size_t at, Set mentioned) {
+  // The cell at this place, unless it has many values and one not far beyond it has only two.
+  // Any cell will do if all its values are tried, since the places alone say which tables are
+  // least.
+  Choice choice_at(size_t stage, size_t at, Set mentioned) const {
     const Place& place = theory_.places[at];
     const Set fresh = theory_.sorts[place.symbol->value_sort].all() & ~mentioned;
+    const Set values = tables_.cells()[place.cell] & (mentioned | (fresh & -fresh));
+    const auto has_many = [](Set set) { return is_open(set & (set - 1)); };
+    for (size_t i = at + 1; has_many(values) && i < theory_.stages[stage].end; i++) {
+      const Place& later = theory_.places[i];
+      if (later.mentions & ~mentioned) break;
+      const Set own = tables_.cells()[later.cell];
+      if (is_open(own) && !has_many(own) && later.symbol->value_sort != kTruth)
+        return {later.cell, 0, own};
+    }
+    return {place.cell, 0, values};
+  }
+
+  void try_each_value(size_t stage, size_t at, Set mentioned) {
+    const Cell cell = choices_.emplace_back(choice_at(stage, at, mentioned)).cell;
     const Tables::Mark mark = tables_.mark();
     bool has_a_value = false;
-    choices_.push_back(
-        {place.cell, 0, tables_.cells()[place.cell] & (mentioned | (fresh & -fresh))});
     for (bool is_first = true; choices_.back().untried && spare() > 0; is_first = false) {
       report();
       // One value is always tried, so that a search that pauses at once still gets on.
@@ -147,11 +162,11 @@ class Search {
       }
       const Set value = choices_.back().value = take(choices_.back());
       if (agenda_.is_hungry() && !agenda_.is_paused()) share();
-      if (tables_.restrict(place.cell, value) && culprit_.has_a_value(tables_))
+      if (tables_.restrict(cell, value) && culprit_.has_a_value(tables_))
         has_a_value = true, fill(stage, at, mentioned);
       tables_.undo(mark);
     }
-    if (!has_a_value) culprit_.blame(place.cell);
+    if (!has_a_value) culprit_.blame(cell);
     choices_.pop_back();
   }
 
