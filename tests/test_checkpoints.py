@@ -67,7 +67,7 @@ def test_a_killed_run_goes_on(format, name, unpacked, run, monkeypatch, tmp_path
     done = run(*arguments)
     assert (done.stdout, "warning" in done.stderr) == (output, False)
     assert not manifest(tmp_path)["sweeps"]
-    assert not os.listdir(tmp_path / "kept" / "checkpoint.states")
+    assert not list(tmp_path.glob("kept/checkpoint.states/*"))
     monkeypatch.setattr("wfomc.counting.Director.run", None)
     assert run(*arguments).stdout == output
 

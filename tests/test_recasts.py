@@ -170,12 +170,13 @@ def test_a_near_miss_is_left_alone(text):
     assert recasts(parsed(text)) == []
 
 
-def test_a_total_order_need_not_race_unless_tables_could_take_it():
+def test_a_total_order_need_not_race_unless_there_is_a_graph_axiom():
     order = f"{TOTAL} & {ANTISYMMETRIC} & {TRANSITIVE}"
     ((description, _, is_better),) = recasts(parsed(order))
     assert (description, is_better) == ("E as a linear order", True)
     (monotone,) = recasts(parsed(rf"{order} & \forall X, Y: (E(X,Y) -> E(f(X),f(Y)))"))
-    assert not monotone.is_better
+    (connected,) = recasts(parsed(f"{order} & Connected[F]"))
+    assert (monotone.is_better, connected.is_better) == (True, False)
 
 
 @pytest.mark.parametrize(

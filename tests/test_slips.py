@@ -238,13 +238,13 @@ def test_isomorphisms_are_checked_on_the_command_line(run, write):
         assert run(*command, "--unlabelled").stderr.count("rotations") == 1
 
 
-SUFFIXES = (".wfomcs", ".mln", ".opb", ".in")
+SUFFIXES = (".wfomcs", ".mln", ".opb", ".in", ".p")
 EXAMPLES = sorted(path for path in (ROOT / "examples").rglob("*.*") if path.suffix in SUFFIXES)
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
 def test_no_example_draws_a_warning(path):
-    if path.suffix == ".in":
+    if path.name == "sentences.in":
         lines = [line for line in path.read_text().splitlines() if line.partition("#")[0].strip()]
         problems = [wfomc.parse(line, "list") for line in lines]
     else:

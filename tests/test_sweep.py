@@ -155,7 +155,7 @@ def test_a_run_goes_on_from_its_state_and_refuses_any_other(tmp_path, run):
     for path, change, why in [
         (piece, lambda data: bytes([data[0] ^ 1]) + data[1:], "kept is damaged: the file"),
         (manifest, lambda data: data[:-1], "kept is damaged: checkpoint.json"),
-        (manifest, lambda data: data.replace(b"format 5", b"format 6"), "kept is in format 6"),
+        (manifest, lambda data: data.replace(b"format 6", b"format 7"), "kept is in format 7"),
     ]:
         path.write_bytes(change(good := path.read_bytes()))
         assert why in run(*POSETS_12, exits=2).stderr
@@ -213,5 +213,5 @@ def test_a_time_limit_and_the_log_say_how_far_it_got(run, tmp_path, monkeypatch)
 
 def test_a_count_that_cannot_be_saved_midway_says_so(run, monkeypatch):
     monkeypatch.setattr("wfomc.counting._PATIENCE_SECONDS", 0.1)
-    arguments = ["-n", 9, "--backend", "tables", "--checkpoint", "kept", "--timeout", 1]
-    assert "neither saved midway" in run("count", example("semigroups"), *arguments, exits=4).stderr
+    arguments = ["-n", 14, "--backend", "add", "--checkpoint", "kept", "--timeout", 1]
+    assert "neither saved midway" in run("count", example("posets"), *arguments, exits=4).stderr
