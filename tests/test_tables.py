@@ -132,14 +132,14 @@ def test_orders_beside_operations():
 
 def test_a_killed_search_goes_on_with_the_subtrees_that_are_left(run, write, monkeypatch, tmp_path):
     command = ["count", write("a.wfomcs", f"{ASSOCIATIVE}\nV = 5"), "--checkpoint", "kept"]
-    monkeypatch.setattr(subtrees, "_FIRST_ROUND", 300_000)
+    monkeypatch.setattr(subtrees, "_FIRST_ROUND", 200_000)
     totals = [0]
     with monkeypatch.context() as patch:
         patch.setattr(
             subtrees.notices, "emit", lambda words: "subtrees" in str(words) and os._exit(9)
         )
         for _ in range(3):
-            run(*command, "--backend", "tables", exits=1)
+            run(*command, "--backend", "tables", "--jobs", 1, exits=1)
             body = (tmp_path / "kept" / "checkpoint.json").read_text().partition("\n")[2]
             (state,) = json.loads(body)["searches"].values()
             totals.append(int(state["total"]))
