@@ -140,6 +140,7 @@ def test_precedence(before, short, full):
         ('cnf(a, axiom, f("a") = "b").', 3, 9, 9),
         ('cnf(a, axiom, "a" = "b" | 1 = 1.0).', 4, 0, 0),
         ("cnf(a, axiom, '1' = 1 | 2/4 != 1/2).", 2, 1, 1),
+        ("cnf(a, axiom, 12.50 = 1.25e1 & -0.0 = 0.0 & 1e1 = 10.0 & +7 = 7).", 4, 1, 1),
         ("cnf(a, axiom, q(X) | q(X,X)).", 1, 3, 3),
     ],
 )
@@ -278,6 +279,11 @@ def test_the_smallest_model(run):
     assert run("models", path, "-n", "2..5").stderr == "wfomc: no model for n = 2 to 5\n"
     found = wfomc.models(wfomc.load(path), itertools.count(1), 3, json=True, unlabelled=True)
     assert [len(model["*"]) for model in found] == [6, 8, 8]
+
+
+def test_a_warning_comes_once_for_all_sizes(run, write):
+    done = run("models", write("a.p", "fof(a, axiom, p(X) & ~p(X))."), "-n", "1..3")
+    assert done.stderr.count("is free") == 1
 
 
 def test_the_forms_of_a_model():

@@ -165,6 +165,15 @@ def test_a_solver_steps_in_where_the_tables_find_no_first_model(monkeypatch):
     assert [len(list(wfomc.models(involutions, n))) for n in (3, 4)] == [0, 3]
 
 
+def test_the_tables_overtake_a_solver_that_is_at_work(monkeypatch):
+    monkeypatch.setattr("wfomc.studies.finding._HEAD_START", 0)
+    monkeypatch.setattr("wfomc.backends.sat._CONFLICTS", 20)
+    pigeons = "\\forall X: f(X) != V0 & \\forall X, Y: (f(X) = f(Y) -> X = Y)\nV = 14"
+    assert list(wfomc.models(wfomc.parse(pigeons))) == []
+    groups = wfomc.parse(f"{GROUPS}\nV = 8")
+    assert len(list(wfomc.models(groups, unlabelled=True, limits=Limits(ground_size=900)))) == 5
+
+
 def test_relations_that_are_functions_agree_with_the_grounding():
     quantifiers = [r"\forall {}: ", r"\forall {}: ", r"\exists {}: ", r"\exists_{{=1}} {}: "]
 

@@ -58,6 +58,20 @@ def following(hear: Callable[[str], None]) -> Iterator[None]:
 
 
 @contextmanager
+def once_each(delivered: set[str]) -> Iterator[None]:
+    """For work that is repeated: it drops a notice whose text is in the set, and adds others."""
+    outer = _listener.get()
+
+    def sift(notice: Notice) -> None:
+        if str(notice) not in delivered:
+            delivered.add(str(notice))
+            _deliver(notice, outer)
+
+    with listening(sift):
+        yield
+
+
+@contextmanager
 def held() -> Iterator[None]:
     """For work that may be done again in another way: its notices wait until it has succeeded."""
     waiting: list[Notice] = []

@@ -8,11 +8,13 @@ from wfomc.arithmetic.circuit import ONE, ZERO, Circuit
 from wfomc.arithmetic.exact import Exact
 from wfomc.backends.base import Backend
 from wfomc.backends.weighing import Weighing
+from wfomc.budgets import Budget
 from wfomc.encodings.cnf import Cnf
 from wfomc.errors import UnsupportedError
 from wfomc.jobs import Job
 from wfomc.options import OF_ENCODING, OF_GROUNDING, OF_SAT
 
+_CONFLICTS, _WORK_PER_CONFLICT = 2000, 10_000  # between two reports
 _SOLVERS = {
     "cadical": "cadical195",
     "cryptominisat": "cryptominisat5",
@@ -71,10 +73,12 @@ def each_model(
     variables: list[int],
     solver_name: str,
     refute: Callable[[list[int]], list[int] | None] = lambda model: None,
+    budget: Budget | None = None,
 ) -> Iterator[list[int]]:
     """Every assignment to the variables that extends to a model, as literals.
 
-    `refute` may reject one, by giving a clause that it breaks.
+    `refute` may reject one, by giving a clause that it breaks. The budget hears of the work for
+    the first.
     """
     if solver_name == "cryptominisat" and find_spec("pycryptosat") is None:
         raise UnsupportedError(
@@ -85,6 +89,11 @@ def each_model(
     if cnf.clauses.has_empty:
         return
     with Solver(name=_SOLVERS[solver_name], bootstrap_with=map(list, cnf.clauses)) as solver:
+        while budget is not None:
+            solver.conf_budget(_CONFLICTS)
+            if solver.solve_limited() is not None:
+                break
+            budget.spend(_CONFLICTS * _WORK_PER_CONFLICT)
         while solver.solve():
             # A solver leaves out the variables that it has not seen.
             true = set(solver.get_model() or ())

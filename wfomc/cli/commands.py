@@ -155,12 +155,14 @@ def models(arguments: Namespace, options: Options, terminal: Terminal) -> None:
     check_command_flags("models", options)
     inputs, limit = Inputs(arguments, options), arguments.limit
     sizes = inputs.sizes(arguments.n, is_bounded=limit is not None)
-    reached = []
+    reached: list[int] = []
+    warned: set[str] = set()
 
     def pose(n: int) -> AnyProblem:
-        notices.emit(f"listing at n = {n}")
+        notices.emit(f"n = {n}")
         reached.append(n)
-        return inputs.problem(n, arguments.given)
+        with notices.once_each(warned):
+            return inputs.problem(n, arguments.given)
 
     def produce() -> Iterator[str]:
         if sizes is None or sizes.first == sizes.last:

@@ -5,7 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
-from typing import TypeVar
+from math import inf
+from typing import TypeAlias, TypeVar
 
 from wfomc import _native
 from wfomc.backends.classes.listing import Listing
@@ -29,15 +30,14 @@ from wfomc.options import Options
 from wfomc.rewrites.groundable import groundable
 from wfomc.second_order.elimination import literals_in
 from wfomc.second_order.sieve import Sieve
-from wfomc.second_order.solving import Solver
 from wfomc.studies.isomorphs import one_of_each_class, with_least_models
 
 # The lister goes through all substructures, so on a large domain a solver finds a model sooner.
 _WORK_FOR_A_FIRST_CLASS = 2 * SECOND
-# The strategies of `tables` take turns that grow, and a solver joins them in time.
-_WORK_OF_A_FIRST_TURN, _WORK_BEFORE_A_SOLVER = SECOND // 20, SECOND // 2
+_WORK_OF_A_FIRST_TURN, _HEAD_START = SECOND // 20, SECOND // 2
 
 T = TypeVar("T")
+_Models: TypeAlias = Iterator[Iterable[GroundAtom]]
 
 
 def each_true_set(problem: AnyProblem, options: Options) -> Iterator[Model]:
@@ -46,12 +46,13 @@ def each_true_set(problem: AnyProblem, options: Options) -> Iterator[Model]:
         for literals in each_model(cnf, original_variables(cnf), options.solver):
             yield [GroundAtom(problem.name_of(literal), ()) for literal in literals if literal > 0]
         return
-    found: Iterator[Iterable[GroundAtom]] | None = None
     if _suits_tables(problem):
-        found = _from_tables(_unweighted(problem), options)
+        with options.limits.room_to_recurse():
+            found = _by_tables_or_a_solver(_unweighted(problem), options)
     elif (listed := classes_of(problem, options)) is not None:
         found = chain.from_iterable(map(listed[0].true_atoms, listed[1]))
-    found = found or by_a_solver(problem, options)
+    else:
+        found = by_a_solver(problem, options)
     given = given_atoms(problem)
     for true in found:
         yield sorted(atom for atom in given.union(true) if not atom.predicate.startswith(INTERNAL))
@@ -64,25 +65,41 @@ def _suits_tables(problem: Problem) -> bool:
     return bool(has_operations) and _unweighted(problem).uses_only(known)
 
 
-def _from_tables(problem: Problem, options: Options) -> Iterator[Iterable[GroundAtom]] | None:
-    """By the strategy that first finds a model or comes to its end. None if a solver is sooner."""
-    limits, work = options.limits, _WORK_OF_A_FIRST_TURN
+class _FoundError(Exception):
+    """Unwinds the solver, once the tables have a first model or have come to their end."""
+
+    def __init__(self, models: _Models) -> None:
+        self.models = models
+
+
+def _by_tables_or_a_solver(problem: Problem, options: Options) -> _Models:
+    """Whichever is the first to find a model, or to end, gives them all.
+
+    The solver runs without a break. The strategies of `tables` have a head start, and then take
+    growing turns within its reports of work, for about as much as it has done.
+    """
+    limits, turn, taken = options.limits, _WORK_OF_A_FIRST_TURN, -_HEAD_START
     try:
-        with limits.room_to_recurse():
-            strategies = strategies_for(problem, limits, may_guess=False)
+        strategies = strategies_for(problem, limits, may_guess=False)
     except (UnsupportedError, LimitError):
-        return None
-    while True:
-        for strategy in strategies:
-            with suppress(OverBudgetError), limits.room_to_recurse():
-                return _begun(partial(models_of, problem, strategy, limits), work)
-        if work >= _WORK_BEFORE_A_SOLVER:
-            with suppress(OverBudgetError, LimitError), limits.room_to_recurse():
-                job = Job(groundable(problem), replace(options, order="full"))
-                ground = job.grounded(budget := Budget(work), job.problem)
-                is_empty = Solver(encode(ground, options), budget).model([]) is None
-                return iter(()) if is_empty else None
-        work *= 4
+        return by_a_solver(problem, options)
+
+    def keep_up(done: float, coming: float) -> None:
+        nonlocal turn, taken
+        while taken < done + coming:
+            for strategy in strategies:
+                with suppress(OverBudgetError):
+                    raise _FoundError(_begun(partial(models_of, problem, strategy, limits), turn))
+            turn, taken = 3 * turn, taken + turn * len(strategies)
+
+    try:
+        keep_up(0, 0)
+        with suppress(LimitError):  # the grounding is too large
+            return by_a_solver(problem, options, Budget(watch=keep_up))
+        keep_up(0, inf)
+    except _FoundError as found:
+        return found.models
+    raise AssertionError("the turns have no end")
 
 
 def _begun(start: Callable[[Budget], Iterator[T]], work: int) -> Iterator[T]:
@@ -129,11 +146,14 @@ def _unweighted(problem: Problem) -> Problem:
     return replace(problem, weighted=(), atom_weights=(), soft=())
 
 
-def by_a_solver(problem: Problem, options: Options) -> Iterator[Model]:
-    """The true atoms of each model, but for the given ones."""
+def by_a_solver(
+    problem: Problem, options: Options, budget: Budget | None = None
+) -> Iterator[Model]:
+    """The true atoms of each model, but for the given ones. The budget is for the first model."""
     with options.limits.room_to_recurse():
         sieve = Sieve.of(_unweighted(problem))
-        cnf = Job(sieve.first_order, replace(options, order="full")).cnf
+        job = Job(sieve.first_order, replace(options, order="full"))
+        cnf = encode(job.grounded(budget or Budget(), job.problem), options)
         tests = sieve.tests(literals_in(cnf, []), options, Budget()) if sieve.conditions else []
 
     def refute(model: list[int]) -> list[int] | None:
@@ -141,9 +161,11 @@ def by_a_solver(problem: Problem, options: Options) -> Iterator[Model]:
         return next(([-literal for literal in reason] for reason in reasons), None)
 
     cnf = with_least_models(cnf, problem) if problem.unlabelled else cnf
+    models = each_model(cnf, original_variables(cnf), options.solver, refute, budget)
+    first = list(islice(models, 1))
     found = (
         [cnf.atoms[literal - 1] for literal in literals if literal > 0]
-        for literals in each_model(cnf, original_variables(cnf), options.solver, refute)
+        for literals in chain(first, models)
     )
     return one_of_each_class(found, problem, cnf.signature) if problem.unlabelled else found
 

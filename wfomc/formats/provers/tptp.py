@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
@@ -207,12 +208,19 @@ def _symbol(word: Token, place: Place) -> str:
             or re.search("/0+$", word)
         ):
             raise InputError("this number is too long, or divides by 0", place)
-        value = Fraction(word)
-        if "/" in word:
-            return f"{value.numerator}/{value.denominator}"
-        return f"{value}." if re.search("[.eE]", word) else str(value)
+        return _number(str(word))
     is_plain = re.fullmatch(r"'([a-z][A-Za-z0-9_]*|[-+*/\\^@<>]+)'", word)
     return _unquoted(word) if is_plain else str(word)
+
+
+def _number(text: str) -> str:
+    """Integers, rationals and reals are all different, so each keeps its kind."""
+    if "/" in text:
+        return "{}/{}".format(*Fraction(text).as_integer_ratio())
+    if not re.search("[.eE]", text):
+        return str(int(text))
+    whole, _, fraction = f"{Decimal(text) or Decimal(0):f}".partition(".")
+    return f"{whole}.{fraction.rstrip('0') or 0}"
 
 
 def _unquoted(word: Token) -> str:
